@@ -1,5 +1,6 @@
 export * from './errors.ts';
 export * from './gate/decide.ts';
+export * from './gate/upstream.ts';
 export * from './json.ts';
 export * from './limits.ts';
 export * from './names/cache-location.ts';

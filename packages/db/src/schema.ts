@@ -53,6 +53,7 @@ export interface ManifestsTable extends UpdatedRow, PlatformColumns, VerdictColu
   flagged_at: Date | null;
   verified_at: Generated<Date>;
   rechecked_at: Date | null;
+  rootfs: Digest | null;
 }
 
 export interface TagsTable extends UpdatedRow, VerdictColumns {
@@ -71,7 +72,12 @@ export interface TagsTable extends UpdatedRow, VerdictColumns {
 /** The tables as the migrations leave them; what each column means is written there. */
 export interface Schema {
   registries: UpdatedRow & { url: string; mask: number | null; trusted: Generated<boolean> };
-  repositories: UpdatedRow & { registry: number; path: string; public: Generated<boolean> };
+  repositories: UpdatedRow & {
+    registry: number;
+    path: string;
+    public: Generated<boolean>;
+    approval_given: Generated<boolean>;
+  };
   places: { id: number; registry: string; repository: string; public: boolean };
   cache_locations: { registry: string; prefix: string };
   manifests: ManifestsTable;
@@ -89,6 +95,8 @@ export interface Schema {
     manifest: number;
     public: Generated<boolean>;
     approved_here: Generated<boolean>;
+    public_when_cached: Generated<boolean>;
+    orphaned: Generated<boolean>;
     requests: Generated<number>;
     requested_at: Date | null;
     checked_at: Generated<Date>;
@@ -103,6 +111,7 @@ export interface Schema {
     refers_to: Digest | null;
     media_type: string;
     body: Buffer;
+    config: Buffer | null;
     cache_registry: string | null;
   };
   attachment_blobs: { attachment: number; digest: Digest; size: number };

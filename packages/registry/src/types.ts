@@ -1,5 +1,5 @@
 import type { Readable } from 'node:stream';
-import type { Descriptor, Digest, Limits, Manifest, Place } from '@hermes/core';
+import type { CacheLocation, Descriptor, Digest, Limits, Manifest, Place } from '@hermes/core';
 import type { RegistryError } from './errors.ts';
 
 /** An entry of `registries` in the configuration. Text that is unset is ''. */
@@ -19,6 +19,8 @@ export interface RegistryClientOptions {
   readonly limits: Limits;
   /** Whether an unlisted registry may be dialled at any address. Asked on every call; what it throws is passed on. */
   isTrusted(registry: string): Promise<boolean>;
+  /** Where approved images are copied. */
+  cacheLocations?(): Promise<readonly CacheLocation[]>;
   /** Milliseconds for an answer, with its tokens, retries and redirects; also the longest stall in a body. */
   readonly timeout?: number;
   /** For the proxy variables and Docker's credentials. */

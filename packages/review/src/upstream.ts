@@ -1,5 +1,12 @@
 import type { Config } from '@hermes/config';
-import { type CacheLocation, formatPlace, HermesError, isInCache, type Place, parseCacheLocation } from '@hermes/core';
+import {
+  type CacheLocation,
+  formatPlace,
+  HermesError,
+  objectionToUpstream,
+  type Place,
+  parseCacheLocation,
+} from '@hermes/core';
 import {
   ANONYMOUS,
   createRegistryClient,
@@ -23,7 +30,7 @@ export function configuredCache(config: Config): CacheLocation | null {
 /** The client for a configuration. The operator named the cache registry, so that is trusted too. */
 export function connectRegistries(
   config: Config,
-  options: Pick<RegistryClientOptions, 'isTrusted' | 'timeout' | 'env' | 'onError'>,
+  options: Pick<RegistryClientOptions, 'isTrusted' | 'cacheLocations' | 'timeout' | 'env' | 'onError'>,
 ): RegistryClient {
   const cache = configuredCache(config);
   return createRegistryClient({
@@ -35,16 +42,18 @@ export function connectRegistries(
   });
 }
 
-/** Why a place cannot be an upstream at all, or null. A cache holds private images, which hermes's login could read. */
+export function isListed(config: Config, registry: string): boolean {
+  return config.registries.some(({ host }) => host === registry);
+}
+
+/** Why a repository cannot be an upstream under this configuration, or null. */
 export function upstreamObjection(config: Config, storedCaches: readonly CacheLocation[], place: Place): string | null {
-  if (!config.allow_unlisted_registries && !config.registries.some(({ host }) => host === place.registry)) {
-    return `${place.registry} is not in hermes's list of registries, and allow_unlisted_registries is false`;
-  }
-  const inCache = (cache: CacheLocation | null): boolean => cache !== null && isInCache(place, cache);
-  if (inCache(configuredCache(config)) || storedCaches.some(inCache)) {
-    return `${formatPlace(place)} is in hermes's cache registry; use the name of the image's origin`;
-  }
-  return null;
+  const cache = configuredCache(config);
+  return objectionToUpstream(place, {
+    listed: isListed(config, place.registry),
+    allowUnlisted: config.allow_unlisted_registries,
+    caches: cache === null ? storedCaches : [cache, ...storedCaches],
+  });
 }
 
 export function isRegistryError(error: unknown, ...kinds: RegistryErrorKind[]): error is RegistryError {

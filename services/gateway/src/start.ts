@@ -57,6 +57,7 @@ export async function startGateway(config: Config, logger: Logger): Promise<Runn
   const knowledge = new Knowledge(config, { database, memory, metrics, directory: await loadDirectory(database.db) });
   const registries = connectRegistries(config, {
     isTrusted: async (registry) => knowledge.lastDirectory.trusted.has(registry),
+    cacheLocations: async () => knowledge.lastDirectory.caches,
     timeout: UPSTREAM_TIMEOUT,
     onError: ({ kind }) => kind !== 'not-found' && kind !== 'denied' && metrics.upstreamError(kind),
   });

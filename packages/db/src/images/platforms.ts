@@ -95,7 +95,10 @@ export async function loadPlatform(db: Db, digest: Digest): Promise<StoredPlatfo
   return (await loadVersion(db, digest))?.platforms.find((platform) => platform.digest === digest) ?? null;
 }
 
-type Columns = Omit<Selectable<ManifestsTable>, 'digest' | 'media_type' | 'body' | 'verified_at' | 'rechecked_at'>;
+type Columns = Omit<
+  Selectable<ManifestsTable>,
+  'digest' | 'media_type' | 'body' | 'verified_at' | 'rechecked_at' | 'rootfs'
+>;
 
 function toStoredPlatform(entry: Entry, row: Columns): StoredPlatform {
   const declared = toPlatform(row.os, row.arch, row.variant, row.os_version);

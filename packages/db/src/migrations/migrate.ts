@@ -10,6 +10,9 @@ import { GATEWAY } from './0004-gateway.ts';
 import { CONSOLE } from './0005-console.ts';
 import { UPKEEP } from './0006-upkeep.ts';
 import { ROLES } from './0007-roles.ts';
+import { GATE } from './0008-gate.ts';
+import { INTEGRITY } from './0009-integrity.ts';
+import { TRUST } from './0010-trust.ts';
 import { MIGRATION_NAMES, type MigrationName } from './names.ts';
 
 const STATEMENTS: Readonly<Record<MigrationName, string>> = {
@@ -20,6 +23,9 @@ const STATEMENTS: Readonly<Record<MigrationName, string>> = {
   '0005-console': CONSOLE,
   '0006-upkeep': UPKEEP,
   '0007-roles': ROLES,
+  '0008-gate': GATE,
+  '0009-integrity': INTEGRITY,
+  '0010-trust': TRUST,
 };
 
 /** Brings a database up to date, or to `target`. Any number of processes may do so at once. */

@@ -9,6 +9,9 @@ export const MIGRATION_NAMES = [
   '0005-console',
   '0006-upkeep',
   '0007-roles',
+  '0008-gate',
+  '0009-integrity',
+  '0010-trust',
 ] as const;
 export type MigrationName = (typeof MIGRATION_NAMES)[number];
 

@@ -12,7 +12,7 @@ const WRITE = 'select, insert, update, delete';
 const READ: Rights = { all: 'select' };
 const STORED: Rights = { all: 'select', scanner: 'insert' };
 const REPORT: Rights = { ci: 'select', scanner: 'select, insert' };
-const ATTACHMENT = 'insert (repository, digest, subject, refers_to, media_type, body)';
+const ATTACHMENT = 'insert (repository, digest, subject, refers_to, media_type, body, config), update (config)';
 
 /** Every table and view has an entry, which a test sees to. What is not granted here is refused. */
 export const TABLE_RIGHTS: Readonly<Record<string, Rights>> = {
@@ -23,22 +23,22 @@ export const TABLE_RIGHTS: Readonly<Record<string, Rights>> = {
   token_keys: { gateway: 'select' },
   registries: { all: 'select', scanner: 'insert (url, mask), update (mask), delete', reviewer: 'insert, update' },
   repositories: { all: 'select', gateway: 'update (public)', scanner: 'update (public)' },
-  cache_locations: { all: 'select', reviewer: 'insert' },
+  cache_locations: { all: 'select', reviewer: 'insert, delete' },
   manifests: {
     all: 'select',
-    scanner: `insert (digest, media_type, body, state, os, arch, variant, os_version),
+    scanner: `insert (digest, media_type, body, state, os, arch, variant, os_version, rootfs),
       update (state, error, scan_report, scanned_at, cache_registry, decided_by, decided_at, reason, verdict_report, policy_rule,
-        expires_at, break_glass, withheld, flagged_at, verified_at, rechecked_at, review_asked_at, updated_at)`,
+        expires_at, break_glass, withheld, flagged_at, verified_at, rechecked_at, review_asked_at, rootfs, updated_at)`,
   },
   manifest_platforms: { all: 'select', scanner: 'insert, update (manifest), delete' },
   blobs: STORED,
   manifest_blobs: STORED,
   images: {
     all: 'select',
-    gateway: 'update (public, checked_at)',
+    gateway: 'update (public, orphaned, checked_at)',
     scanner: 'insert (repository, manifest, public), update (public)',
     // The guards know a reviewer by this right.
-    reviewer: 'update (approved_here)',
+    reviewer: 'update (approved_here, public_when_cached)',
   },
   repository_blobs: { ...STORED, gateway: 'insert' },
   tags: { all: 'select', gateway: 'update (checked_at, moved_to)', scanner: WRITE },

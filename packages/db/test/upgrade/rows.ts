@@ -52,6 +52,9 @@ export const ROWS = {
     update reports set unconfirmed = '{CVE-2020-8203}';
     insert into reminders (manifest, kind, due_at) values (1, 'expiring', '2998-12-25Z')`,
   '0007-roles': `insert into pgboss.job (name, data) values ('verify', '{"digest": "${APPROVED}", "login": "hermes_gateway"}')`,
+  '0008-gate': '',
+  '0009-integrity': '',
+  '0010-trust': '',
 };
 
 export const ALL_ROWS = Object.values(ROWS).join(';');

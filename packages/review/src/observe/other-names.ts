@@ -18,7 +18,10 @@ export async function observeIfHeld(
   const { caches, trusted } = await loadDirectory(db);
   if (upstreamObjection(config, caches, name) !== null) return null;
   // Turning a stranger's name down is no reason to dial its host at a private address.
-  const registries = connectRegistries(config, { isTrusted: async (registry) => trusted.has(registry) });
+  const registries = connectRegistries(config, {
+    isTrusted: async (registry) => trusted.has(registry),
+    cacheLocations: async () => caches,
+  });
   const signal = AbortSignal.timeout(PATIENCE);
   try {
     const { digest, manifest } = await withOwnAccess(registries, name, (repository) =>

@@ -122,8 +122,11 @@ async function copy(c: Context, { name, form }: Submission, platforms: readonly 
   const location = configuredCache(config);
   if (location === null) throw new HermesError('there is no cache registry: set cache_url');
   const root = parseDigest(form.get('root') ?? '');
-  const { trusted } = await loadDirectory(db);
-  const registries = connectRegistries(config, { isTrusted: async (registry) => trusted.has(registry) });
+  const { caches, trusted } = await loadDirectory(db);
+  const registries = connectRegistries(config, {
+    isTrusted: async (registry) => trusted.has(registry),
+    cacheLocations: async () => caches,
+  });
   try {
     const review = { db, config, registries, actor: c.var.person.actor };
     for (const platform of platforms) await copyToCache(review, { image: name, root, platform, location });
