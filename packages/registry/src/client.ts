@@ -22,7 +22,7 @@ export function createRegistryClient(options: RegistryClientOptions): RegistryCl
     logins: (registry) => logins.list(registry),
     repository: (place, access) => createRepository(shared, place, access),
     exchange: (place, credentials, { actions, alsoPull = [] }, { signal } = {}) =>
-      runCall(network, place.registry, signal, async (call) => {
+      runCall(network, place, signal, async (call) => {
         const need = {
           repository: parseRepository(place.repository),
           actions,
@@ -32,7 +32,7 @@ export function createRegistryClient(options: RegistryClientOptions): RegistryCl
         return challenge === null ? NO_GRANT : obtainGrant(call, challenge, credentials, need);
       }),
     catalog: (registry, access, page, { signal } = {}) =>
-      runCall(network, registry, signal, (call) => catalog(call, authorizer, access, page)),
+      runCall(network, { registry, repository: '' }, signal, (call) => catalog(call, authorizer, access, page)),
     close: () => pools.close(),
   };
 }

@@ -29,6 +29,13 @@ export class RegistryError extends HermesError {
   }
 }
 
+/** An answer began, and then broke off or could not be decoded. */
+export class BrokenAnswerError extends RegistryError {
+  constructor(message: string) {
+    super('unavailable', message);
+  }
+}
+
 export function isKind(error: unknown, kind: RegistryErrorKind): error is RegistryError {
   return error instanceof RegistryError && error.kind === kind;
 }

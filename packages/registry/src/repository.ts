@@ -20,10 +20,10 @@ export interface Shared {
 
 export function createRepository(shared: Shared, place: Place, access: Access): Repository {
   const { network, authorizer, heads, gets } = shared;
-  const { registry, repository } = place;
+  const { repository } = place;
 
   function run<T>(options: CallOptions | undefined, work: (session: Session) => Promise<T>): Promise<T> {
-    return runCall(network, registry, options?.signal, (call) => work({ ...call, repository, access, authorizer }));
+    return runCall(network, place, options?.signal, (call) => work({ ...call, repository, access, authorizer }));
   }
 
   function merged<T>(flights: Flights<T>, probe: (session: Session, reference: string) => Promise<T>) {

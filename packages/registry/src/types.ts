@@ -17,9 +17,12 @@ export interface RegistryClientOptions {
   readonly registries: readonly ListedRegistry[];
   readonly allowUnlisted: boolean;
   readonly limits: Limits;
-  /** Whether an unlisted registry may be dialled at any address. Asked on every call; what it throws is passed on. */
-  isTrusted(registry: string): Promise<boolean>;
-  /** Where approved images are copied. */
+  /**
+   * Whether an unlisted registry may itself be dialled at any address; the other hosts that it names may not. Asked on
+   * every call, and what it throws is passed on. `repository` is '' for the catalog.
+   */
+  isTrusted(registry: string, repository: string): Promise<boolean>;
+  /** Where approved images are copied. Only a call for a repository in one of them may reach it. Asked on every call. */
   cacheLocations?(): Promise<readonly CacheLocation[]>;
   /** Milliseconds for an answer, with its tokens, retries and redirects; also the longest stall in a body. */
   readonly timeout?: number;

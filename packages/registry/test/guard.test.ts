@@ -7,7 +7,7 @@ import tls from 'node:tls';
 import { type Certificates, createCertificates } from '@hermes/testkit';
 import { afterEach, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { ANONYMOUS } from '../src/index.ts';
-import { publicLookup } from '../src/net/guard.ts';
+import { checkedLookup } from '../src/net/guard.ts';
 import { clientWith, failureOf, image, kindOf, layer, listing, registryWith, replyTo } from './setup.ts';
 
 // Only ever text in a CONNECT to the test's own proxy, which leads every tunnel to the test's own registry.
@@ -41,7 +41,8 @@ describe('an unlisted registry', () => {
 
   it('is connected only to those of its addresses that were checked', async () => {
     resolveWith({ 'mixed.test': ['127.0.0.1', PUBLIC_ADDRESS] });
-    const found = await new Promise((resolve) => publicLookup('mixed.test', { all: true }, (_, all) => resolve(all)));
+    const lookup = checkedLookup({ publicOnly: true, cacheHosts: [] });
+    const found = await new Promise((resolve) => lookup('mixed.test', { all: true }, (_, all) => resolve(all)));
     expect(found).toEqual([{ address: PUBLIC_ADDRESS, family: 4 }]);
   });
 
@@ -128,10 +129,12 @@ describe('over TLS', () => {
     expect(asked).toEqual([]);
   });
 
-  it.each(['https://127.0.0.1', 'https://0x7f.1', 'https://localhost', 'https://inner.test', 'http://outer.test'])(
-    'follows no redirect, realm or upload location of an unlisted registry to %s',
-    async (host) => {
-      const { repo, registry, asked } = await behindProxy();
+  const INNER = ['https://127.0.0.1', 'https://0x7f.1', 'https://localhost', 'https://inner.test', 'http://outer.test'];
+  it.each(INNER.flatMap((host) => ['an unlisted', 'a trusted'].map((kind) => [kind, host])))(
+    'follows no redirect, realm or upload location of %s registry to %s',
+    async (kind, host) => {
+      const trusted = kind === 'a trusted';
+      const { repo, registry, asked } = await behindProxy({ isTrusted: async () => trusted });
       const inner = await registryWith({ tls: certificates });
       const location = `${host}:${inner.port}/token`;
       replyTo(registry, 'blob', { status: 307, headers: { location } });
@@ -144,10 +147,32 @@ describe('over TLS', () => {
         repo.forward({ method: 'PATCH', target: { kind: 'upload', location }, headers: {} }),
       ];
       expect(await Promise.all(attempts.map(kindOf))).toEqual(attempts.map(() => 'forbidden'));
+      await expect(attempts[0]).rejects.toThrow('list outer.test under registries');
       expect(inner.requests).toEqual([]);
-      expect(new Set(asked.map(({ url }) => url))).toEqual(new Set([`${PUBLIC_ADDRESS}:443`]));
+      expect(new Set(asked.map(({ url }) => url))).toEqual(new Set([`${trusted ? 'outer.test' : PUBLIC_ADDRESS}:443`]));
     },
   );
+
+  it("follows a trusted registry's redirect to a public host, at the address that was checked", async () => {
+    const { client, asked, registry } = await behindProxy({ isTrusted: async () => true });
+    const location = `https://outer.test/v2/team/app/blobs/${layer.digest}`;
+    registry.intercept(({ headers }) =>
+      headers.host === 'inner.test' ? { status: 307, headers: { location } } : undefined,
+    );
+    expect(await repoAt(client, 'inner.test').locateBlob(layer.digest)).toBe(location);
+    expect(asked.map(({ url }) => url)).toEqual(['inner.test:443', `${PUBLIC_ADDRESS}:443`]);
+  });
+
+  it('lends a trusted registry no connection that a listed one opened to its storage', async () => {
+    const [listed, trusted] = await Promise.all([0, 1].map(() => registryWith({ tls: certificates })));
+    listed.quirks.signedStorage = true;
+    resolveWith({ localhost: ['127.0.0.1'] });
+    const client = clientWith({ registries: [listing(listed.host)], isTrusted: async () => true });
+    const location = await repoAt(client, listed.host).locateBlob(layer.digest);
+    expect(location).toContain(listed.sideUrl);
+    replyTo(trusted, 'blob', { status: 307, headers: { location } });
+    expect(await kindOf(repoAt(client, trusted.host).openBlob(layer.digest))).toBe('forbidden');
+  });
 
   it('never falls back to plain HTTP beyond loopback', async () => {
     const { repo, registry } = await behindProxy({ isTrusted: async () => true }, {});

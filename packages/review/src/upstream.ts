@@ -27,7 +27,12 @@ export function configuredCache(config: Config): CacheLocation | null {
   return cache;
 }
 
-/** The client for a configuration. The operator named the cache registry, so that is trusted too. */
+function allCaches(config: Config, stored: readonly CacheLocation[]): readonly CacheLocation[] {
+  const cache = configuredCache(config);
+  return cache === null ? stored : [cache, ...stored];
+}
+
+/** The client for a configuration. It adds `cache_url` to the cache locations, and trusts its host, which the operator named. */
 export function connectRegistries(
   config: Config,
   options: Pick<RegistryClientOptions, 'isTrusted' | 'cacheLocations' | 'timeout' | 'env' | 'onError'>,
@@ -38,7 +43,8 @@ export function connectRegistries(
     registries: config.registries,
     allowUnlisted: config.allow_unlisted_registries,
     limits: config.limits,
-    isTrusted: async (registry) => registry === cache?.registry || options.isTrusted(registry),
+    isTrusted: async (registry, repository) => registry === cache?.registry || options.isTrusted(registry, repository),
+    cacheLocations: async () => allCaches(config, (await options.cacheLocations?.()) ?? []),
   });
 }
 
@@ -48,11 +54,10 @@ export function isListed(config: Config, registry: string): boolean {
 
 /** Why a repository cannot be an upstream under this configuration, or null. */
 export function upstreamObjection(config: Config, storedCaches: readonly CacheLocation[], place: Place): string | null {
-  const cache = configuredCache(config);
   return objectionToUpstream(place, {
     listed: isListed(config, place.registry),
     allowUnlisted: config.allow_unlisted_registries,
-    caches: cache === null ? storedCaches : [cache, ...storedCaches],
+    caches: allCaches(config, storedCaches),
   });
 }
 

@@ -2,7 +2,7 @@ import { UsageError } from '../errors.ts';
 import { formatPlatform, type Platform } from '../oci/platform.ts';
 import { quoted } from '../text/printable.ts';
 import { type Digest, hexOf } from './digest.ts';
-import { type Aliases, gatewayName, type Place, parseRepository, resolveRegistry } from './place.ts';
+import { type Aliases, gatewayName, namesRegistry, type Place, parseRepository, resolveRegistry } from './place.ts';
 
 /** Where approved images are copied: a registry, and a path in it that may be empty. */
 export interface CacheLocation {
@@ -23,6 +23,10 @@ export function parseCacheLocation(text: string, aliases: Aliases): CacheLocatio
   }
 }
 
+export function formatCacheLocation({ registry, prefix }: CacheLocation): string {
+  return prefix === '' ? registry : `${registry}/${prefix}`;
+}
+
 export function isInCache(place: Place, cache: CacheLocation): boolean {
   return (
     place.registry === cache.registry && (cache.prefix === '' || `${place.repository}/`.startsWith(`${cache.prefix}/`))
@@ -36,6 +40,12 @@ export function cachePlace(origin: Place, cache: CacheLocation): Place {
     (_, address: string) => `ipv6-${address.replaceAll(':', '-')}-0`,
   );
   return { registry: cache.registry, repository: cache.prefix === '' ? name : `${cache.prefix}/${name}` };
+}
+
+/** Whether a path below a cache location's prefix is one that `cachePlace` could have chosen. */
+export function beginsLikeCopy(path: string): boolean {
+  const [first = ''] = path.split('/');
+  return first.startsWith('ipv6-') || namesRegistry(first, new Map());
 }
 
 /** Unique to the digest: a tag that moved on would leave an older approved copy to the registry's garbage collector. */

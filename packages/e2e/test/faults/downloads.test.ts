@@ -47,6 +47,24 @@ test.each([
   expect(await pull(w.gateway)).toBe(layer.digest);
 });
 
+test.each([
+  ['on', {}],
+  ['off', { max_size: 0 }],
+])('a layer that is cut before any of it was passed on gets 502, with the disk cache %s', async (_, cache) => {
+  const w = await start(cache);
+  const withRange = () => fetch(`${w.gateway.url}${LAYER}`, { headers: { range: 'bytes=-10' } });
+  // In each case the gateway has nothing to send before the cut, however fast or slow it is.
+  w.registry.quirks.cutBlob = { after: 0 };
+  expect(await statusOf(w.gateway, LAYER)).toBe(502);
+  w.registry.quirks.cutBlob = true;
+  expect((await withRange()).status).toBe(502);
+  w.registry.quirks = { cutBlob: { after: 5 }, gzipInTransit: true };
+  expect(await statusOf(w.gateway, LAYER)).toBe(502);
+
+  w.registry.quirks = { fail: { status: 503 } };
+  expect(await statusOf(w.gateway, LAYER)).toBe(503);
+});
+
 test('SIGTERM takes no new connection, and lets a download finish', async () => {
   const w = await start();
   w.registry.quirks.slowBlob = { bytes: 8192, delay: 15 };

@@ -1,7 +1,7 @@
 import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { ContentError, formatDuration, formatSize } from '@hermes/core';
-import { codeOf, RegistryError } from '../errors.ts';
+import { BrokenAnswerError, codeOf, RegistryError } from '../errors.ts';
 import type { Call } from './call.ts';
 
 /** A response whose body must be read or discarded. */
@@ -87,10 +87,15 @@ export function streamOf(call: Call, answer: Answer): Readable {
 
 function brokenBody(call: Call, error: Error | null): RegistryError {
   const code = codeOf(error);
-  let what = 'broke off its answer';
-  if (code === 'UND_ERR_BODY_TIMEOUT') what = `stalled for ${formatDuration(call.network.timeout)} in its answer`;
-  if (code.startsWith('Z_')) what = 'sent an answer whose gzip encoding is broken';
-  return new RegistryError('unavailable', `${call.site.registry} ${what}`);
+  const { registry } = call.site;
+  if (code === 'UND_ERR_BODY_TIMEOUT') {
+    return new RegistryError(
+      'unavailable',
+      `${registry} stalled for ${formatDuration(call.network.timeout)} in its answer`,
+    );
+  }
+  const what = code.startsWith('Z_') ? 'sent an answer whose gzip encoding is broken' : 'broke off its answer';
+  return new BrokenAnswerError(`${registry} ${what}`);
 }
 
 /** The whole body, or null if it is longer than the limit. */

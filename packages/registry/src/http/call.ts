@@ -1,4 +1,4 @@
-import type { Limits } from '@hermes/core';
+import type { Limits, Place } from '@hermes/core';
 import { RegistryError } from '../errors.ts';
 import type { Pools } from '../net/pools.ts';
 import type { Site, Sites } from '../net/sites.ts';
@@ -22,14 +22,14 @@ export interface Call {
 
 export async function runCall<T>(
   network: Network,
-  registry: string,
+  { registry, repository }: Place,
   signal: AbortSignal | undefined,
   work: (call: Call) => Promise<T>,
 ): Promise<T> {
   signal?.throwIfAborted();
   const deadline = new Deadline(registry, network.timeout, signal);
   try {
-    const site = await abortable(network.sites.resolve(registry), deadline.signal);
+    const site = await abortable(network.sites.resolve(registry, repository), deadline.signal);
     return await abortable(work({ network, site, deadline }), deadline.signal);
   } catch (error) {
     if (error instanceof RegistryError) network.report(error);
@@ -72,7 +72,7 @@ function start<T>(call: Call, work: (call: Call) => Promise<T>): Flight<T> {
   return { result, cancel, waiting: 0 };
 }
 
-/** A cache key under which nothing learnt without the guard is used with it. */
+/** A cache key under which nothing that was learnt with more trust is used with less. */
 export function siteKey(site: Site, name: string): string {
-  return `${site.registry} ${site.origin} ${site.guarded} ${name}`;
+  return `${site.registry} ${site.origin} ${site.trust} ${name}`;
 }

@@ -2,8 +2,9 @@ import { Readable } from 'node:stream';
 import { HermesError, messageOf, printableLine } from '@hermes/core';
 import { request as undiciRequest } from 'undici';
 import { codeOf, RegistryError } from '../errors.ts';
+import { cacheHostsFor, InCacheError, isAmong } from '../net/caches.ts';
 import { NotPublicError } from '../net/guard.ts';
-import { NOT_TLS } from '../net/sites.ts';
+import { isPublicOnly, NOT_TLS } from '../net/sites.ts';
 import type { Answer } from './answer.ts';
 import type { Call } from './call.ts';
 import { abortable } from './deadline.ts';
@@ -17,7 +18,7 @@ export interface Request {
   readonly body?: Uint8Array | Readable | (() => Promise<Readable>);
   /** Part of an upload: it may last as long as bytes keep moving. */
   readonly slow?: boolean;
-  /** Nothing in it is secret and its answer is checked, so a trusted TLS registry may point it at plain HTTP. */
+  /** Nothing in it is secret and its answer is checked, so a listed TLS registry may point it at plain HTTP. */
   readonly mayBePlain?: boolean;
   readonly retry?: false;
   readonly follow?: false;
@@ -34,13 +35,16 @@ const UPLOAD_PATIENCE = 10;
 export async function dial(call: Call, request: Request): Promise<Answer> {
   const { network, site, deadline } = call;
   const { method, url, slow, authorization = null } = request;
+  const restrictions = { publicOnly: isPublicOnly(site, url), cacheHosts: cacheHostsFor(url, site.closed, site) };
+  // This covers a bare address and a proxy, for which no look-up follows. Other connections are checked again as they open.
+  if (await isAmong(url, restrictions.cacheHosts)) throw inCache(call, url);
   refuseScheme(call, request);
   if (slow) deadline.stop();
   const body = typeof request.body === 'function' ? await request.body() : request.body;
   try {
     deadline.signal.throwIfAborted();
     const sending = undiciRequest(url, {
-      dispatcher: network.pools.dispatcherFor(site, url),
+      dispatcher: network.pools.dispatcherFor(site, url, restrictions),
       method,
       headers: {
         'user-agent': 'hermes',
@@ -72,21 +76,30 @@ export async function dial(call: Call, request: Request): Promise<Answer> {
 }
 
 function refuseScheme(call: Call, { url, mayBePlain }: Request): void {
-  const { origin, guarded } = call.site;
   if (url.protocol === 'https:') return;
-  if (url.protocol === 'http:' && !guarded && (mayBePlain || origin.startsWith('http:'))) return;
-  throw new RegistryError('forbidden', `hermes will not dial ${hostName(call, url)}: it was named without https://`);
+  const plain = url.protocol === 'http:' && (mayBePlain || call.site.origin.startsWith('http:'));
+  if (plain && !isPublicOnly(call.site, url)) return;
+  throw forbidden(call, url, `it was named without https://${plain ? adviceToList(call) : ''}`);
+}
+
+function forbidden(call: Call, url: URL, reason: string): RegistryError {
+  return new RegistryError('forbidden', `hermes will not dial ${hostName(call, url)}: ${reason}`);
+}
+
+function inCache(call: Call, url: URL): RegistryError {
+  return forbidden(call, url, "that address is in hermes's cache registry, which is closed as an upstream");
+}
+
+function adviceToList({ site }: Call): string {
+  return `; to allow that, list ${site.registry} under registries`;
 }
 
 function networkFailure(call: Call, url: URL, error: unknown): RegistryError {
-  const host = hostName(call, url);
-  if (error instanceof NotPublicError) {
-    const advice = `to allow that, list ${call.site.registry} under registries`;
-    return new RegistryError('forbidden', `hermes will not dial ${host}: it has no public address; ${advice}`);
-  }
+  if (error instanceof InCacheError) return inCache(call, url);
+  if (error instanceof NotPublicError) return forbidden(call, url, `it has no public address${adviceToList(call)}`);
   call.network.sites.forgetScheme(call.site.registry);
   const code = codeOf(error);
-  const message = `${host} cannot be reached: ${causeOf(code, error)}`;
+  const message = `${hostName(call, url)} cannot be reached: ${causeOf(code, error)}`;
   return TRANSIENT.test(code) ? new TransientError('unavailable', message) : new RegistryError('unavailable', message);
 }
 

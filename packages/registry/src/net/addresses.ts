@@ -1,4 +1,6 @@
+import dns, { type LookupAddress } from 'node:dns';
 import { isIP } from 'node:net';
+import { networkInterfaces } from 'node:os';
 import ipaddr from 'ipaddr.js';
 
 const GLOBAL_IPV6 = ipaddr.IPv6.parseCIDR('2000::/3');
@@ -12,7 +14,7 @@ export function isPublicAddress(address: string): boolean {
   const parsed = parseAddress(address);
   if (parsed === null) return false;
   if (parsed instanceof ipaddr.IPv4) return parsed.range() === 'unicast' && parsed.toString() !== AZURE_PLATFORM;
-  if (parsed.match(NAT64)) return isPublicAddress(parsed.toByteArray().slice(12).join('.'));
+  if (parsed.match(NAT64)) return isPublicAddress(embeddedIn(parsed));
   return parsed.range() === 'unicast' && parsed.match(GLOBAL_IPV6);
 }
 
@@ -25,11 +27,29 @@ export function hostOf(url: URL): string {
   return url.hostname.replace(/^\[|\]$/g, '');
 }
 
+export async function addressesOf(host: string): Promise<LookupAddress[]> {
+  const family = isIP(host);
+  return family === 0 ? dns.promises.lookup(host, { all: true }) : [{ address: host, family }];
+}
+
+/** One spelling for each address, and the same one for all the addresses that lead to this machine. */
+export function machineOf(address: string): string {
+  const parsed = parseAddress(address);
+  if (parsed === null) return address;
+  if (parsed instanceof ipaddr.IPv6 && parsed.match(NAT64)) return machineOf(embeddedIn(parsed));
+  const isOwn = Object.values(networkInterfaces()).some((all) => all?.some((own) => own.address === `${parsed}`));
+  return isOwn || ['loopback', 'unspecified'].includes(parsed.range()) ? 'localhost' : `${parsed}`;
+}
+
 export function isInNetwork(address: string, cidr: string): boolean {
   const parsed = parseAddress(address);
   if (parsed === null || !ipaddr.isValidCIDR(cidr)) return false;
   const network = ipaddr.parseCIDR(cidr);
   return parsed.kind() === network[0].kind() && parsed.match(network);
+}
+
+function embeddedIn(nat64: ipaddr.IPv6): string {
+  return nat64.toByteArray().slice(12).join('.');
 }
 
 function parseAddress(address: string): ipaddr.IPv4 | ipaddr.IPv6 | null {

@@ -3,11 +3,11 @@ import { createSecureContext, getCACertificates, type SecureContext } from 'node
 import { messageOf } from '@hermes/core';
 import { Agent, type Dispatcher, ProxyAgent } from 'undici';
 import { RegistryError } from '../errors.ts';
-import { PublicTunnels, publicLookup, refusePrivateLiteral } from './guard.ts';
+import { checkedLookup, PublicTunnels, type Restrictions, refusePrivateLiteral } from './guard.ts';
 import { proxyFor } from './proxy.ts';
 import type { Site } from './sites.ts';
 
-/** Keep-alive connections. A guarded request never reuses one that was opened without the guard, or under another CA. */
+/** Keep-alive connections. A request never reuses one that was opened under other restrictions, or another CA. */
 export class Pools {
   readonly #agents = new Map<string, Dispatcher>();
   readonly #env: NodeJS.ProcessEnv;
@@ -19,12 +19,12 @@ export class Pools {
     this.#timeout = timeout;
   }
 
-  dispatcherFor(site: Site, url: URL): Dispatcher {
+  dispatcherFor(site: Site, url: URL, restrictions: Restrictions): Dispatcher {
     if (this.#closed) throw new RegistryError('unavailable', `${site.registry} was not asked: hermes is stopping`);
-    if (site.guarded) refusePrivateLiteral(url);
+    if (restrictions.publicOnly) refusePrivateLiteral(url);
     const proxy = proxyFor(url, this.#env);
-    const key = `${site.guarded} ${proxy} ${site.caFile}`;
-    const agent = this.#agents.get(key) ?? this.#create(site, proxy);
+    const key = `${restrictions.publicOnly} ${restrictions.cacheHosts.toSorted()} ${proxy} ${site.caFile}`;
+    const agent = this.#agents.get(key) ?? this.#create(site, proxy, restrictions);
     this.#agents.set(key, agent);
     return agent;
   }
@@ -34,18 +34,19 @@ export class Pools {
     await Promise.all([...this.#agents.values()].map((agent) => agent.destroy()));
   }
 
-  #create(site: Site, proxy: string | null): Dispatcher {
+  #create(site: Site, proxy: string | null, restrictions: Restrictions): Dispatcher {
     // Layers download faster on connections of their own than multiplexed on one.
     const common = { allowH2: false, connectTimeout: this.#timeout };
     const tls = site.caFile === '' ? {} : { secureContext: trusting(site) };
     if (proxy === null) {
-      return new Agent({ ...common, connect: { ...tls, ...(site.guarded && { lookup: publicLookup }) } });
+      const restricted = restrictions.publicOnly || restrictions.cacheHosts.length > 0;
+      return new Agent({ ...common, connect: { ...tls, ...(restricted && { lookup: checkedLookup(restrictions) }) } });
     }
     return new ProxyAgent({
       ...common,
       uri: proxy,
       requestTls: tls,
-      ...(site.guarded && { clientFactory: (origin, options) => new PublicTunnels(origin, options) }),
+      ...(restrictions.publicOnly && { clientFactory: (origin, options) => new PublicTunnels(origin, options) }),
     });
   }
 }

@@ -1,9 +1,10 @@
 import { connect } from 'node:tls';
-import { DOCKER_HUB, parseRegistry } from '@hermes/core';
+import { type CacheLocation, DOCKER_HUB, isInCache, parseRegistry } from '@hermes/core';
 import { LRUCache } from 'lru-cache';
 import { codeOf, RegistryError } from '../errors.ts';
 import type { ListedRegistry, RegistryClientOptions } from '../types.ts';
 import { hostOf, isLoopback } from './addresses.ts';
+import { type CacheSite, cacheHostsFor, isAmong } from './caches.ts';
 
 /** Where a registry is dialled, and under which rules. It holds for one call. */
 export interface Site {
@@ -11,9 +12,16 @@ export interface Site {
   /** What comes before `/v2/`. */
   readonly base: string;
   readonly origin: string;
-  /** It, and every host that it names, is dialled only over TLS and at public addresses. */
-  readonly guarded: boolean;
+  /** Who may be dialled at any address: it and the hosts that it names, only its own origin, or nobody. */
+  readonly trust: 'all' | 'own-origin' | 'none';
+  /** The cache locations that this call must stay out of. */
+  readonly closed: readonly CacheSite[];
   readonly caFile: string;
+}
+
+/** Whether a URL is dialled only over TLS and at public addresses. */
+export function isPublicOnly({ trust, origin }: Site, url: URL): boolean {
+  return trust === 'none' || (trust === 'own-origin' && url.origin !== origin);
 }
 
 export const NOT_TLS = /WRONG_VERSION_NUMBER|PACKET_LENGTH_TOO_LONG/;
@@ -30,20 +38,38 @@ export class Sites {
     this.#timeout = timeout;
   }
 
-  async resolve(name: string): Promise<Site> {
+  /** `repository` is '' for the catalog. */
+  async resolve(name: string, repository: string = ''): Promise<Site> {
     const registry = parseRegistry(name);
     const entry = this.listed.get(registry);
-    const guarded = entry === undefined && !(await this.#options.isTrusted(registry));
-    if (guarded && !this.#options.allowUnlisted) {
+    const caches = (await this.#options.cacheLocations?.()) ?? [];
+    const isCopy = caches.some((cache) => isInCache({ registry, repository }, cache));
+    let trust: Site['trust'] = 'all';
+    if (entry === undefined && !isCopy) {
+      trust = (await this.#options.isTrusted(registry, repository)) ? 'own-origin' : 'none';
+    }
+    if (trust === 'none' && !this.#options.allowUnlisted) {
       const reason = 'it is not under registries, and allow_unlisted_registries is false';
       throw new RegistryError('forbidden', `hermes will not dial ${registry}: ${reason}`);
     }
-    let url = URL.parse(entry?.url || `https://${registry === DOCKER_HUB ? 'registry-1.docker.io' : registry}`);
+    let url = this.#urlOf(registry);
     if (url === null) throw new RegistryError('forbidden', `hermes will not dial ${registry}: it has no valid address`);
-    if (!guarded && !entry?.url && isLoopback(url))
+    if (trust !== 'none' && !entry?.url && isLoopback(url))
       url = new URL(`${await this.#schemeOf(registry, url)}//${url.host}`);
     const base = url.origin + url.pathname.replace(/\/+$/, '');
-    return { registry, base, origin: url.origin, guarded, caFile: entry?.ca_file ?? '' };
+    const closed = caches.map((cache) => this.#cacheSite(cache));
+    const site = { registry, base, origin: url.origin, trust, closed, caFile: entry?.ca_file ?? '' };
+    return isCopy ? { ...site, closed: await closedToCopy(site, repository) } : site;
+  }
+
+  #urlOf(registry: string): URL | null {
+    const host = registry === DOCKER_HUB ? 'registry-1.docker.io' : registry;
+    return URL.parse(this.listed.get(registry)?.url || `https://${host}`);
+  }
+
+  #cacheSite(cache: CacheLocation): CacheSite {
+    const urls = [this.#urlOf(cache.registry), URL.parse(`https://${cache.registry}`)];
+    return { ...cache, urls: urls.filter((url) => url !== null) };
   }
 
   /** After a network fault: the registry may come back speaking the other protocol. */
@@ -63,6 +89,16 @@ export class Sites {
     this.#schemes.set(registry, scheme);
     return scheme;
   }
+}
+
+/** A call for a copy may reach the cache location that holds it, under any of that location's names, but no other. */
+async function closedToCopy(site: Site, repository: string): Promise<CacheSite[]> {
+  const url = new URL(`${site.base}/v2/${repository}/`);
+  const closed: CacheSite[] = [];
+  for (const cache of site.closed) {
+    if (!(await isAmong(url, cacheHostsFor(url, [cache], site)))) closed.push(cache);
+  }
+  return closed;
 }
 
 /** The code with which a TLS handshake fails, or ''. */

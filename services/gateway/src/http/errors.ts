@@ -1,6 +1,6 @@
 import { ContentError, HermesError, printableLine } from '@hermes/core';
 import { DatabaseError } from '@hermes/db';
-import { RegistryError } from '@hermes/registry';
+import { BrokenAnswerError, RegistryError } from '@hermes/registry';
 
 const STATUSES = {
   BLOB_UNKNOWN: 404,
@@ -66,12 +66,13 @@ export function failureOf(error: unknown): Failure | null {
       headers: retryAfter(2),
     });
   }
+  // Content that is cut short is bad content, whether the registry ended it cleanly or dropped the connection.
+  if (error instanceof ContentError || error instanceof BrokenAnswerError)
+    return new Failure('UNKNOWN', error.message, { status: 502, phrase: 'Bad content upstream' });
   if (error instanceof RegistryError) return registryFailure(error);
   if (error instanceof DOMException && error.name === 'TimeoutError') {
     return registryFailure(new RegistryError('unavailable', 'the registry did not answer in time'));
   }
-  if (error instanceof ContentError)
-    return new Failure('UNKNOWN', error.message, { status: 502, phrase: 'Bad content upstream' });
   return error instanceof HermesError ? new Failure('UNKNOWN', error.message) : null;
 }
 
