@@ -8,7 +8,8 @@ beforeAll(async () => {
 });
 
 it.each([
-  ['re', 'reject report rescind review'],
+  ['re', 'registries reject report rescind review'],
+  ['registries ', 'forget'],
   ['--config x db ', 'copy migrate roles'],
   ['db roles --ro', '--rotate'],
   ['db roles --rotate = g', 'gateway'],

@@ -1,4 +1,3 @@
-import { trustRegistry } from '@hermes/db';
 import { buildImage, createCertificates, startRegistry } from '@hermes/testkit';
 import { afterAll, describe, expect, test } from 'vitest';
 import { shareWorld } from './harness.ts';
@@ -70,10 +69,9 @@ describe('an unlisted registry on loopback', async () => {
     },
   );
 
-  test("is dialled once a reviewer's command has used it, unless allow_unlisted_registries is false", async () => {
+  test('is dialled once a person has approved an image there, unless allow_unlisted_registries is false', async () => {
     const at = `${unlisted.host}/app:1`;
     await world.approve(at);
-    await trustRegistry(world.database.db, unlisted.host);
     expect((await world.blob(at, unlisted.manifest('app', '1').config)).status).toBe(200);
 
     const closed = await world.replica({ allow_unlisted_registries: false });

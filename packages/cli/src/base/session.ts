@@ -1,7 +1,17 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Config, loadConfig } from '@hermes/config';
-import { type Actor, type Aliases, HermesError } from '@hermes/core';
-import { type Database, type Db, type Directory, type Login, loadDirectory, loadLogin, openDatabase } from '@hermes/db';
+import { type Actor, type Aliases, type CacheLocation, HermesError, type Place } from '@hermes/core';
+import {
+  allowWorkersToDial,
+  type Database,
+  type Db,
+  type Directory,
+  type Login,
+  loadCacheLocations,
+  loadDirectory,
+  loadLogin,
+  openDatabase,
+} from '@hermes/db';
 import type { Review } from '@hermes/review';
 import type { Output } from '../terminal/output.ts';
 import { Prompts } from '../terminal/prompts.ts';
@@ -27,6 +37,9 @@ export class Session {
   readonly signal: AbortSignal;
   /** The registries that the person typed or chose. This command may dial them at any address. */
   readonly named: Set<string> = new Set();
+  /** The cache locations that the person typed, which are stored only once a push to them has worked. */
+  readonly namedCaches: CacheLocation[] = [];
+  readonly #permits: (() => Promise<void>)[] = [];
   readonly #cleaning: Promise<unknown>[] = [];
   #directory: Promise<Directory> | undefined;
   #login: Promise<Login> | undefined;
@@ -73,10 +86,20 @@ export class Session {
       ([{ connectRegistries }, actor, { trusted }]) => {
         const isTrusted = async (registry: string): Promise<boolean> =>
           this.named.has(registry) || trusted.has(registry);
-        return { db: this.db, config: this.config, actor, registries: connectRegistries(this.config, { isTrusted }) };
+        const cacheLocations = async (): Promise<CacheLocation[]> => [
+          ...this.namedCaches,
+          ...(await loadCacheLocations(this.db)),
+        ];
+        const registries = connectRegistries(this.config, { isTrusted, cacheLocations });
+        return { db: this.db, config: this.config, actor, registries };
       },
     );
     return this.#review;
+  }
+
+  /** Lets workers dial a host that is not trusted, for one repository and until this command ends. */
+  async allowWorkers(place: Place): Promise<void> {
+    this.#permits.push(await allowWorkersToDial(this.database, place));
   }
 
   /** For work that removes its files and processes when `signal` aborts: the command waits for it before it exits. */
@@ -89,6 +112,7 @@ export class Session {
   async close(): Promise<void> {
     this.prompts.close();
     await inTime(Promise.allSettled(this.#cleaning));
+    await inTime(Promise.allSettled(this.#permits.map((end) => end())));
     await inTime(this.database.close());
   }
 }

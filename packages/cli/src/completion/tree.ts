@@ -20,9 +20,17 @@ const HELP: Option = { name: 'help', short: 'h', summary: 'Show help.', value: n
 
 export async function loadLevels(): Promise<Level[]> {
   const commands = (await loadOclif(Object.keys(COMMANDS))).commands.filter(({ hidden }) => !hidden);
+  const named = [...Object.entries(TOPICS).map(([id, { description }]) => ({ id, summary: description })), ...commands];
+  const wordsAfter = (parent: string): Level['words'] =>
+    named
+      .filter(({ id }) => id.split(':').slice(0, -1).join(':') === parent)
+      .map(({ id, summary }) => ({ word: id.split(':').at(-1) ?? id, summary: firstSentence(summary) }));
   const levels = commands.map(({ id, args, flags }) => ({
     path: id.replaceAll(':', ' '),
-    words: Object.values(args).flatMap(({ options = [] }) => options.map((word) => ({ word, summary: '' }))),
+    words: [
+      ...wordsAfter(id),
+      ...Object.values(args).flatMap(({ options = [] }) => options.map((word) => ({ word, summary: '' }))),
+    ],
     options: Object.values(flags)
       .filter(({ hidden }) => !hidden)
       .map((flag): Option => {
@@ -32,13 +40,10 @@ export async function loadLevels(): Promise<Level[]> {
       })
       .concat(HELP),
   }));
-  const named = [...Object.entries(TOPICS).map(([id, { description }]) => ({ id, summary: description })), ...commands];
   const globals = levels[0]?.options.filter(({ name }) => ['config', 'json', 'help'].includes(name)) ?? [];
   const menus = ['', ...Object.keys(TOPICS)].map((path) => ({
     path,
-    words: named
-      .filter(({ id }) => id.split(':').slice(0, -1).join(':') === path)
-      .map(({ id, summary }) => ({ word: id.split(':').at(-1) ?? id, summary: firstSentence(summary) })),
+    words: wordsAfter(path),
     options: path === '' ? globals : [HELP],
   }));
   return [...menus, ...levels];

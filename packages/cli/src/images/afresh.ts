@@ -1,7 +1,8 @@
 import { formatImage, HermesError, type ImageName, referenceOf } from '@hermes/core';
-import { loadManifestBytes, recordStub, trustRegistry } from '@hermes/db';
+import { loadManifestBytes, recordStub, vouchForTag } from '@hermes/db';
 import {
   findImage,
+  isListed,
   isRegistryError,
   observeImage,
   type ResolvedImage,
@@ -19,7 +20,7 @@ export class NoWorkerError extends HermesError {
 /** What a name is upstream now, stored. */
 export function lookAfresh(session: Session, name: ImageName): Promise<ResolvedImage> {
   return session.output.during(`Looking up ${formatImage(name)}`, async () =>
-    (await session.login()).mayStore ? observe(session, name) : observeThroughWorker(session, name),
+    (await session.login()).mayStore ? observeAsNamed(session, name) : observeThroughWorker(session, name),
   );
 }
 
@@ -28,17 +29,22 @@ export function isWorkersOwnTrouble(error: unknown): boolean {
   return isRegistryError(error, 'denied', 'not-found', 'forbidden', 'unavailable');
 }
 
+/** Looking gains a host no trust. But workers may help this command, and a tag that the person brings is not traffic. */
+async function observeAsNamed(session: Session, name: ImageName): Promise<ResolvedImage> {
+  const { db, config, named } = session;
+  if (!named.has(name.registry) || isListed(config, name.registry)) return observe(session, name);
+  await session.allowWorkers(name);
+  const newTag = name.digest === null && (await findImage(db, name)) === null ? name.tag : null;
+  const image = await observe(session, name);
+  if (newTag !== null) await vouchForTag(db, name, newTag);
+  return image;
+}
+
 async function observe(session: Session, name: ImageName): Promise<ResolvedImage> {
-  const trust = async (): Promise<void> => {
-    if (session.named.has(name.registry)) await trustRegistry(session.db, name.registry);
-  };
   try {
-    const image = await observeImage(await session.review(), name);
-    await trust();
-    return image;
+    return await observeImage(await session.review(), name);
   } catch (error) {
     if (!isRegistryError(error, 'denied', 'not-found', 'unavailable', 'rate-limited')) throw error;
-    if (error.kind === 'denied') await trust();
     // A worker may have a login or a route that this machine lacks. If it fails too, our own error says more.
     const asked = requestResolve(session.database, name, { signal: session.signal });
     if ((await session.cleansUp(asked).catch(() => null)) === 'done') return requireResolved(session, name);

@@ -17,20 +17,21 @@ export async function resolveName(session: Session, text: string): Promise<Image
 async function findRegistry(session: Session, text: string, name: Omit<ImageName, 'registry'>): Promise<string> {
   const found = await findRegistriesWith(session.db, name);
   const choices = new Map<string, Choice<string>>();
-  for (const { registry, trusted } of found) {
-    // Anyone who can reach the gateway can put a name of their choice into the database.
-    const vouched =
-      trusted || registry === DOCKER_HUB || session.config.registries.some(({ host }) => host === registry);
+  for (const { registry, vouched } of found) {
+    // Anyone who can reach the gateway can put a name of their choice into the database, also at a trusted host.
+    const sure = vouched || registry === DOCKER_HUB || session.config.registries.some(({ host }) => host === registry);
     choices.set(registry, {
       value: registry,
       name: registry,
-      ...(!vouched && { detail: '(not listed, and known only from gateway traffic)' }),
+      ...(!sure && { detail: '(not listed, and no reviewer has vouched for this name)' }),
     });
   }
   const [first, second] = choices.values();
   if (first === undefined) return DOCKER_HUB;
   if (second === undefined && first.detail === undefined) return first.value;
-  if (second === undefined) choices.set(DOCKER_HUB, { value: DOCKER_HUB, name: DOCKER_HUB, detail: '(the default)' });
+  if ([...choices.values()].every(({ detail }) => detail !== undefined)) {
+    choices.set(DOCKER_HUB, { value: DOCKER_HUB, name: DOCKER_HUB, detail: '(the default)' });
+  }
   return session.prompts.choose(
     `${text} could be in more than one registry`,
     [...choices.values()],

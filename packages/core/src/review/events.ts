@@ -34,6 +34,8 @@ export const EVENT_TYPES = [
   'review_needed',
   'new_findings',
   'expiring',
+  'orphaned',
+  'forget',
 ] as const;
 
 export type EventType = (typeof EVENT_TYPES)[number];

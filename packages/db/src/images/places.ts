@@ -1,6 +1,10 @@
 import type { Aliases, CacheLocation, Place } from '@hermes/core';
 import { type RawBuilder, sql } from 'kysely';
 import type { Db } from '../database.ts';
+import { loadCacheLocations } from './trust.ts';
+
+export * from '../workers/named.ts';
+export * from './trust.ts';
 
 /** The id of a place's row, or null, for use inside a query. */
 export function placeId(place: Place): RawBuilder<number> {
@@ -14,7 +18,7 @@ export async function ensureRepository(db: Db, place: Place): Promise<number> {
   return id;
 }
 
-/** Records that a reviewer's command has used a registry. */
+/** Lets gateways and workers dial a registry at any address. Only a person's approval calls for this. */
 export async function trustRegistry(db: Db, registry: string): Promise<void> {
   await db
     .insertInto('registries')
@@ -26,6 +30,11 @@ export async function trustRegistry(db: Db, registry: string): Promise<void> {
         .where('registries.trusted', '=', false),
     )
     .execute();
+}
+
+/** Records that a person, and not gateway traffic, stands behind a tag's name. */
+export async function vouchForTag(db: Db, place: Place, tag: string): Promise<void> {
+  await sql`update tags set vouched = true where repository = ${placeId(place)} and name = ${tag}`.execute(db);
 }
 
 export async function addCacheLocation(db: Db, location: CacheLocation): Promise<void> {
@@ -61,7 +70,7 @@ export async function loadDirectory(db: Db): Promise<Directory> {
       .select(['r.url', 'r.trusted', 'canonical.url as canonical'])
       .where((eb) => eb.or([eb('r.trusted', '=', true), eb('r.mask', 'is not', null)]))
       .execute(),
-    db.selectFrom('cache_locations').selectAll().execute(),
+    loadCacheLocations(db),
   ]);
   return {
     trusted: new Set(registries.filter((row) => row.trusted).map((row) => row.url)),
@@ -82,14 +91,21 @@ export async function storeAliases(db: Db, aliases: Aliases): Promise<void> {
   }
 }
 
-/** The registries in which a name is known. On Docker Hub that may be under `library/`. */
+/**
+ * The registries in which a name is known. On Docker Hub that may be under `library/`. It is `vouched` where a person
+ * brought that very tag, or approved under that very tag or digest.
+ */
 export async function findRegistriesWith(
   db: Db,
   name: { repository: string; tag: string | null; digest: string | null },
-): Promise<(Place & { trusted: boolean })[]> {
+): Promise<(Place & { trusted: boolean; vouched: boolean })[]> {
   const reference = name.digest ?? name.tag;
-  const { rows } = await sql<Place & { trusted: boolean }>`
-    select r.url as registry, p.path as repository, r.trusted
+  const { rows } = await sql<Place & { trusted: boolean; vouched: boolean }>`
+    select r.url as registry, p.path as repository, r.trusted,
+      exists (select from tags where repository = p.id and name = ${reference} and vouched)
+      or r.trusted and exists (
+        select from manifests m join manifest_platforms e on e.root = m.id join images i on i.manifest = e.manifest
+        where m.digest = ${name.digest} and i.repository = p.id and i.approved_here) as vouched
     from repositories p join registries r on r.id = p.registry
     where (p.path = ${name.repository} or (r.url = 'docker.io' and p.path = ${`library/${name.repository}`}))
       and (${reference}::text is null

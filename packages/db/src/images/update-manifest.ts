@@ -2,7 +2,7 @@ import type { Digest, Place } from '@hermes/core';
 import { sql, type Updateable } from 'kysely';
 import type { Db } from '../database.ts';
 import type { ManifestsTable } from '../schema.ts';
-import { placeId } from './places.ts';
+import { placeId, trustRegistry, vouchForTag } from './places.ts';
 
 export type ManifestChange = Omit<Updateable<ManifestsTable>, 'id' | 'digest' | 'media_type' | 'body' | 'created_at'>;
 
@@ -18,11 +18,19 @@ export async function updateManifest(tx: Db, digest: Digest, change: ManifestCha
   }
 }
 
-export async function markApprovedHere(tx: Db, place: Place, manifestId: number): Promise<void> {
-  await tx
+/** Records a person's approval under a name, which makes its host trusted if hermes has seen the image there. */
+export async function markApprovedHere(
+  tx: Db,
+  place: Place & { readonly tag?: string | null },
+  manifestId: number,
+): Promise<void> {
+  const { numUpdatedRows } = await tx
     .updateTable('images')
     .set({ approved_here: true })
     .where('repository', '=', placeId(place))
     .where('manifest', '=', manifestId)
-    .execute();
+    .executeTakeFirstOrThrow();
+  if (numUpdatedRows === 0n) return;
+  await trustRegistry(tx, place.registry);
+  if (place.tag) await vouchForTag(tx, place, place.tag);
 }

@@ -5,9 +5,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Config, Logger, Service } from '@hermes/config';
 import {
   type Database,
-  type Db,
+  isRegistryTrusted,
   listen,
-  loadDirectory,
+  loadCacheLocations,
+  mayWorkersDial,
   openDatabase,
   openJobTaker,
   remindOfPending,
@@ -45,7 +46,12 @@ async function work(config: Config, logger: Logger, database: Database, webhooks
   const { db } = database;
   const self = { id: randomUUID(), host: hostname() };
   const keeper = new TrivyKeeper(config, logger);
-  const registries = connectRegistries(config, { isTrusted: trustIn(db) });
+  // Nothing is remembered, so that what a reviewer forgets is forgotten here at once.
+  const registries = connectRegistries(config, {
+    isTrusted: async (registry, repository) =>
+      (await isRegistryTrusted(db, registry)) || mayWorkersDial(db, { registry, repository }),
+    cacheLocations: () => loadCacheLocations(db),
+  });
   const worker: Worker = {
     db,
     database,
@@ -100,13 +106,4 @@ async function work(config: Config, logger: Logger, database: Database, webhooks
   }
   let stopped: Promise<void> | undefined;
   return { stop: () => (stopped ??= stop()) };
-}
-
-/** Trust is never withdrawn, so only a registry that lacks it is looked up again. */
-function trustIn(db: Db): (registry: string) => Promise<boolean> {
-  let trusted: ReadonlySet<string> = new Set();
-  return async (registry) => {
-    if (!trusted.has(registry)) ({ trusted } = await loadDirectory(db));
-    return trusted.has(registry);
-  };
 }
