@@ -98,6 +98,60 @@ describe('judgeAdvance', () => {
   const windows = (osVersion) => [
     entry('approved', 'amd64', { claimed: null, declared: { ...linux('amd64'), os: 'windows', osVersion } }),
   ];
+  const claiming = (state, claimed) => entry(state, claimed.arch, { claimed, declared: state && claimed });
+  const arm = (state, variant) => claiming(state, linux('arm', variant));
+  const amd64 = entry('approved');
+  test.each([
+    ['waiting', 'a twin, before or after', [amd64], [amd64, entry('scanned')]],
+    ['waiting', 'an artifact under its platform', [amd64], [entry('queued', 'amd64', { declared: null }), amd64]],
+    ['waiting', 'an entry with no platform', [amd64], [amd64, entry('queued', 'arm64', { claimed: null })]],
+    [
+      'waiting',
+      'a higher variant, which newer nodes prefer',
+      [amd64],
+      [amd64, claiming('queued', linux('amd64', 'v3'))],
+    ],
+    ['waiting', 'another spelling', [amd64], [amd64, claiming('queued', linux('x86_64'))]],
+    [
+      'waiting',
+      'an OS version, which Linux ignores',
+      [amd64],
+      [claiming('queued', { ...linux('amd64'), osVersion: '1' }), amd64],
+    ],
+    [
+      'waiting',
+      'a variant that only its config has',
+      [amd64],
+      [amd64, entry('queued', 'amd64', { declared: linux('amd64', 'v9') })],
+    ],
+    [
+      'waiting',
+      'v7, where v6 served those nodes',
+      [arm('approved', 'v6')],
+      [arm('approved', 'v6'), arm('queued', '7')],
+    ],
+    [
+      'ready',
+      'v7, which was refused before',
+      [arm('approved', 'v6'), arm('queued', 'v7')],
+      [arm('approved', 'v6'), arm('queued', 'v7')],
+    ],
+    ['ready', 'a lower variant', [arm('approved', 'v7')], [arm('queued', 'v6'), arm('approved', 'v7')]],
+    [
+      'ready',
+      'an attestation that is no attachment',
+      [amd64],
+      [amd64, claiming('queued', { ...linux('unknown'), os: 'unknown' })],
+    ],
+    ['drops', 'a twin that the registry lacks', [amd64], [entry(null), amd64]],
+    [
+      'drops',
+      'only a spelling that podman does not read',
+      [amd64],
+      [entry('approved', 'amd64', { claimed: linux('x86_64') })],
+    ],
+  ])('is %s when the candidate has %s', (kind, _, from, to) => expect(judgeAdvance(from, to, NOW).kind).toBe(kind));
+
   test.each([
     ['ready', pin, pin],
     ['ready', [entry('rescinded')], [entry('approved', 'arm64')]],
@@ -111,10 +165,15 @@ describe('judgeAdvance', () => {
     ['drops', windows('10.0.17763.1'), windows('10.0.20348.1')],
   ])('case %# is %s', (kind, from, to) => expect(judgeAdvance(from, to, NOW).kind).toBe(kind));
 
-  test('a pin advances by itself exactly when the candidate is served, for every platform that the pin serves', () =>
+  test('a pin advances by itself exactly when all that a served node could pick from the candidate is served', () =>
     forAll(anyEntries, anyEntries, (from, to) => {
-      const served = (entries) => entries.filter(inForce).map(({ declared }) => declared.arch);
-      const losesNone = served(from).every((arch) => served(to).includes(arch));
-      expect(judgeAdvance(from, to, NOW).kind === 'ready').toBe(servable(to) && losesNone);
+      fc.pre(from.every(honest));
+      const keepsServing = ({ claimed }) => {
+        const pickable = to.filter((one) => one.claimed.arch === claimed.arch);
+        return pickable.length > 0 && pickable.every(inForce);
+      };
+      expect(judgeAdvance(from, to, NOW).kind === 'ready').toBe(
+        servable(to) && from.filter(inForce).every(keepsServing),
+      );
     }));
 });

@@ -63,6 +63,7 @@ export interface TagsTable extends UpdatedRow, VerdictColumns {
   pinned: Generated<boolean>;
   candidate: number | null;
   moved_to: Digest | null;
+  vouched: Generated<boolean>;
   stub_state: Generated<Stub['state'] | null>;
   requests: Generated<number>;
   requested_at: Generated<Date>;
@@ -112,6 +113,7 @@ export interface Schema {
     media_type: string;
     body: Buffer;
     config: Buffer | null;
+    public: boolean | null;
     cache_registry: string | null;
   };
   attachment_blobs: { attachment: number; digest: Digest; size: number };

@@ -64,8 +64,12 @@ describeWith(['docker-registry'], "a copy in Debian's registry", () => {
     expect((await w.copy('docker.io/team/app:1')).blobs).toEqual(['uploaded', 'mounted', 'uploaded']);
     expect(await digestAt(`b/docker.io/team/app/manifests/${other.digest}`)).toBe(other.digest);
     expect(await digestAt(`b/docker.io/team/app/manifests/${one.digest}`)).toBe(404);
-    // A mount proves nothing about what the origin would give.
-    expect(await w.query('select from repository_blobs where digest = $1', [one.layers[0].digest])).toHaveLength(1);
+    // A mount proves nothing about what the origin would give, so that was asked for it too.
+    expect(await w.query('select from repository_blobs where digest = $1', [one.layers[0].digest])).toHaveLength(2);
+    w.push('copied:1', one);
+    w.registry.deleteBlob('copied', one.layers[0].digest);
+    await expect(w.copy('copied:1')).rejects.toThrow(one.layers[0].digest);
+    expect(await digestAt(`b/origin.test/copied/blobs/${one.layers[0].digest}`)).toBe(404);
   });
 
   test('takes the attachments of the platform and of its index, and nothing in their disguise', async () => {

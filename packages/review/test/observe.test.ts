@@ -1,6 +1,7 @@
+import { ANONYMOUS } from '@hermes/registry';
 import { attachmentTag, buildAttestation, buildImage, buildIndex, buildSignature, helmChart } from '@hermes/testkit';
 import { expect, test } from 'vitest';
-import { indexWarning } from '../src/index.ts';
+import { checkAttachment, indexWarning } from '../src/index.ts';
 import { amd64, arm64, startReview } from './setup.ts';
 
 const digestsOf = ({ current }) => current.platforms.map(({ digest }) => digest);
@@ -107,6 +108,9 @@ test('an attestation is served with its subject, and anything runnable in its pl
   expect(digestsOf(await w.observe('app:1'))).toEqual([amd64().digest, disguised.digest, wrapped.digest]);
   expect(await w.served(`app@${attestation.digest}`)).toBe('queued');
   await w.approve('app:1', { platform: 'linux/amd64' });
+  expect(await w.served(`app@${attestation.digest}`)).toBe('unchecked');
+  const repository = w.review.registries.repository(w.nameOf('app'), ANONYMOUS);
+  await checkAttachment(w.db, repository.place, repository, await repository.getManifest(attestation.digest), w.config);
   expect(await w.served(`app@${attestation.digest}`)).toBe(attestation.digest);
   expect(await w.served(`app@${disguised.digest}`)).toBe('queued');
 });

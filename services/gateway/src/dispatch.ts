@@ -1,77 +1,105 @@
-import type { Place } from '@hermes/core';
-import type { Directory } from '@hermes/db';
-import { upstreamObjection } from '@hermes/review';
-import { readGrants, visitorAt } from './access/caller.ts';
+import { readGrants } from './access/caller.ts';
+import { authorizeBlob } from './decide/blob.ts';
+import { authorizeManifest } from './decide/manifest.ts';
+import { authorizePushersBlobHead, authorizePushersManifestHead, isPusher } from './decide/pusher.ts';
+import { authorizeReferrers } from './decide/referrers.ts';
+import { authorizeCatalog, authorizeForwarding, authorizeRoot } from './decide/upstream.ts';
 import { passThrough } from './deliver/audit.ts';
-import { getBlob } from './deliver/blobs/blob.ts';
+import { deliverBlob } from './deliver/blobs/blob.ts';
 import { getCatalog, getTags } from './deliver/listings.ts';
-import { getManifest } from './deliver/manifest.ts';
-import { headBlobForPush, headManifestForPush } from './deliver/push/head.ts';
+import { deliverManifest } from './deliver/manifest.ts';
+import { deliverPushersBlobHead, deliverPushersManifestHead } from './deliver/push/head.ts';
 import { putManifest } from './deliver/push/manifest.ts';
 import { remove } from './deliver/push/remove.ts';
 import { upload } from './deliver/push/upload.ts';
-import { getReferrers } from './deliver/referrers.ts';
+import { deliverReferrers } from './deliver/referrers.ts';
+import { deliverRoot } from './deliver/root.ts';
 import type { Gateway } from './gateway.ts';
 import type { Call } from './http/call.ts';
 import { Failure } from './http/errors.ts';
-import type { Route } from './parse/route.ts';
+import type { InRepository, Route } from './parse/route.ts';
+import type { Arrival } from './visit.ts';
 
 /** Null means that the answer was streamed, and has been sent. */
 export type Answer = Response | Failure | null;
 
-const READS = ['GET', 'HEAD'];
+type Endpoint<R> = (arrival: Arrival, route: R) => Promise<Answer>;
 
-function methodsFor(route: Route): readonly string[] {
-  if (route.kind === 'upload') return route.session === null ? ['POST'] : ['GET', 'PATCH', 'PUT', 'DELETE'];
-  if (route.kind === 'manifest') return [...READS, 'PUT', 'DELETE'];
-  return route.kind === 'blob' ? [...READS, 'DELETE'] : READS;
+/** The only way to an answer other than a refusal: `deliver` runs on what `authorize` permits, and on nothing else. */
+function endpoint<R, Permit>(
+  authorize: (arrival: Arrival, route: R) => Promise<Permit | Failure>,
+  deliver: (permit: Permit, route: R) => Answer | Promise<Answer>,
+): Endpoint<R> {
+  return async (arrival, route) => {
+    const permit = await authorize(arrival, route);
+    return permit instanceof Failure ? permit : deliver(permit, route);
+  };
 }
 
-/** Takes a parsed request through its steps: authenticate, decide, deliver. */
-export async function dispatch(gateway: Gateway, call: Call, route: Route): Promise<Answer> {
-  const { config, knowledge } = gateway;
-  const { method } = call;
-  const methods = methodsFor(route);
-  if (!methods.includes(method))
-    return new Failure('UNSUPPORTED', `this route takes ${methods.join(', ')}`, {
-      headers: { allow: methods.join(', ') },
-    });
-
-  const grants = await readGrants(gateway, call);
-  if (route.kind === 'root') {
-    if (grants === null)
-      return new Failure('UNAUTHORIZED', 'get a token from /ident; it needs no login for public images');
-    return new Response('{}', {
-      headers: { 'content-type': 'application/json', 'docker-distribution-api-version': 'registry/2.0' },
-    });
-  }
-  const moment = config.server.mode === 'audit' ? undefined : await knowledge.now();
-  const directory = await knowledge.directory(moment);
-  if (route.kind === 'catalog') {
-    return (
-      objection(gateway, directory, { registry: route.registry, repository: '' }) ?? getCatalog(gateway, call, route)
-    );
-  }
-  const { place } = route;
-  const refused = objection(gateway, directory, place);
-  if (refused !== null) return refused;
-
-  const visitor = visitorAt(gateway, place, grants);
-  const passage = { gateway, call, place, visitor };
-  if (route.kind === 'tags') return getTags(passage, route);
-  if (route.kind === 'upload') return upload(passage, route);
-  if (route.kind === 'manifest' && method === 'PUT') return putManifest(passage, route);
-  if (route.kind !== 'referrers' && method === 'DELETE') return remove(passage, route);
-  if (moment === undefined) return passThrough(passage, route);
-
-  const visit = { gateway, call, place, visitor, moment };
-  const pushing = method === 'HEAD' && visitor.grant?.push === true;
-  if (route.kind === 'manifest') return pushing ? headManifestForPush(visit, route) : getManifest(visit, route);
-  if (route.kind === 'blob') return pushing ? headBlobForPush(visit, route) : getBlob(visit, route);
-  return getReferrers(visit, route);
+function unlessPusher<R extends InRepository>(puller: Endpoint<R>, pusher: Endpoint<R>): Endpoint<R> {
+  return (arrival, route) => (isPusher(arrival, route.place) ? pusher : puller)(arrival, route);
 }
 
-function objection({ config }: Gateway, directory: Directory, place: Place): Failure | null {
-  const message = upstreamObjection(config, directory.caches, place);
-  return message === null ? null : new Failure('DENIED', message, { phrase: 'Registry not allowed in hermes' });
+type Routes = { readonly [R in Route as R['kind']]: R };
+type Table = { readonly [Kind in keyof Routes]: Readonly<Record<string, Endpoint<Routes[Kind]>>> };
+
+const root = endpoint(authorizeRoot, deliverRoot);
+const catalog = endpoint(authorizeCatalog, getCatalog);
+const manifest = endpoint(authorizeManifest, deliverManifest);
+const blob = endpoint(authorizeBlob, deliverBlob);
+const referrers = endpoint(authorizeReferrers, deliverReferrers);
+// These go upstream with the caller's own access, and the registry judges them.
+const tags = endpoint(authorizeForwarding, getTags);
+const uploading = endpoint(authorizeForwarding, upload);
+const removal = endpoint(authorizeForwarding, remove);
+
+/** What is not listed here is refused. */
+const ENFORCE_MODE: Table = {
+  root: { GET: root, HEAD: root },
+  catalog: { GET: catalog, HEAD: catalog },
+  tags: { GET: tags, HEAD: tags },
+  manifest: {
+    GET: manifest,
+    HEAD: unlessPusher(manifest, endpoint(authorizePushersManifestHead, deliverPushersManifestHead)),
+    PUT: endpoint(authorizeForwarding, putManifest),
+    DELETE: removal,
+  },
+  blob: {
+    GET: blob,
+    HEAD: unlessPusher(blob, endpoint(authorizePushersBlobHead, deliverPushersBlobHead)),
+    DELETE: removal,
+  },
+  referrers: { GET: referrers, HEAD: referrers },
+  upload: { POST: uploading, GET: uploading, PATCH: uploading, PUT: uploading, DELETE: uploading },
+};
+
+/** In audit mode no verdict is asked for: every read is forwarded, and judged afterwards for the record. */
+const unjudged = endpoint(authorizeForwarding, passThrough);
+const AUDIT_MODE: Table = {
+  ...ENFORCE_MODE,
+  manifest: { ...ENFORCE_MODE.manifest, GET: unjudged, HEAD: unjudged },
+  blob: { ...ENFORCE_MODE.blob, GET: unjudged, HEAD: unjudged },
+  referrers: { GET: unjudged, HEAD: unjudged },
+};
+
+/** Takes a parsed request through its steps: authenticate, authorize, deliver. */
+export async function dispatch<Kind extends keyof Routes>(
+  gateway: Gateway,
+  call: Call,
+  route: Routes[Kind] & { readonly kind: Kind },
+): Promise<Answer> {
+  const endpoints: Table[Kind] = (gateway.config.server.mode === 'audit' ? AUDIT_MODE : ENFORCE_MODE)[route.kind];
+  const chosen = takes(route, call.method) ? endpoints[call.method] : undefined;
+  if (chosen === undefined) {
+    const allow = Object.keys(endpoints)
+      .filter((method) => takes(route, method))
+      .join(', ');
+    return new Failure('UNSUPPORTED', `this route takes ${allow}`, { headers: { allow } });
+  }
+  return chosen({ gateway, call, grants: await readGrants(gateway, call) }, route);
+}
+
+/** An upload begins with a POST, and goes on at its own address with the other methods. */
+function takes(route: Route, method: string): boolean {
+  return route.kind !== 'upload' || (route.session === null) === (method === 'POST');
 }

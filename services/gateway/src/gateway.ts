@@ -3,12 +3,13 @@ import type { Database } from '@hermes/db';
 import type { RegistryClient } from '@hermes/registry';
 import type { Sealer } from './access/sealer.ts';
 import type { BlobCache } from './blob-cache/cache.ts';
-import type { Background } from './decide/background.ts';
-import type { Knowledge } from './decide/knowledge.ts';
-import type { Recent } from './decide/recent.ts';
-import type { StubBudget } from './decide/stub-budget.ts';
+import type { Knowledge } from './facts/knowledge.ts';
 import type { EventBatcher } from './record/batcher.ts';
 import type { Metrics } from './record/metrics.ts';
+import type { Background } from './tasks/background.ts';
+import type { Recent } from './tasks/recent.ts';
+import type { StubBudget } from './tasks/stub-budget.ts';
+import type { Turns } from './tasks/turns.ts';
 
 /** What every request is handled with. None of it is state that another replica would miss. */
 export interface Gateway {
@@ -23,6 +24,8 @@ export interface Gateway {
   readonly background: Background;
   /** The periodic checks of tags and images, at a pace that leaves the gateway to its pulls. */
   readonly checks: Background;
+  /** For the attachments that take much memory to check. */
+  readonly largeChecks: Turns;
   readonly recent: Recent;
   readonly stubBudget: StubBudget;
   /** Null when `server.blob_cache.max_size` is 0. */

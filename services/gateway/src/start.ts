@@ -4,6 +4,7 @@ import {
   type Database,
   expireApprovals,
   loadDirectory,
+  loadRestoredPins,
   loadTokenKey,
   openDatabase,
   openVersionReader,
@@ -14,17 +15,18 @@ import { connectRegistries } from '@hermes/review';
 import { Sealer } from './access/sealer.ts';
 import { createListener } from './app.ts';
 import { BlobCache } from './blob-cache/cache.ts';
-import { Background } from './decide/background.ts';
-import { Knowledge } from './decide/knowledge.ts';
-import { Memory } from './decide/memory.ts';
-import { Recent } from './decide/recent.ts';
-import { StubBudget } from './decide/stub-budget.ts';
-import { VersionClock } from './decide/version-clock.ts';
+import { Knowledge } from './facts/knowledge.ts';
+import { Memory } from './facts/memory.ts';
+import { VersionClock } from './facts/version-clock.ts';
 import { type Gateway, UPSTREAM_TIMEOUT } from './gateway.ts';
 import { listenOn } from './http/server.ts';
 import { EventBatcher } from './record/batcher.ts';
 import { logEvents } from './record/event-log.ts';
 import { type Metrics, NO_METRICS } from './record/metrics.ts';
+import { Background } from './tasks/background.ts';
+import { Recent } from './tasks/recent.ts';
+import { StubBudget } from './tasks/stub-budget.ts';
+import { Turns } from './tasks/turns.ts';
 
 export interface RunningGateway extends Service {
   readonly url: string;
@@ -33,6 +35,7 @@ export interface RunningGateway extends Service {
 const DATABASE_TIMEOUT = 5000;
 // A check costs as much as several pulls that miss the memory.
 const CHECKS_PER_SECOND = 50;
+const LARGE_CHECKS_AT_ONCE = 3;
 const AUDIT_WARNING = 'AUDIT MODE is on: hermes serves unapproved images, and only records what it would have refused';
 
 export async function startGateway(config: Config, logger: Logger): Promise<RunningGateway> {
@@ -70,11 +73,13 @@ export async function startGateway(config: Config, logger: Logger): Promise<Runn
   const gateway: Gateway = {
     ...{ config, logger, database, registries, knowledge, events, metrics, background, checks },
     sealer: await Sealer.create(await loadTokenKey(database.db)),
+    largeChecks: new Turns(LARGE_CHECKS_AT_ONCE),
     recent: new Recent(),
     stubBudget: new StubBudget(config.limits.stubs_per_minute),
     blobCache: config.server.mode === 'audit' ? null : await BlobCache.open(config.server.blob_cache, logger),
   };
   keepHouse(gateway, memory);
+  for (const pin of await loadRestoredPins(database.db)) logger.warn(pin, 'the upgrade moved a pin back');
   const server = await listenOn(
     { key: 'server.addr', address: config.server.addr, tls: config.server.tls },
     createListener(gateway),

@@ -1,8 +1,15 @@
 import type { Place } from '@hermes/core';
-import type { Visitor } from './access/caller.ts';
-import type { Moment } from './decide/knowledge.ts';
+import type { Grant, Visitor } from './access/caller.ts';
+import type { Moment } from './facts/knowledge.ts';
 import type { Gateway } from './gateway.ts';
 import type { Call } from './http/call.ts';
+
+/** A request whose token has been read. `grants` is null if it has none. */
+export interface Arrival {
+  readonly gateway: Gateway;
+  readonly call: Call;
+  readonly grants: readonly Grant[] | null;
+}
 
 /** A request about one repository, from a caller whose token has been read. */
 export interface Passage {

@@ -8,6 +8,7 @@ import {
   buildManifest,
   buildReferrer,
   buildSignature,
+  descriptorOf,
   tar,
 } from '@hermes/testkit';
 import { describe, expect, test } from 'vitest';
@@ -91,28 +92,62 @@ describe('referrers', () => {
     expect(await tagsOf(repository)).toEqual(['1']);
   });
 
-  test('under the fallback tag are judged entry by entry', async () => {
+  test('under the fallback tag are judged entry by entry, and what a runtime could pick is left out', async () => {
     const { name, repository, image } = await approved();
     const [sbom, runnable] = [buildReferrer(image), buildImage({ subject: image })];
-    const index = registry.put(repository, attachmentTag(image), buildIndex([sbom, runnable]));
+    const tool = buildReferrer(image, { artifactType: 'application/x-tool', content: 'a tool' });
+    const tag = `${repository}:${attachmentTag(image)}`;
     registry.quirks.noReferrers = true;
-    expect((await manifest(`${repository}:${attachmentTag(image)}`)).bytes).toEqual(index.bytes);
+    const harmless = registry.put(repository, attachmentTag(image), buildIndex([sbom, tool]));
+    expect((await manifest(tag)).bytes).toEqual(harmless.bytes);
+    expect((await manifest(`${repository}@${tool.digest}`)).status).toBe(401);
+    expect((await blob(name, tool.layers[0])).status).toBe(401);
+
+    for (const entry of [runnable, { child: runnable, platform: undefined }, buildIndex([runnable])]) {
+      const index = registry.put(repository, attachmentTag(image), buildIndex([sbom, entry]));
+      expect((await manifest(tag)).json.manifests.map(({ digest }) => digest)).toEqual([sbom.digest]);
+      expect((await manifest(`${repository}@${index.digest}`)).status).toBe(401);
+    }
     expect(await listed(name, image)).toEqual([sbom.digest]);
     expect(await statusesOf(repository, runnable)).toEqual([401, 401, 401]);
+  });
+
+  test('leave out one whose blob is not what it says', async () => {
+    const { name, repository, image } = await approved();
+    const [honest] = [{}, { content: '#!/bin/sh' }].map((each) =>
+      registry.put(repository, null, buildReferrer(image, each)),
+    );
+    expect(await listed(name, image)).toEqual([honest.digest]);
   });
 });
 
 describe('a disguise', () => {
   const STATEMENT = 'application/vnd.in-toto+json';
   const plain = buildImage({ seed: 'plain' });
-  const command = buildBlob(
-    plain.config.mediaType,
-    JSON.stringify({ os: 'linux', architecture: 'amd64', config: { Cmd: ['sh'] } }),
-  );
+  const document = buildBlob(STATEMENT, '{"a":1}');
+  const withConfig = (fields, layers = [document], options = {}) =>
+    buildManifest(buildBlob(plain.config.mediaType, JSON.stringify(fields)), layers, options);
+  const carrying = (content, options) => buildArtifact({ layerType: STATEMENT, content, ...options });
+  const command = withConfig({ config: { Cmd: ['sh'] } });
+  const understated = { config: { ...descriptorOf(command.config), size: 2 } };
 
   test.each([
     ['file-system layers', plain],
-    ['a command', buildManifest(command, [buildBlob(STATEMENT, '{"a":1}')])],
+    ['a command', command],
+    ['a command behind a false size', buildManifest(command.config, [document], { manifest: understated })],
+    ['only an environment', withConfig({ config: { Env: ['LD_PRELOAD=/x'] } })],
+    ['a platform', withConfig({ os: 'linux', architecture: 'amd64' })],
+    ["another image's diff ids", withConfig({ rootfs: JSON.parse(plain.config.bytes).rootfs })],
+    ['a gzipped layer', carrying(plain.layers[0].bytes)],
+    ['a tar file', carrying(tar({ file: 'text' }))],
+    ['a script', carrying('#!/bin/sh\n')],
+    ["an image's config", carrying(plain.config.bytes)],
+    ["an image's manifest", carrying(plain.bytes)],
+    ['a blob of a false size', carrying('{"long":true}', { layerFields: [{ size: 2 }] })],
+    [
+      'a layer inline',
+      carrying(plain.layers[0].bytes, { layerFields: [{ data: plain.layers[0].bytes.toString('base64') }] }),
+    ],
   ])('with %s under a .sig tag is an ordinary unapproved image', async (_, disguised) => {
     const { repository, image } = await approved();
     const tag = attachmentTag(image, 'sig');
@@ -121,29 +156,118 @@ describe('a disguise', () => {
     expect(await tagsOf(repository)).toEqual(['1', tag]);
     registry.reset();
     expect((await manifest(`${repository}:${tag}`)).status).toBe(401);
-    expect(registry.requests).toEqual([]);
+    expect(registry.requests.filter(({ method }) => method === 'GET')).toEqual([]);
     expect(await statusesOf(repository, disguised)).toEqual([401, 401, 401]);
   });
 
-  test("gets no archive out, and no blob that hermes knows as an image's, whatever size it states", async () => {
+  test('is told why, and a person can approve it', async () => {
     const { repository, image } = await approved();
-    const known = publish();
-    await world.observe(known.name);
-    const smuggle = async (content, options = {}) => {
-      const carrier = registry.put(
-        repository,
-        null,
-        buildArtifact({ subject: image, layerType: STATEMENT, content, ...options }),
+    const binary = registry.put(repository, null, carrying('\x7fELF\x02\x01', { subject: image }));
+    const name = `${repository}@${binary.digest}`;
+    expect((await manifest(name)).error.message).toMatch(
+      /hermes approve .* not served as an attachment: .* is not JSON/,
+    );
+    expect(await tagsOf(repository)).toContain(binary.digest);
+    await approve(name);
+    expect(await statusesOf(repository, binary)).toEqual([200, 200, 200]);
+  });
+
+  test.each([
+    ['claims a platform', { platform: plain.platform }],
+    ['claims an architecture, for containerd to fill in the OS', { platform: { architecture: 'amd64' } }],
+    ['has an image config and no platform', { platform: undefined }],
+  ])('in an index, which %s, holds the pin and is refused', async (_, fields) => {
+    const { name, repository, image } = await approved();
+    const attestation = buildAttestation(image);
+    registry.put(repository, '1', buildIndex([{ child: attestation, ...fields }, image]));
+    expect((await world.observe(name)).candidate.platforms).toHaveLength(2);
+    expect((await manifest(name)).bytes).toEqual(image.bytes);
+    expect(await statusesOf(repository, attestation)).toEqual([401, 401, 401]);
+  });
+
+  test('in an index, whose blob is a layer, is found out when it is first asked for', async () => {
+    const image = buildImage({ seed: 'subject' });
+    const layer = buildBlob(STATEMENT, tar({ file: 'text' }));
+    const fake = withConfig({ os: 'unknown', architecture: 'unknown', rootfs: { diff_ids: [layer.digest] } }, [layer]);
+    const { entry, platform } = buildAttestation(image);
+    const { repository } = await approved(buildIndex([image, { child: fake, platform, ...entry }]));
+    expect((await blob(repository, layer)).error.message).toContain('is an archive');
+    expect(await statusesOf(repository, fake)).toEqual([401, 401, 401]);
+    await world.event({ event_type: 'blob_denied', digest: layer.digest });
+  });
+
+  test('that the index gives away inline keeps the index from being served', async () => {
+    const image = buildImage({ seed: 'beside inline' });
+    const { entry, platform } = buildAttestation(image);
+    const statusWith = async (child) => {
+      const { name } = publish(
+        buildIndex([image, { child, platform, ...entry, data: child.bytes.toString('base64') }]),
       );
-      expect((await manifest(`${repository}@${carrier.digest}`)).status).toBe(200);
-      return blob(repository, carrier.layers[0], { headers: { range: 'bytes=1-' } });
+      await approve(name, { platform: 'linux/amd64' });
+      return (await manifest(name)).status;
     };
-    expect((await smuggle(known.image.config.bytes, { layerFields: [{ size: 2 }] })).status).toBe(502);
-    expect((await smuggle(known.image.config.bytes)).status).toBe(401);
-    const unseen = buildImage({ seed: 'unseen' }).layers[0];
-    for (const archive of [unseen.bytes, tar({ file: 'text' })])
-      expect((await smuggle(archive)).error.message).toContain('is an archive');
-    await world.event({ event_type: 'blob_denied', digest: unseen.digest });
-    expect(await smuggle('{"true":1}')).toMatchObject({ status: 206, bytes: Buffer.from('"true":1}') });
+    expect([await statusWith(carrying('{"a":2}')), await statusWith(carrying('not JSON'))]).toEqual([200, 401]);
+  });
+
+  test('that a withdrawn index takes, under the fallback tag, does not put that back in service', async () => {
+    const { repository, image } = await approved();
+    const withdrawn = buildImage({ seed: 'withdrawn' });
+    const index = registry.put(repository, 'old', buildIndex([withdrawn, buildAttestation(withdrawn)]));
+    await approve(`${repository}:old`);
+    await world.rescind(`${repository}:old`);
+    registry.put(repository, attachmentTag(image), index);
+    expect((await manifest(`${repository}:${attachmentTag(image)}`)).bytes.toString()).not.toContain(
+      `"digest":"${withdrawn.digest}"`,
+    );
+    expect((await manifest(`${repository}@${index.digest}`)).status).toBe(401);
+  });
+});
+
+describe('a signature', () => {
+  async function signed() {
+    const item = await approved();
+    const signature = registry.put(item.repository, attachmentTag(item.image, 'sig'), buildSignature(item.image));
+    expect((await manifest(`${item.repository}:${attachmentTag(item.image, 'sig')}`)).status).toBe(200);
+    return { ...item, signature };
+  }
+
+  test("stays in service whatever becomes of a stranger's image that holds it, or its blob", async () => {
+    const { repository, signature } = await signed();
+    for (const junk of [signature, buildManifest(buildImage().config, signature.layers)]) {
+      const { name } = publish(junk);
+      await world.observe(name);
+      await world.reject(name);
+      expect(await statusesOf(repository, signature)).toEqual([200, 200, 200]);
+    }
+  });
+
+  test('is withdrawn when a person rejects it in its own repository', async () => {
+    const { repository, signature } = await signed();
+    registry.put(repository, 'as-image', signature);
+    await world.observe(`${repository}:as-image`);
+    await world.reject(`${repository}:as-image`);
+    expect(await statusesOf(repository, signature)).toEqual([403, 401, 401]);
+  });
+
+  test('is read once, and served in ranges', async () => {
+    const { repository, signature } = await signed();
+    registry.reset();
+    expect((await manifest(`${repository}@${signature.digest}`)).status).toBe(200);
+    expect(registry.requests).toEqual([]);
+    const [layer] = signature.layers;
+    expect(await blob(repository, layer, { headers: { range: 'bytes=1-' } })).toMatchObject({
+      status: 206,
+      bytes: layer.bytes.subarray(1),
+    });
+  });
+
+  test("meets a registry's outage as an outage, not as a disguise", async () => {
+    const { repository, image } = await approved();
+    const sbom = registry.put(repository, null, buildReferrer(image));
+    registry.quirks.fail = { status: 503, retryAfter: 60, on: 'blob' };
+    expect((await manifest(`${repository}@${sbom.digest}`)).status).toBe(503);
+    registry.reset();
+    expect(await statusesOf(repository, sbom)).toEqual([200, 200, 200]);
+    expect(await tagsOf(repository)).toEqual(['1']);
   });
 });

@@ -1,5 +1,5 @@
 import { trustRegistry } from '@hermes/db';
-import { buildImage, buildReferrer, startRegistry, waitFor } from '@hermes/testkit';
+import { attachmentTag, buildImage, buildReferrer, buildSignature, startRegistry, waitFor } from '@hermes/testkit';
 import { expect, onTestFinished, test } from 'vitest';
 import { downloadsOf } from './blobs.ts';
 import { shareWorld } from './harness.ts';
@@ -50,6 +50,42 @@ test('neither a pin nor a rejection changes what is served, and the record names
   await world.reject(name);
   expect((await manifest(`${repository}@${image.digest}`)).status).toBe(200);
   await event({ event_type: 'validate_rejected', repository });
+});
+
+test("under an attachment's tag, it records what enforcing would refuse, and not a true signature", async () => {
+  const { repository, image } = await world.approved();
+  const waiting = registry.put(repository, 'waiting', buildImage({ seed: 'waiting' }));
+  const offers = [
+    ['validate_approved', attachmentTag(image, 'sig'), buildSignature(image)],
+    ['validate_pending', attachmentTag(image, 'att'), buildImage({ seed: 'disguised' })],
+    ['validate_pending', attachmentTag(image, 'sbom'), buildReferrer(image, { content: 'no JSON' })],
+    ['validate_pending', attachmentTag(waiting, 'sig'), buildSignature(waiting)],
+  ];
+  for (const [event_type, tag, content] of offers) {
+    registry.put(repository, tag, content);
+    expect((await manifest(`${repository}:${tag}`)).bytes).toEqual(content.bytes);
+    await event({ event_type, repository, tag, digest: content.digest, audit: true });
+  }
+});
+
+test.each([
+  ['GET', 'falseDigestHeader'],
+  ['GET', 'noDigestHeader'],
+  ['HEAD', 'noDigestHeader'],
+])('a %s of a moved tag is recorded as refused, even with %s', async (method, quirk) => {
+  const { name, repository, image } = await world.approved();
+  const moved = registry.put(repository, '1', buildImage({ seed: method + quirk }));
+  registry.quirks[quirk] = image.digest;
+  await manifest(name, { method });
+  await event({ event_type: 'validate_pending', repository, digest: moved.digest });
+});
+
+test('a pull past the limit on new stubs is still recorded', async () => {
+  const limited = await world.replica({ limits: { stubs_per_minute: 1 } });
+  for (const { name, repository } of [publish(), publish()]) {
+    expect((await limited.manifest(name)).status).toBe(200);
+    await event({ event_type: 'validate_pending', repository });
+  }
 });
 
 test("a private image needs the caller's own login, which goes only to a listed registry that refuses strangers", async () => {

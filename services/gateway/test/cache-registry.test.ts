@@ -66,6 +66,12 @@ test('the origin is the fallback for a copy that is missing, corrupt or down', a
   expect((await blob(name, layer)).status).toBe(502);
   expect((await blob(name, layer)).bytes).toEqual(layer.bytes);
 
+  const cut = await cached();
+  const patient = await world.replica();
+  cache.quirks = { cutBlob: { after: 0 } };
+  expect((await patient.blob(cut.name, cut.layer)).status).toBe(502);
+  expect((await patient.blob(cut.name, cut.layer)).bytes).toEqual(cut.layer.bytes);
+
   const other = await cached();
   cache.quirks = { fail: { status: 503, retryAfter: 60 } };
   for (const part of other.image.blobs) expect((await blob(other.name, part)).bytes).toEqual(part.bytes);

@@ -68,9 +68,13 @@ test("an attachment's blob is served up to its limit", async () => {
   const { manifest, blob } = await world.replica({ limits: { attachment_blob_size: 1000 } });
   const { repository, image } = await approved();
   const [under, over] = [1000, 1001].map((size) =>
-    registry.put(repository, null, buildReferrer(image, { content: 'x'.repeat(size) })),
+    registry.put(repository, null, buildReferrer(image, { content: JSON.stringify('x'.repeat(size - 2)) })),
   );
-  for (const { digest } of [under, over]) await manifest(`${repository}@${digest}`);
+  expect((await manifest(`${repository}@${under.digest}`)).status).toBe(200);
+  expect(await manifest(`${repository}@${over.digest}`)).toMatchObject({
+    status: 401,
+    ...naming('attachment_blob_size'),
+  });
   expect((await blob(repository, under.layers[0])).bytes).toEqual(under.layers[0].bytes);
   expect(await blob(repository, over.layers[0])).toMatchObject({ status: 401, ...naming('attachment_blob_size') });
   expect((await blob(repository, over.layers[0], { method: 'HEAD' })).status).toBe(401);

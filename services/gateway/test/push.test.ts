@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { request } from 'node:http';
+import { recordFailure } from '@hermes/review';
 import {
   attachmentTag,
   buildBlob,
@@ -208,10 +209,9 @@ describe('to the test registry', () => {
       expect((await blob(name, layer, { method: 'HEAD', token })).status).toBe(401);
       expect((await manifest(name, { method: 'HEAD', token })).status).toBe(401);
     }
-    expect((await manifest(name, { method: 'HEAD', token: await world.token(name, 'writer:secret') })).status).toBe(
-      401,
-    );
     expect(registry.requests.map(({ user }) => user)).not.toContain('hermes');
+    const puller = await world.token(name, 'writer:secret');
+    expect((await manifest(name, { method: 'HEAD', token: puller })).status).toBe(401);
   });
 
   test('a pusher may not HEAD what was withdrawn, under any name', async () => {
@@ -229,5 +229,38 @@ describe('to the test registry', () => {
     await world.event({ event_type: 'validate_rejected', repository, tag: 'other' });
     await world.rejectStub(`${repository}@${banned.digest}`, null);
     expect((await ask('HEAD', 'manifests/banned')).status).toBe(403);
+    const elsewhere = registry.put(repository, 'elsewhere', buildImage({ seed: 'elsewhere' }));
+    await world.rejectStub(`another@${elsewhere.digest}`, null);
+    expect((await ask('HEAD', 'manifests/elsewhere')).status).toBe(403);
+  });
+
+  test('nor once a failure or a forced scan has moved it to another state, until a person approves it', async () => {
+    const [amd64, arm64] = ['linux/amd64', 'linux/arm64'].map((platform) => buildImage({ platform, seed: 'moved on' }));
+    const { name, repository } = world.publish(buildIndex([amd64, arm64]));
+    const ask = await pusherAt(gateway, `origin.test/${repository}`);
+    const statuses = () =>
+      Promise.all(
+        ['1', amd64.digest, arm64.digest].map(async (each) => (await ask('HEAD', `manifests/${each}`)).status),
+      );
+    await world.approve(name, { platform: 'linux/amd64' });
+    await world.rescind(name);
+    const image = world.nameOf(`${repository}@${amd64.digest}`);
+    await recordFailure(world.database.db, image, world.review.actor, { during: 'scan', error: 'out of memory' });
+    expect(await statuses()).toEqual([401, 401, 200]);
+    await world.approve(name, { platform: 'linux/amd64' });
+    expect(await statuses()).toEqual([200, 200, 200]);
+  });
+
+  test('a mount with no source is not passed to a registry that holds the cache', async () => {
+    const { layer, repository } = world.publish();
+    const mount = async ({ gateway }) => {
+      await (await pusherAt(gateway, `origin.test/${repository}-other`))(
+        'POST',
+        `blobs/uploads/?mount=${layer.digest}`,
+      );
+      return registry.requests.at(-1).query.get('mount');
+    };
+    expect(await mount(world)).toBe(layer.digest);
+    expect(await mount(await world.replica({ cache_url: 'origin.test/copies' }))).toBeNull();
   });
 });

@@ -1,5 +1,5 @@
 import { expect, test, vi } from 'vitest';
-import { Background } from '../src/decide/background.ts';
+import { Background } from '../src/tasks/background.ts';
 import { shareWorld } from './harness.ts';
 
 const { approved, publish, manifest, replica } = await shareWorld();

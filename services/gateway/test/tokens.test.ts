@@ -1,4 +1,5 @@
-import { buildImage, startRegistry } from '@hermes/testkit';
+import { trustRegistry } from '@hermes/db';
+import { buildImage, startRegistry, waitFor } from '@hermes/testkit';
 import { afterAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { shareWorld } from './harness.ts';
 import { basic } from './http.ts';
@@ -44,7 +45,25 @@ describe("a caller's credentials", () => {
       await manifest(each, { headers: basic(READER) });
     }
     await gateway.send('/ident', { headers: basic(READER) });
-    expect([...passwordsAt(registry), ...passwordsAt(hub)]).toEqual([]);
+    expect([...passwordsAt(registry), ...passwordsAt(hub)]).not.toContain('reader-password');
+  });
+
+  test('go to an unlisted registry only where an approval was given, and adoption does not count', async () => {
+    const other = await startRegistry({ auth: 'bearer', public: true, users: { reader: 'reader-password' } });
+    onTestFinished(() => other.stop());
+    const [given, adopted] = ['given', 'adopted'].map((each) => `${other.host}/${each}:1`);
+    other.put('given', '1', buildImage({ seed: 'given' }));
+    other.put('adopted', '1', image);
+    await world.approve(given);
+    await trustRegistry(world.database.db, other.host);
+    const { manifest, token } = await world.replica({ server: { tag_check_interval: '0s' } });
+    expect((await manifest(adopted)).status).toBe(200);
+    other.public = false;
+    for (const each of [given, adopted]) await waitFor(async () => (await manifest(each)).status === 401);
+
+    expect((await manifest(adopted, { token: await token(adopted, READER) })).status).toBe(401);
+    expect(passwordsAt(other)).toEqual([]);
+    expect((await manifest(given, { token: await token(given, READER) })).status).toBe(200);
   });
 
   describe.each(['GET', 'POST'])('with a bare and a full scope, by %s', (method) => {

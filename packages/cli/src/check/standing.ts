@@ -54,7 +54,7 @@ export async function loadStanding(
     : stored;
   const now = Date.now();
   const decision = decide(facts, { admitted: true }, now);
-  if (decision.kind === 'unknown') return unfetched('queued', null);
+  if (decision.kind === 'unknown' || decision.kind === 'unchecked') return unfetched('queued', null);
   const digest = stored.content?.digest ?? adopted?.digest ?? null;
   const whole = decision.kind === 'refuse' ? decision.refusal : { state: 'approved' as const, reason: null };
   if (decision.image === null || (decision.kind === 'allow' && decision.attachment)) {

@@ -1,5 +1,13 @@
-import { type Digest, formatImage, formatPlatform, type ImageName, platformOf, samePlatform } from '@hermes/core';
-import { advancePin, droppedByCandidate, findImage, type ResolvedImage } from '@hermes/review';
+import {
+  awaitedEntries,
+  type Digest,
+  formatImage,
+  formatPlatform,
+  type ImageName,
+  type PlatformStanding,
+  platformOf,
+} from '@hermes/core';
+import { advancePin, droppedByCandidate, findImage } from '@hermes/review';
 import type { Session } from '../base/session.ts';
 
 /**
@@ -21,15 +29,14 @@ export async function followPin(session: Session, name: ImageName, approved: Dig
       return true;
     }
   }
-  const awaited = awaitedPlatforms(image).map((platform) => `--platform ${platform} `);
-  const next = awaited.length === 0 ? '' : ` To move it: hermes approve ${awaited.join('')}${formatImage(name)}`;
+  const awaited = awaitedEntries(image.current.standings, image.candidate.standings, Date.now());
+  const next = awaited.length === 0 ? '' : ` To move it: hermes approve ${platformFlags(awaited)} ${formatImage(name)}`;
   output.present(`${formatImage(name)} stays pinned to ${image.current.digest}.${next}`);
   return false;
 }
 
-function awaitedPlatforms({ current, candidate }: ResolvedImage): string[] {
-  const served = current.platforms.filter(({ state }) => state === 'approved');
-  return (candidate?.platforms ?? [])
-    .filter((each) => each.state !== 'approved' && served.some((other) => samePlatform(each, other)))
-    .flatMap(({ platform }) => (platform === null ? [] : [formatPlatform({ ...platform, osVersion: null })]));
+/** Only `all` selects an entry that has no platform. */
+function platformFlags(entries: readonly PlatformStanding[]): string {
+  const names = entries.map(platformOf).map((each) => (each ? formatPlatform({ ...each, osVersion: null }) : 'all'));
+  return [...new Set(names.includes('all') ? ['all'] : names)].map((name) => `--platform ${name}`).join(' ');
 }

@@ -1,5 +1,5 @@
 import type { Digest } from '../names/digest.ts';
-import { type Judgement, judge, type PlatformStanding } from '../review/judge.ts';
+import { type Judgement, judge, type PlatformStanding } from './judge.ts';
 
 /** A manifest or an index that hermes has itself seen in the repository that was asked for. */
 export interface SeenImage {
@@ -8,6 +8,8 @@ export interface SeenImage {
   /** Its registry serves it, and its repository, with no login. */
   readonly public: boolean;
   readonly platforms: readonly PlatformStanding[];
+  /** As a subject: hermes has not yet read the blobs of what is attached to it. */
+  readonly unchecked?: boolean;
 }
 
 /** A name that was asked for and has not been resolved to a digest. */
@@ -23,7 +25,7 @@ export interface Facts<Image extends SeenImage = SeenImage> {
   readonly images: readonly Image[];
   /** The images of which it is an attachment, or an attachment's blob. */
   readonly subjects: readonly Image[];
-  /** It is known, anywhere, as an image's blob or as a withdrawn manifest: being attached to something does not help. */
+  /** A person withdrew it, or an image that has it, in this repository: being attached to something does not help. */
   readonly barredAsAttachment: boolean;
 }
 
@@ -33,6 +35,8 @@ export type Decision<Image extends SeenImage = SeenImage> =
   | { readonly kind: 'allow'; readonly image: Image; readonly attachment: boolean }
   /** Approved, but the registry has not admitted this caller. */
   | { readonly kind: 'private'; readonly image: Image }
+  /** An attachment of an approved image, which is served once its blobs are known to be statements. */
+  | { readonly kind: 'unchecked'; readonly image: Image }
   | { readonly kind: 'refuse'; readonly refusal: Refusal; readonly image: Image | null }
   | { readonly kind: 'unknown' };
 
@@ -45,16 +49,18 @@ export interface Caller {
 export function decide<Image extends SeenImage>(facts: Facts<Image>, caller: Caller, now: number): Decision<Image> {
   if (facts.stub?.state === 'rejected') return { kind: 'refuse', refusal: facts.stub, image: null };
 
-  const vouchers = facts.barredAsAttachment ? facts.images : [...facts.images, ...facts.subjects];
   let closed: Decision<Image> | undefined;
+  let unchecked: Decision<Image> | undefined;
   let refused: Decision<Image> | undefined;
-  for (const image of vouchers) {
+  for (const image of facts.barredAsAttachment ? facts.images : [...facts.images, ...facts.subjects]) {
     const judgement = judge(image.platforms, now);
     if (judgement.state !== 'approved') refused ??= { kind: 'refuse', refusal: judgement, image };
     else if (!image.public && !caller.admitted) closed ??= { kind: 'private', image };
+    else if (image.unchecked) unchecked ??= { kind: 'unchecked', image };
     else return { kind: 'allow', image, attachment: !facts.images.includes(image) };
   }
   return (
+    unchecked ??
     closed ??
     refused ??
     (facts.stub === null ? { kind: 'unknown' } : { kind: 'refuse', refusal: facts.stub, image: null })

@@ -11,12 +11,16 @@ export interface Descriptor {
   readonly digest: Digest;
   readonly size: number;
   readonly platform: Platform | null;
+  /** It has a `platform`, which may be incomplete: containerd fills in a missing OS with its own. */
+  readonly hasPlatform: boolean;
   readonly artifactType: string | null;
   readonly annotations: Annotations;
   /** It has `urls`: clients fetch it from there, around the gateway. */
   readonly foreign: boolean;
   /** It has `data`: clients need not fetch it at all. */
   readonly inline: boolean;
+  /** That data, which matches the digest. */
+  readonly data: Buffer | null;
 }
 
 const FIELDS = ['mediaType', 'digest', 'size', 'platform', 'artifactType', 'annotations', 'urls', 'data'];
@@ -30,10 +34,8 @@ export function parseDescriptor(value: unknown, what: string): Descriptor {
   if (typeof size !== 'number' || !Number.isSafeInteger(size) || size < 0) {
     throw new ContentError(`${what} has no valid size`);
   }
-  if (
-    data != null &&
-    (typeof data !== 'string' || digestOf(Buffer.from(data, 'base64'), algorithmOf(digest)) !== digest)
-  ) {
+  const bytes = typeof data === 'string' ? Buffer.from(data, 'base64') : null;
+  if (data != null && (bytes === null || digestOf(bytes, algorithmOf(digest)) !== digest)) {
     throw new ContentError(`${what} carries data that does not match its digest`);
   }
   return {
@@ -41,10 +43,12 @@ export function parseDescriptor(value: unknown, what: string): Descriptor {
     digest,
     size,
     platform: parsePlatformFields(value.platform, what),
+    hasPlatform: value.platform != null,
     artifactType: textOf(value.artifactType),
     annotations: readAnnotations(value.annotations),
     foreign: Array.isArray(urls) ? urls.length > 0 : urls != null,
-    inline: data != null,
+    inline: bytes !== null,
+    data: bytes,
   };
 }
 

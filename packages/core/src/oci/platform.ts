@@ -63,14 +63,39 @@ export function sameMachine(a: Pick<Platform, 'os' | 'arch'>, b: Pick<Platform, 
   return a.os.toLowerCase() === b.os.toLowerCase() && archName(a.arch) === archName(b.arch);
 }
 
+export function isCanonical({ os, arch }: Platform): boolean {
+  return os === os.toLowerCase() && arch === archName(arch);
+}
+
+/**
+ * How much a node prefers a build for its OS and architecture; null if it cannot run it. A node takes the highest variant
+ * up to its own. Only Windows looks at the OS version, and takes a build that gives none.
+ */
+export function preferenceOf(node: Platform, build: Platform): number | null {
+  const bound = node.os.toLowerCase() === 'windows' && build.osVersion !== null;
+  if (bound && releaseOf(build) !== releaseOf(node)) return null;
+  const [own, needed] = [levelOf(node), levelOf(build)];
+  if (own === null || needed === null) return variantOf(node) === variantOf(build) ? Infinity : null;
+  return needed <= own ? needed : null;
+}
+
+/** `v7` and `7` are both 7, and no variant is 0. Null for a variant that is no number. */
+function levelOf(platform: Platform): number | null {
+  const level = /^v?(\d+(?:\.\d+)?)$/i.exec(variantOf(platform) ?? '0')?.[1];
+  return level === undefined ? null : Number(level);
+}
+
+function releaseOf({ osVersion }: Platform): string | undefined {
+  return osVersion?.split('.').slice(0, 3).join('.');
+}
+
 /**
  * Equal for the builds that stand in for each other across versions of an image. Windows nodes select on the first
  * three parts of the OS version; the fourth changes with every monthly patch.
  */
 export function platformKey(platform: Platform | null): string {
   if (platform === null) return '';
-  const release = platform.osVersion?.split('.').slice(0, 3).join('.');
-  return [platform.os.toLowerCase(), archName(platform.arch), variantOf(platform), release].join('/');
+  return [platform.os.toLowerCase(), archName(platform.arch), variantOf(platform), releaseOf(platform)].join('/');
 }
 
 export function formatPlatform(platform: Platform | Omit<Platform, 'osVersion'> | null): string {

@@ -1,5 +1,5 @@
 import { ContentError } from '../errors.ts';
-import { isObject, type JsonObject } from '../json.ts';
+import { isObject, type JsonObject, objectOf } from '../json.ts';
 import { quoted } from '../text/printable.ts';
 
 const decoder = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
@@ -29,6 +29,12 @@ export function refuseRespelledKeys(object: JsonObject, fields: readonly string[
     const field = fields.find((name) => name !== key && fold(name) === fold(key));
     if (field !== undefined) throw new ContentError(`${what} spells "${field}" as ${quoted(key)}`);
   }
+}
+
+/** What a Go program could read under these field names: the values of the keys that match in any letter case. */
+export function valuesUnder(object: unknown, ...fields: string[]): unknown[] {
+  const wanted = fields.map(fold);
+  return Object.entries(objectOf(object)).flatMap(([key, value]) => (wanted.includes(fold(key)) ? [value] : []));
 }
 
 function fold(key: string): string {

@@ -1,6 +1,16 @@
 import type { Digest, Facts, Place } from '@hermes/core';
 import type { Pool } from '../pool.ts';
-import { type GateImage, IMAGE, type RawImage, sizeIn, toImage } from './image-json.ts';
+import {
+  type GateImage,
+  IMAGE,
+  IS_WITHDRAWN,
+  type RawImage,
+  type RawSubject,
+  SUBJECT,
+  sizeIn,
+  toImage,
+  toSubject,
+} from './image-json.ts';
 
 export interface BlobFacts extends Facts<GateImage> {
   /** The size that each image or attachment, by its image's id, states for the blob. */
@@ -23,39 +33,42 @@ const BLOB = `
       ) best join images i on i.id = best.id join manifests m on m.id = i.manifest
     ) as images,
     array(
-      select ${IMAGE('a.cache_registry', 'used.size')}
+      select ${SUBJECT('used.size')}
       from attachment_blobs used join attachments a on a.id = used.attachment and a.repository = p.id
       join images i on i.id = a.subject join manifests m on m.id = i.manifest
       where used.digest = $3 and exists (
         select from manifest_platforms e join manifests leaf on leaf.id = e.manifest where e.root = m.id and leaf.state = 'approved')
-      order by i.public desc, a.cache_registry is null limit 8
+      order by a.config is null, i.public desc, a.public desc, a.cache_registry is null, a.id desc limit 8
     ) as subjects
   from places p where p.registry = $1 and p.repository = $2`;
 
-// An attachment that was once queued as an image does not count against its own blobs.
-const KNOWN_AS_IMAGE_BLOB = `
+// Only this repository's images count: anyone can name a signature's blob in an image of their own.
+const IN_WITHDRAWN_IMAGE = `
   select from blobs b join manifest_blobs used on used.blob = b.id join manifests m on m.id = used.manifest
-  where b.digest = $1 and not exists (select from attachments where digest = m.digest and not m.withheld) limit 1`;
+  join images i on i.manifest = m.id join places p on p.id = i.repository
+  where p.registry = $1 and p.repository = $2 and b.digest = $3 and ${IS_WITHDRAWN('m')} limit 1`;
 
 // Artifacts of every kind share `{}` and the empty blob, and neither holds anything.
 const EMPTY_BLOB_SIZE = 2;
 
 export async function loadBlobFacts(pool: Pool, place: Place, digest: Digest): Promise<BlobFacts> {
-  type Row = { fetched: boolean; images: RawImage[]; subjects: RawImage[] };
+  type Row = { fetched: boolean; images: RawImage[]; subjects: RawSubject[] };
   const values = [place.registry, place.repository, digest];
   const [row = { fetched: false, images: [], subjects: [] }] = (
     await pool.query<Row>({ name: 'blob', text: BLOB, values })
   ).rows;
-  const holdsSomething = row.subjects.some((subject) => sizeIn(subject) > EMPTY_BLOB_SIZE);
-  const known = holdsSomething
-    ? await pool.query({ name: 'image-blob', text: KNOWN_AS_IMAGE_BLOB, values: [digest] })
+  const holdsSomething = row.subjects.some(({ image }) => sizeIn(image) > EMPTY_BLOB_SIZE);
+  const withdrawn = holdsSomething
+    ? await pool.query({ name: 'withdrawn-blob', text: IN_WITHDRAWN_IMAGE, values })
     : null;
+  // Of two attachments of one subject, the first has the say: the size that an unchecked one states may be false.
+  const stated = [...row.subjects.map(({ image }) => image).reverse(), ...row.images];
   return {
     stub: null,
     images: row.images.map(toImage),
-    subjects: row.subjects.map(toImage),
-    barredAsAttachment: known?.rowCount === 1,
-    sizes: new Map([...row.subjects, ...row.images].map((image) => [image[0], sizeIn(image)])),
+    subjects: row.subjects.map(toSubject),
+    barredAsAttachment: withdrawn?.rowCount === 1,
+    sizes: new Map(stated.map((image) => [image[0], sizeIn(image)])),
     fetchedHere: row.fetched,
   };
 }

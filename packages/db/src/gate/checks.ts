@@ -1,4 +1,4 @@
-import type { Digest, Place } from '@hermes/core';
+import type { Digest, Place, Stub } from '@hermes/core';
 import { sql } from 'kysely';
 import type { Db } from '../database.ts';
 
@@ -29,4 +29,15 @@ export async function linkApproved(
 ): Promise<boolean> {
   const call = sql<boolean>`link_approved(${place.registry}, ${place.repository}, ${link.digest}, ${link.readAnonymously}, ${link.tag})`;
   return (await db.selectNoFrom(call.as('linked')).executeTakeFirstOrThrow()).linked;
+}
+
+/** The rejection of a digest that hermes has not fetched, from whichever repository it was named in. */
+export async function loadRejectedDigestStub(db: Db, digest: Digest): Promise<Stub | null> {
+  const row = await db
+    .selectFrom('tags')
+    .select('reason')
+    .where('stub_state', '=', 'rejected')
+    .where('name', '=', digest)
+    .executeTakeFirst();
+  return row === undefined ? null : { state: 'rejected', reason: row.reason };
 }

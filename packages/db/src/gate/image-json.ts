@@ -7,6 +7,8 @@ export interface GateImage extends SeenImage {
   readonly cacheRegistry: string | null;
   /** When a gateway last asked its registry about it, in milliseconds since 1970. */
   readonly checkedAt: number;
+  /** As a subject: what is attached to it. `public` is then true only if both are. */
+  readonly attachment?: { readonly digest: Digest; readonly subjectIsPublic: boolean };
 }
 
 export const MILLISECONDS = (column: string): string => `(extract(epoch from ${column}) * 1000)::bigint`;
@@ -15,9 +17,11 @@ export const MILLISECONDS = (column: string): string => `(extract(epoch from ${c
 export const REASON = (row: string, state: string): string =>
   `case when ${row}.${state} = 'errored' then ltrim(substring(${row}.error from '[^:]*[(]limits[.][a-z_]+[)]')) else ${row}.reason end`;
 
+export const IS_WITHDRAWN = (row: string): string => `(${row}.withheld or ${row}.state in ('rejected', 'rescinded'))`;
+
 /** A `RawImage`, from `images i`, its `manifests m` and its `places p`. */
 export const IMAGE = (cacheRegistry: string, size: string): string => `json_build_array(
-  i.id, m.digest, i.public and p.public, i.approved_here, ${cacheRegistry}, ${MILLISECONDS('i.checked_at')}, ${size},
+  i.id, m.digest, (i.public and p.public) or i.orphaned, i.approved_here, ${cacheRegistry}, ${MILLISECONDS('i.checked_at')}, ${size},
   (select json_agg(json_build_array(e.digest, leaf.state, ${MILLISECONDS('leaf.expires_at')}, ${REASON('leaf', 'state')}, e.exposed,
       leaf.os, leaf.arch, leaf.variant, leaf.os_version, e.os, e.arch, e.variant, e.os_version) order by e.ordinal)
     from manifest_platforms e left join manifests leaf on leaf.id = e.manifest where e.root = m.id))`;
@@ -49,6 +53,27 @@ export function toImage([
     cacheRegistry,
     checkedAt,
     platforms: (platforms ?? []).map(toStanding),
+  };
+}
+
+/** A `RawSubject`, from `attachments a` and what `IMAGE` needs. */
+export const SUBJECT = (size: string): string => `json_build_object('image', ${IMAGE('a.cache_registry', size)},
+  'digest', a.digest, 'unchecked', a.config is null, 'public', coalesce(a.public, true))`;
+
+export interface RawSubject {
+  readonly image: RawImage;
+  readonly digest: Digest;
+  readonly unchecked: boolean;
+  readonly public: boolean;
+}
+
+export function toSubject({ digest, unchecked, ...raw }: RawSubject): GateImage {
+  const image = toImage(raw.image);
+  return {
+    ...image,
+    public: image.public && raw.public,
+    unchecked,
+    attachment: { digest, subjectIsPublic: image.public },
   };
 }
 

@@ -1,7 +1,26 @@
-import type { Digest, Facts, Place, Stub } from '@hermes/core';
+import {
+  ContentError,
+  type Digest,
+  type Facts,
+  isStoredAttachment,
+  type Place,
+  parseManifest,
+  type Stub,
+} from '@hermes/core';
 import type { Pool } from '../pool.ts';
 import { batched } from './batched.ts';
-import { type GateImage, IMAGE, MILLISECONDS, type RawImage, REASON, toImage } from './image-json.ts';
+import {
+  type GateImage,
+  IMAGE,
+  IS_WITHDRAWN,
+  MILLISECONDS,
+  type RawImage,
+  type RawSubject,
+  REASON,
+  SUBJECT,
+  toImage,
+  toSubject,
+} from './image-json.ts';
 
 export interface GateTag {
   readonly id: number;
@@ -32,12 +51,14 @@ const MANIFESTS = `
     where p.registry = asked.registry and p.repository = asked.repository limit 1
   ) found on true order by asked.position`;
 
+// Only this repository's images bar an attachment. Anyone can have a copy of a signature rejected somewhere else.
 const ATTACHMENT = `
-  select a.media_type, a.body, ${IMAGE('a.cache_registry', '0')} as image,
-    exists (select from manifests where digest = $3 and (withheld or state in ('rejected', 'rescinded'))) as barred
+  select a.media_type, a.body, a.config, ${SUBJECT('0')} as subject, exists (
+      select from manifests own join images seen on seen.manifest = own.id and seen.repository = p.id
+      where own.digest = $3 and (own.state is null or ${IS_WITHDRAWN('own')})) as barred
   from places p join attachments a on a.repository = p.id and a.digest = $3
   join images i on i.id = a.subject join manifests m on m.id = i.manifest
-  where p.registry = $1 and p.repository = $2 limit 50`;
+  where p.registry = $1 and p.repository = $2 order by a.config is null limit 50`;
 
 interface ManifestRow {
   tag: number | null;
@@ -96,13 +117,32 @@ async function withAttachment(
   facts: ManifestFacts,
 ): Promise<ManifestFacts> {
   const values = [registry, repository, reference];
-  type Row = { media_type: string; body: Buffer; image: RawImage; barred: boolean };
-  const { rows } = await pool.query<Row>({ name: 'attachment', text: ATTACHMENT, values });
-  if (rows[0] === undefined) return facts;
+  const { rows } = await pool.query<AttachmentRow>({ name: 'attachment', text: ATTACHMENT, values });
+  const [first] = rows;
+  if (first === undefined || !standsUp(first)) return facts;
   return {
     ...facts,
-    subjects: rows.map((each) => toImage(each.image)),
-    barredAsAttachment: rows[0].barred,
-    content: { digest: reference as Digest, mediaType: rows[0].media_type, bytes: rows[0].body },
+    subjects: rows.map((row) => toSubject(row.subject)),
+    barredAsAttachment: first.barred,
+    content: { digest: reference as Digest, mediaType: first.media_type, bytes: first.body },
   };
+}
+
+interface AttachmentRow {
+  media_type: string;
+  body: Buffer;
+  config: Buffer | null;
+  subject: RawSubject;
+  barred: boolean;
+}
+
+/** Any gateway's login can write an attachment's row, so the row is not taken at its word. */
+function standsUp({ body, config }: AttachmentRow): boolean {
+  try {
+    const manifest = parseManifest(body);
+    return config === null || isStoredAttachment(manifest, config);
+  } catch (error) {
+    if (error instanceof ContentError) return false;
+    throw error;
+  }
 }

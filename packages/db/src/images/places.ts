@@ -3,9 +3,6 @@ import { type RawBuilder, sql } from 'kysely';
 import type { Db } from '../database.ts';
 import { loadCacheLocations } from './trust.ts';
 
-export * from '../workers/named.ts';
-export * from './trust.ts';
-
 /** The id of a place's row, or null, for use inside a query. */
 export function placeId(place: Place): RawBuilder<number> {
   return sql<number>`(select id from places where registry = ${place.registry} and repository = ${place.repository})`;

@@ -54,6 +54,17 @@ export async function loadSightings(db: Db, digest: Digest): Promise<Sighting[]>
   return rows;
 }
 
+/** The repositories that hold an index which lists a digest, and from which hermes has not fetched the digest itself. */
+export async function loadListingPlaces(db: Db, digest: Digest): Promise<(Place & { public: boolean })[]> {
+  const { rows } = await sql<Place & { public: boolean }>`
+    select p.registry, p.repository, bool_or(i.public and p.public) as public
+    from manifests m join manifest_platforms e on e.manifest = m.id
+    join images i on i.manifest = e.root join places p on p.id = i.repository
+    where m.digest = ${digest} and not exists (select from images where repository = p.id and manifest = m.id)
+    group by p.registry, p.repository order by min(i.id)`.execute(db);
+  return rows;
+}
+
 /** The digests that are approved in a repository for an OS and architecture, the latest approval first. */
 export async function loadApprovedDigests(db: Db, place: Place, platform: Platform | null): Promise<Digest[]> {
   const rows = await db

@@ -15,6 +15,8 @@ export interface NewManifest {
   readonly bytes: Buffer;
   readonly manifest: Manifest;
   readonly platform: Platform | null;
+  /** What identifies its files, however they are packed. */
+  readonly rootfs?: Digest | null;
   readonly entries: readonly PlatformEntry[];
 }
 
@@ -30,7 +32,7 @@ function platformColumns(platform: Platform | null): Record<'os' | 'arch' | 'var
 /** Stores a manifest, queued, unless its digest is known. Children go before their index. Returns its id. */
 export async function storeManifest(
   tx: Db,
-  { digest, bytes, manifest, platform, entries }: NewManifest,
+  { digest, bytes, manifest, platform, rootfs = null, entries }: NewManifest,
 ): Promise<number> {
   const known = await tx.selectFrom('manifests').select('id').where('digest', '=', digest).executeTakeFirst();
   if (known !== undefined) {
@@ -44,6 +46,7 @@ export async function storeManifest(
       media_type: manifest.mediaType,
       body: bytes,
       state: manifest.kind === 'image' ? 'queued' : null,
+      rootfs,
       ...platformColumns(platform),
     })
     .returning('id')
@@ -144,4 +147,15 @@ export async function recordFetchedBlobs(db: Db, place: Place, digests: readonly
     select ${placeId(place)}, digest from unnest(${digests}::text[]) digest order by digest on conflict do nothing`.execute(
     db,
   );
+}
+
+/** Those of these blobs that hermes has not itself fetched from a repository. */
+export async function findUnfetchedBlobs(db: Db, place: Place, digests: readonly Digest[]): Promise<Digest[]> {
+  const fetched = await db
+    .selectFrom('repository_blobs')
+    .select('digest')
+    .where('repository', '=', placeId(place))
+    .where('digest', '=', sql<Digest>`any(${digests})`)
+    .execute();
+  return digests.filter((digest) => !fetched.some((row) => row.digest === digest));
 }

@@ -10,6 +10,7 @@ import { GATEWAY } from './0004-gateway.ts';
 import { CONSOLE } from './0005-console.ts';
 import { UPKEEP } from './0006-upkeep.ts';
 import { ROLES } from './0007-roles.ts';
+import { unmaskFalseAttestations } from './0008-false-attestations.ts';
 import { GATE } from './0008-gate.ts';
 import { INTEGRITY } from './0009-integrity.ts';
 import { TRUST } from './0010-trust.ts';
@@ -64,6 +65,7 @@ function migrationOf(name: MigrationName): Migration {
     async up(db) {
       // Functions that run with their owner's rights keep this path; pg_temp goes last so that no caller can shadow a table.
       await sql`select set_config('search_path', quote_ident(current_schema()) || ', pg_temp', true)`.execute(db);
+      if (name === '0008-gate') await unmaskFalseAttestations(db);
       await sql.raw(STATEMENTS[name]).execute(db);
       // In the same transaction, so that no role ever meets the new schema with its old rights.
       if (name === MIGRATION_NAMES.at(-1)) await renewGrants(db);

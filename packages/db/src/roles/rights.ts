@@ -12,7 +12,8 @@ const WRITE = 'select, insert, update, delete';
 const READ: Rights = { all: 'select' };
 const STORED: Rights = { all: 'select', scanner: 'insert' };
 const REPORT: Rights = { ci: 'select', scanner: 'select, insert' };
-const ATTACHMENT = 'insert (repository, digest, subject, refers_to, media_type, body, config), update (config)';
+const ATTACHMENT =
+  'insert (repository, digest, subject, refers_to, media_type, body, config, public), update (config, public)';
 
 /** Every table and view has an entry, which a test sees to. What is not granted here is refused. */
 export const TABLE_RIGHTS: Readonly<Record<string, Rights>> = {

@@ -1,6 +1,7 @@
 import type { Digest, Limits } from '@hermes/core';
 import { type Db, loadAttachments, storeAttachments } from '@hermes/db';
 import type { CallOptions, FetchedManifest, Repository } from '@hermes/registry';
+import { readsRepository } from '../probe.ts';
 import { parseStored } from '../stored.ts';
 import { nullIfNotFound } from '../upstream.ts';
 import { fetchAttachment, nullIfMalformed } from './fetch.ts';
@@ -18,7 +19,7 @@ export async function storedReferrers(db: Db, subject: Subject): Promise<Fetched
     .map(({ digest, bytes }) => parseStored(digest, bytes));
 }
 
-/** Those of a subject's referrers upstream that are attachments. New ones are stored. */
+/** Those of a subject's referrers upstream that look like attachments. New ones are stored, unchecked. */
 export async function refreshReferrers(
   db: Db,
   repository: Repository,
@@ -26,8 +27,10 @@ export async function refreshReferrers(
   options: CallOptions & { readonly limits: Limits },
 ): Promise<FetchedManifest[]> {
   const listed = (await repository.referrers(subject.digest, options)).slice(0, options.limits.index_entries);
-  if (listed.length === 0) return [];
-  const known = new Map((await storedReferrers(db, subject)).map((referrer) => [referrer.digest, referrer]));
+  const stored = await storedReferrers(db, subject);
+  // A repository that is hidden or gone says nothing of them, and a cached image keeps its signature.
+  if (listed.length === 0) return stored.length > 0 && !(await readsRepository(repository, options)) ? stored : [];
+  const known = new Map(stored.map((referrer) => [referrer.digest, referrer]));
   const referrers: FetchedManifest[] = [];
   for (const digest of new Set(listed.map((descriptor) => descriptor.digest))) {
     const referrer = known.get(digest) ?? (await fetchReferrer(digest));

@@ -1,3 +1,5 @@
+import { Readable } from 'node:stream';
+import { finished } from 'node:stream/promises';
 import {
   type CacheLocation,
   cachePlace,
@@ -15,9 +17,11 @@ import {
 import {
   addCacheLocation,
   DatabaseError,
+  findUnfetchedBlobs,
   loadDirectory,
   loadManifestBytes,
   loadServedPlaces,
+  recordCaching,
   recordEvent,
   recordFetchedBlobs,
   reviewTransaction,
@@ -31,6 +35,7 @@ import type { Review } from '../context.ts';
 import { recordFailure } from '../scans.ts';
 import { parseStored } from '../stored.ts';
 import { configuredCache, openReadable } from '../upstream.ts';
+import { refreshVisibility } from '../visibility.ts';
 import { currentAttachments } from './attachments.ts';
 import { findMountSource } from './mount-source.ts';
 
@@ -86,7 +91,7 @@ async function refuseToCoverOrigins({ db, config }: Review, image: Place, locati
 }
 
 async function push(review: Review, request: CacheRequest, copy: Place & { tag: string }): Promise<void> {
-  const { db, registries, config } = review;
+  const { db, registries } = review;
   const { image, platform, location } = request;
   const origin = await openReadable(registries, image, platform.digest);
   const [access = ANONYMOUS] = await registries.logins(copy.registry);
@@ -97,13 +102,14 @@ async function push(review: Review, request: CacheRequest, copy: Place & { tag: 
 
   async function pushManifest({ digest, bytes, manifest }: FetchedManifest, reference: string): Promise<void> {
     for (const blob of manifest.kind === 'image' ? hostedBlobs(manifest) : []) {
+      const open = async (): Promise<Readable> => (blob.data ? Readable.from([blob.data]) : origin.streamBlob(blob));
+      // A blob that the cache holds already, or can mount, may have come from another repository.
+      if ((await findUnfetchedBlobs(db, image, [blob.digest])).length > 0) {
+        await finished((await open()).resume());
+        await recordFetchedBlobs(db, image, [blob.digest]);
+      }
       const mountFrom = await findMountSource(db, blob.digest, location);
-      const outcome = await target.pushBlob(
-        blob,
-        () => origin.streamBlob(blob),
-        mountFrom === null ? {} : { mountFrom },
-      );
-      if (outcome === 'uploaded') await recordFetchedBlobs(db, image, [blob.digest]);
+      const outcome = await target.pushBlob(blob, open, mountFrom === null ? {} : { mountFrom });
       request.onProgress?.(`${blob.digest} ${outcome}`);
     }
     await target.putManifest(reference, bytes, manifest.mediaType);
@@ -113,16 +119,20 @@ async function push(review: Review, request: CacheRequest, copy: Place & { tag: 
   for (const subject of new Set([platform.digest, request.root])) {
     const stored = await loadManifestBytes(db, image, subject);
     if (!stored?.image) throw new HermesError(`hermes has not fetched ${subject} from ${formatPlace(image)}`);
-    if (subject === platform.digest) await pushManifest(parseStored(subject, stored.bytes), copy.tag);
     const imageId = stored.image.id;
-    for (const [attachment, tag] of await currentAttachments(review, origin, { digest: subject, imageId })) {
-      const { manifest } = attachment;
-      // An index comes from hermes's own store, and too large a blob would not be served.
-      if (
-        manifest.kind === 'index' ||
-        hostedBlobs(manifest).some((blob) => blob.size > config.limits.attachment_blob_size)
-      )
-        continue;
+    const visibility = await refreshVisibility(review, image, { id: imageId, digest: subject });
+    const isPublic = visibility === null ? stored.image.public : visibility === 'public';
+    if (subject === platform.digest) {
+      await pushManifest(parseStored(subject, stored.bytes), copy.tag);
+      await recordCaching(db, imageId, isPublic);
+    }
+    for (const [attachment, tag] of await currentAttachments(review, origin, {
+      digest: subject,
+      imageId,
+      public: isPublic,
+    })) {
+      // An index comes from hermes's own store.
+      if (attachment.manifest.kind === 'index') continue;
       await pushManifest(attachment, tag);
       await setAttachmentCache(
         db,

@@ -6,14 +6,18 @@ import {
   type ImageManifest,
   type IndexManifest,
   isImageConfigType,
+  isSelectable,
   type Platform,
   parseConfigPlatform,
+  rootfsOf,
   sameMachine,
 } from '@hermes/core';
-import { loadManifestBytes, type NewManifest, type PlatformEntry } from '@hermes/db';
-import { ANONYMOUS, type FetchedManifest, RegistryError, type Repository } from '@hermes/registry';
-import { fetchAttachment } from '../attachments/fetch.ts';
+import { loadAttachment, loadManifestBytes, type NewManifest, type PlatformEntry } from '@hermes/db';
+import { ANONYMOUS, type FetchedManifest, type Repository } from '@hermes/registry';
+import { inspectAttachment } from '../attachments/check.ts';
+import { type FetchedAttachment, fetchAttachment } from '../attachments/fetch.ts';
 import type { Review } from '../context.ts';
+import { probeManifest } from '../probe.ts';
 import { parseStored } from '../stored.ts';
 import { nullIfNotFound } from '../upstream.ts';
 
@@ -25,7 +29,12 @@ export interface ObservedManifest extends NewManifest {
 export interface Tree {
   /** Children come before their index, so the root is last. */
   readonly manifests: ReadonlyMap<Digest, ObservedManifest>;
-  readonly attestations: readonly { readonly subject: Digest; readonly manifests: readonly FetchedManifest[] }[];
+  readonly attestations: readonly { readonly subject: Digest; readonly manifests: readonly FetchedAttachment[] }[];
+}
+
+interface Child {
+  readonly fetched: FetchedManifest;
+  readonly justFetched: boolean;
 }
 
 /** Fetches and verifies everything that is needed to describe an image. It writes nothing. */
@@ -49,7 +58,7 @@ export async function fetchTree(
       manifest.kind === 'index'
         ? { platform: null, entries: await visitEntries(manifest, depth) }
         : {
-            platform: stored === null ? await fetchPlatform(manifest) : stored.platform,
+            ...(stored === null ? await describeConfig(manifest) : { platform: stored.platform }),
             entries: [{ digest, claimed: null, exposed: false }],
           };
     const readAnonymously =
@@ -73,14 +82,16 @@ export async function fetchTree(
     const exposedSubjects = new Set<Digest>();
     for (const entry of index.entries) {
       const child = await fetchChild(entry.digest);
-      const subject = child && (await takeAttestation(index, entry, child.fetched));
+      const subject = child && (await takeAttestation(index, entry, child));
       if (subject === null)
         images.push({ entry, below: child && (await visit(child.fetched, depth + 1, child.justFetched)) });
       else if (entry.inline || entry.foreign) exposedSubjects.add(subject);
     }
     return images.flatMap(({ entry, below }) => {
       const exposed = entry.inline || entry.foreign || exposedSubjects.has(entry.digest);
-      return (below?.entries ?? [{ digest: entry.digest, claimed: null, exposed }]).map((leaf) => ({
+      // An entry that the registry lacks, or an index with nothing in it, still takes the pulls for its platform.
+      const leaves = below?.entries.length ? below.entries : [{ digest: entry.digest, claimed: null, exposed }];
+      return leaves.map((leaf) => ({
         digest: leaf.digest,
         claimed: claimToJudge([leaf.claimed, entry.platform], manifests.get(leaf.digest)?.platform ?? null),
         exposed: exposed || leaf.exposed,
@@ -89,52 +100,59 @@ export async function fetchTree(
   }
 
   /** Null for an entry that the registry lacks, as mirrors of one platform often do. */
-  async function fetchChild(digest: Digest): Promise<{ fetched: FetchedManifest; justFetched: boolean } | null> {
+  async function fetchChild(digest: Digest): Promise<Child | null> {
     const repeated = manifests.get(digest);
     if (repeated) return { fetched: repeated, justFetched: false };
     const stored = await loadManifestBytes(db, place, digest);
     // Docker Hub counts every GET, so what was already fetched from here is not fetched again.
     if (stored?.image) return { fetched: parseStored(digest, stored.bytes), justFetched: false };
+    const attached = await loadAttachment(db, place, digest);
+    if (attached !== null) return { fetched: parseStored(digest, attached.bytes), justFetched: false };
     const fetched = await repository.getManifest(digest).catch(nullIfNotFound);
     return fetched && { fetched, justFetched: true };
   }
 
-  async function takeAttestation(
-    index: IndexManifest,
-    entry: Descriptor,
-    child: FetchedManifest,
-  ): Promise<Digest | null> {
-    const subject = attestedDigest(entry) ?? child.manifest.subject?.digest;
-    if (child.manifest.kind === 'index' || subject === undefined || subject === entry.digest) return null;
+  /** The subject of an entry that is an attestation. Its blobs are read when it is first asked for. */
+  async function takeAttestation(index: IndexManifest, entry: Descriptor, child: Child): Promise<Digest | null> {
+    const { manifest } = child.fetched;
+    const subject = attestedDigest(entry) ?? manifest.subject?.digest;
+    if (manifest.kind === 'index' || isSelectable(entry, manifest)) return null;
+    if (subject === undefined || subject === entry.digest) return null;
     if (!index.entries.some((other) => other.digest === subject)) return null;
-    const found = await fetchAttachment(repository, child, { limits });
-    if (found !== null) attestations.push({ subject, manifests: found });
-    return found && subject;
+    // The index gives this one away, so it cannot wait.
+    const exposed = entry.inline || entry.foreign;
+    if (exposed && (await inspectAttachment(repository, child.fetched, { limits })).fault !== null) return null;
+    const [found] = (await fetchAttachment(repository, child.fetched, { limits })) ?? [];
+    if (found === undefined) return null;
+    attestations.push({
+      subject,
+      manifests: [{ ...found, readAnonymously: found.readAnonymously && child.justFetched }],
+    });
+    return subject;
   }
 
-  async function fetchPlatform(manifest: ImageManifest): Promise<Platform | null> {
-    if (!isImageConfigType(manifest.config.mediaType)) return null;
+  async function describeConfig(manifest: ImageManifest): Promise<Pick<NewManifest, 'platform' | 'rootfs'>> {
+    if (!isImageConfigType(manifest.config.mediaType)) return { platform: null };
     if (manifest.config.foreign)
       throw new ContentError("the image's config has urls, so it would not come from the registry");
-    return parseConfigPlatform(await repository.readBlob(manifest.config));
+    const config = await repository.readBlob(manifest.config);
+    return { platform: parseConfigPlatform(config), rootfs: rootfsOf(config) };
   }
 
   async function isPublic(digest: Digest): Promise<boolean> {
-    try {
-      await registries.repository(place, ANONYMOUS).headManifest(digest);
-      return true;
-    } catch (error) {
-      if (error instanceof RegistryError) return false;
-      throw error;
-    }
+    return (await probeManifest(registries.repository(place, ANONYMOUS), digest)) === 'given';
   }
 
   await visit(root, 1, true);
   return { manifests, attestations };
 }
 
-/** Each level of an index may name a platform for an image. One that is untrue counts; otherwise the innermost. */
+/**
+ * Each level of an index may name a platform for an image. One that is untrue counts, and otherwise the innermost. With
+ * no config to tell, it is the outermost, which runtimes pick by.
+ */
 function claimToJudge(levels: readonly (Platform | null)[], declared: Platform | null): Platform | null {
   const claims = levels.filter((claim) => claim !== null);
-  return claims.find((claim) => declared !== null && !sameMachine(claim, declared)) ?? claims[0] ?? null;
+  if (declared === null) return claims.at(-1) ?? null;
+  return claims.find((claim) => !sameMachine(claim, declared)) ?? claims[0] ?? null;
 }

@@ -1,4 +1,5 @@
 import {
+  type Digest,
   formatImage,
   HermesError,
   type ImageName,
@@ -8,9 +9,16 @@ import {
   referenceOf,
   subjectOfTag,
 } from '@hermes/core';
-import { DatabaseError, dropStub, loadDirectory, loadManifestBytes, recordStubError } from '@hermes/db';
+import {
+  DatabaseError,
+  dropStub,
+  loadAttachedSubjects,
+  loadDirectory,
+  loadManifestBytes,
+  recordStubError,
+} from '@hermes/db';
 import type { FetchedManifest, Repository } from '@hermes/registry';
-import { fetchAttachment } from '../attachments/fetch.ts';
+import { inspectAttachment } from '../attachments/check.ts';
 import type { Review } from '../context.ts';
 import { findImage, type ResolvedImage } from '../find.ts';
 import { isRegistryError, upstreamObjection, withOwnAccess } from '../upstream.ts';
@@ -67,8 +75,10 @@ async function refuseAttachment(
   root: FetchedManifest,
 ): Promise<void> {
   const reference = referenceOf(name);
-  const subject = isDigest(reference) ? root.manifest.subject?.digest : subjectOfTag(reference);
-  if (!subject || (await fetchAttachment(repository, root, { limits: review.config.limits })) === null) return;
+  const attested = async (): Promise<Digest | undefined> =>
+    (await loadAttachedSubjects(review.db, name, root.digest)).find(({ known }) => known)?.digest;
+  const subject = isDigest(reference) ? (root.manifest.subject?.digest ?? (await attested())) : subjectOfTag(reference);
+  if (!subject || (await inspectAttachment(repository, root, { limits: review.config.limits })).fault !== null) return;
   await dropStub(review.db, name, reference);
   throw new HermesError(`${formatImage(name)} is an attachment of ${subject}: it is served when that is approved`);
 }

@@ -1,9 +1,14 @@
-import { type Digest, hostedBlobs, type ImageManifest, type Place } from '@hermes/core';
+import { type Digest, HermesError, hostedBlobs, type ImageManifest, type Place, provesAbsence } from '@hermes/core';
 import { ANONYMOUS, type RegistryClient, RegistryError, type Repository } from '@hermes/registry';
+import { readsRepository } from '../probe.ts';
 
-/** A place that should have an image. `public` means that a 404 is to be believed even with no login. */
+/** A place that should have an image. */
 export interface Holder extends Place {
   readonly public: boolean;
+  /** It is the cache copy, which hermes pushed with the access that it now asks with. */
+  readonly isCopy?: boolean;
+  /** hermes has only seen an index there that lists it. */
+  readonly listsOnly?: boolean;
 }
 
 export interface Wanted {
@@ -13,22 +18,35 @@ export interface Wanted {
 
 type Answer = 'present' | 'refused' | 'unsure' | { readonly missing: Digest };
 
-/** The digest of what a place definitely lacks of an image. Null if it has it all, or if that cannot be told. */
+/** What a place definitely lacks of an image. 'unsure' if its answers prove nothing. */
 export async function findMissing(
   registries: RegistryClient,
   holder: Holder,
   image: Wanted,
   options: { signal?: AbortSignal },
-): Promise<Digest | null> {
+): Promise<Exclude<Answer, 'refused'>> {
   let missing: Digest | null = null;
   for (const access of [...(await registries.logins(holder.registry)), ANONYMOUS]) {
-    const answer = await ask(registries.repository(holder, access), image, options);
-    if (answer === 'present' || answer === 'unsure') return null;
-    if (answer === 'refused') continue;
-    // Registries hide private repositories behind 404. One that gave the manifest is hiding nothing.
-    if (access.kind !== 'anonymous' || holder.public || answer.missing !== image.digest) missing ??= answer.missing;
+    const repository = registries.repository(holder, access);
+    const answer = await ask(repository, image, options);
+    if (answer === 'present' || answer === 'unsure') return answer;
+    if (answer === 'refused' || missing !== null) continue;
+    const gaveManifest = answer.missing !== image.digest;
+    const facts = {
+      anonymous: access.kind === 'anonymous',
+      public: holder.public,
+      gaveManifest,
+      readsRepository:
+        gaveManifest || holder.isCopy || (await readsRepository(repository, options).catch(falseIfSilent)),
+    };
+    if (provesAbsence(facts)) missing = answer.missing;
   }
-  return missing;
+  return missing === null ? 'unsure' : { missing };
+}
+
+function falseIfSilent(error: unknown): boolean {
+  if (error instanceof HermesError) return false;
+  throw error;
 }
 
 async function ask(repository: Repository, image: Wanted, options: { signal?: AbortSignal }): Promise<Answer> {

@@ -1,9 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Digest, formatPlace, formatPlatform, nextState, parseManifest } from '@hermes/core';
+import { type Digest, formatPlace, formatPlatform, imageAt, nextState, parseManifest } from '@hermes/core';
 import {
   claimVerification,
   type Db,
   dropReplacedReports,
+  loadListingPlaces,
   loadManifestBytes,
   loadPlatform,
   loadSightings,
@@ -13,6 +14,7 @@ import {
 } from '@hermes/db';
 import { placeOfCopy } from '../cache/mount-source.ts';
 import type { Review } from '../context.ts';
+import { observeImage } from '../observe/observe.ts';
 import { loadNames } from '../policy/names.ts';
 import { settlePins } from '../verdicts/pins.ts';
 import { findMissing, type Holder } from './presence.ts';
@@ -44,26 +46,29 @@ export async function verifyImage(
   return voided;
 }
 
+/** A repository to which an index was copied holds its platforms too, before anyone has pulled them from there. */
 async function loadHolders(db: Db, digest: Digest): Promise<Holder[]> {
   const copy = (await loadPlatform(db, digest))?.cacheRegistry;
-  // hermes pushed the copy with the access that it now asks with.
-  return [...(await loadSightings(db, digest)), ...(copy ? [{ ...placeOfCopy(copy), public: true }] : [])];
+  return [
+    ...(await loadSightings(db, digest)),
+    ...(copy ? [{ ...placeOfCopy(copy), public: true, isCopy: true }] : []),
+    ...(await loadListingPlaces(db, digest)).map((place) => ({ ...place, listsOnly: true })),
+  ];
 }
 
-async function findLoss(
-  { db, registries }: Review,
-  digest: Digest,
-  options: { signal?: AbortSignal },
-): Promise<Loss | null> {
+async function findLoss(review: Review, digest: Digest, options: { signal?: AbortSignal }): Promise<Loss | null> {
+  const { db, registries } = review;
   const holders = await loadHolders(db, digest);
   const stored = holders[0] && (await loadManifestBytes(db, holders[0], digest));
   const manifest = stored && parseManifest(stored.bytes);
   if (manifest?.kind !== 'image') return null;
   let first: Digest | null = null;
   for (const holder of holders) {
-    const missing = await findMissing(registries, holder, { digest, manifest }, options);
-    if (missing === null) return null;
-    first ??= missing;
+    const answer = await findMissing(registries, holder, { digest, manifest }, options);
+    // Rescans need a place to download it from.
+    if (answer === 'present' && holder.listsOnly) await observeImage(review, imageAt(holder, digest));
+    if (answer === 'present' || answer === 'unsure') return null;
+    first ??= answer.missing;
   }
   return first && { digest, missing: first, places: holders.map(formatPlace) };
 }

@@ -40,6 +40,11 @@ export function visitorAt({ config }: Gateway, place: Place, grants: readonly Gr
   return { admitted: shared || grant?.read === true, hasToken: grants !== null, grant, shared };
 }
 
+/** For work whose result callers share: a token is used only if it has been shown to read the repository. */
+export function provenOnly(visitor: Visitor): Visitor {
+  return visitor.admitted ? visitor : { ...visitor, grant: null };
+}
+
 /** The caller's own access upstream, and never hermes's. */
 export function ownAccess({ grant }: Visitor): Access {
   return grant?.authorization ? { kind: 'caller', authorization: grant.authorization } : ANONYMOUS;

@@ -1,9 +1,11 @@
+import { maySendCredentials } from '@hermes/core';
 import { DatabaseError } from '@hermes/db';
 import type { Credentials } from '@hermes/registry';
-import { isRegistryError, upstreamObjection } from '@hermes/review';
+import { isListed, isRegistryError, upstreamObjection } from '@hermes/review';
 import { type Gateway, UPSTREAM_TIMEOUT } from '../gateway.ts';
 import type { Scope } from '../parse/scope.ts';
 import type { Grant } from './caller.ts';
+import { adoptByOwnLogin } from './first-adoption.ts';
 import { canPush, canRead, findLocked, refusesStrangers } from './proofs.ts';
 
 export interface Granted {
@@ -27,9 +29,14 @@ export async function grantScope(
   try {
     if (upstreamObjection(config, (await knowledge.directory()).caches, place) !== null) return null;
     const audit = config.server.mode === 'audit';
+    const listed = isListed(config, place.registry);
+    if (!audit && !writes && listed) await adoptByOwnLogin(gateway, place);
     const locked = audit ? [] : await findLocked(gateway, place, options);
-    // A password goes upstream for a pull only where the registry turns strangers away, and where it can open something.
-    if (!writes && !(audit ? await refusesStrangers(gateway, place, options) : locked.length > 0)) return null;
+    const approvalGiven = !audit && (await knowledge.access(place)).approvalGiven;
+    // Audit mode knows nothing of what is approved.
+    const isLocked = async (): Promise<boolean> =>
+      audit ? refusesStrangers(gateway, place, ['denied'], options) : locked.length > 0;
+    if (!(await maySendCredentials({ writes, audit, listed, approvalGiven }, isLocked))) return null;
 
     const wanted = writes ? { actions: [...new Set(['pull' as const, ...actions])], alsoPull } : { actions };
     const { authorization, expiresAt } = await registries.exchange(place, credentials, wanted, options);

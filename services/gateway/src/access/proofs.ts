@@ -1,72 +1,60 @@
-import { type Digest, formatPlace, type Place } from '@hermes/core';
-import { recordAnonymousAccess } from '@hermes/db';
-import { ANONYMOUS, type CallOptions, RegistryError, type Repository } from '@hermes/registry';
-import { isRegistryError } from '@hermes/review';
+import { formatPlace, type Place } from '@hermes/core';
+import { type RepositoryAccess, recordVisibility } from '@hermes/db';
+import { ANONYMOUS, type CallOptions, RegistryError, type RegistryErrorKind, type Repository } from '@hermes/registry';
+import { askForManifest, isRegistryError, probeManifest, readsRepository } from '@hermes/review';
 import type { Gateway } from '../gateway.ts';
 
+type Locked = RepositoryAccess['closed'];
+
 /** Approved images that the registry withholds from strangers at this moment. Reading any other proves nothing. */
-export async function findLocked(gateway: Gateway, place: Place, options: CallOptions): Promise<Digest[]> {
+export async function findLocked(gateway: Gateway, place: Place, options: CallOptions): Promise<Locked> {
   const { database, knowledge, registries } = gateway;
   const access = await knowledge.access(place);
   const stranger = registries.repository(place, ANONYMOUS);
-  const outcomes = access.closed.map(async ({ id, digest }): Promise<Digest[]> => {
-    try {
-      await stranger.headManifest(digest, options);
-      await recordAnonymousAccess(database.db, id, true);
-    } catch (error) {
-      if (isRegistryError(error, 'denied') || (isRegistryError(error, 'not-found') && !access.public)) return [digest];
-      // An outage must not keep a caller who is logged in from a public repository's images.
-      if (!access.public) throw error;
-    }
-    return [];
+  const outcomes = access.closed.map(async (image): Promise<Locked> => {
+    // An outage must not keep a caller who is logged in from a public repository's images.
+    const answer = await (access.public ? probeManifest : askForManifest)(stranger, image.digest, options);
+    if (answer === 'given') await recordVisibility(database.db, image.id, 'public');
+    return answer === 'refused' || (answer !== 'given' && !access.public) ? [image] : [];
   });
   return (await Promise.all(outcomes)).flat();
 }
 
-/** For audit mode, which knows nothing of what is approved. Only a listed registry is asked. */
-export async function refusesStrangers(gateway: Gateway, place: Place, options: CallOptions): Promise<boolean> {
-  const { config, recent, registries } = gateway;
-  if (!config.registries.some(({ host }) => host === place.registry)) return false;
-  return recent.once(`refuses ${formatPlace(place)}`, 0, () =>
+/** Whether a repository as a whole turns anonymous callers away. `answers` are those that count as that. */
+export function refusesStrangers(
+  { recent, registries }: Gateway,
+  place: Place,
+  answers: readonly RegistryErrorKind[],
+  options: CallOptions,
+): Promise<boolean> {
+  return recent.once(`refuses ${formatPlace(place)} ${answers}`, 0, () =>
     registries
       .repository(place, ANONYMOUS)
       .listTags({ n: 1 }, options)
       .then(
         () => false,
-        (error: unknown) => isRegistryError(error, 'denied'),
+        (error: unknown) => isRegistryError(error, ...answers),
       ),
   );
 }
 
 export async function canRead(
-  { registries }: Gateway,
+  { database, registries }: Gateway,
   repository: Repository,
-  locked: readonly Digest[],
+  locked: Locked,
   options: CallOptions,
 ): Promise<boolean> {
   if (locked.length === 0) return false;
-  for (const digest of locked) {
-    try {
-      await repository.headManifest(digest, options);
-      return true;
-    } catch (error) {
-      if (isRegistryError(error, 'denied')) return false;
-      if (!isRegistryError(error, 'not-found')) throw error;
-    }
+  for (const { id, digest } of locked) {
+    const answer = await askForManifest(repository, digest, { ...options, renewing: true });
+    // The registry does not refuse everyone, then, so no cached image of this repository stays open.
+    if (answer === 'given' && locked.some(({ wasPublic }) => wasPublic))
+      await recordVisibility(database.db, id, 'private');
+    if (answer !== 'missing') return answer === 'given';
   }
   // Images that are gone upstream live on in the cache. The tag list shows access to them, unless anyone may read it.
   const stranger = registries.repository(repository.place, ANONYMOUS);
-  return (await listsTags(repository, options)) && !(await listsTags(stranger, options));
-}
-
-async function listsTags(repository: Repository, options: CallOptions): Promise<boolean> {
-  try {
-    await repository.listTags({ n: 1 }, options);
-    return true;
-  } catch (error) {
-    if (isRegistryError(error, 'denied', 'not-found')) return false;
-    throw error;
-  }
+  return (await readsRepository(repository, options)) && !(await readsRepository(stranger, options));
 }
 
 /** It only opens `HEAD`: the registry judges each write itself. So a registry that does not say is taken to refuse. */

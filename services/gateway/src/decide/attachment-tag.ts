@@ -2,16 +2,17 @@ import { type Digest, formatImage, formatPlace, imageAt } from '@hermes/core';
 import { loadAttachmentTag } from '@hermes/db';
 import { RegistryError } from '@hermes/registry';
 import { isRegistryError, refreshAttachmentTag } from '@hermes/review';
-import { ownAccess, readAs } from '../access/caller.ts';
+import { ownAccess, provenOnly, readAs } from '../access/caller.ts';
 import { askAgainAfter, UPSTREAM_TIMEOUT } from '../gateway.ts';
 import type { Visit } from '../visit.ts';
-import { type Ruling, ruleAfresh, ruleOnStored } from './ruling.ts';
+import { ruleOnSubject } from './new-name.ts';
+import { type Ruling, ruleAfresh } from './ruling.ts';
 
 type Found = Digest | 'absent' | 'disguised';
 
 /**
  * Rules on a cosign or fallback tag, which follows upstream and shares its subject's verdict.
- * Null if the tag holds, or once held, something else: that is an ordinary image.
+ * Null, or a ruling with a fault, if the tag holds or once held something else: that is an ordinary image.
  */
 export async function resolveAttachmentTag(visit: Visit, tag: string, subject: Digest): Promise<Ruling | null> {
   const { gateway, place, moment } = visit;
@@ -23,7 +24,7 @@ export async function resolveAttachmentTag(visit: Visit, tag: string, subject: D
     discovery: { kind: 'absent', message: `${formatImage(imageAt(place, tag))} does not exist` },
   };
 
-  const ofSubject = await ruleOnStored(visit, subject);
+  const ofSubject = await ruleOnSubject(visit, subject);
   const { decision } = ofSubject;
   if (decision.kind !== 'allow') {
     // A tool that signs an image before its review first looks for earlier signatures, and goes on only after a 404.
@@ -40,10 +41,10 @@ async function follow({ gateway, place, visitor }: Visit, tag: string, imageId: 
   const options = { signal: AbortSignal.timeout(UPSTREAM_TIMEOUT), limits: config.limits };
   try {
     return await recent.once<Found>(
-      `attachment ${formatPlace(place)} ${tag}`,
+      `attachment ${formatPlace(place)} ${tag} ${visitor.admitted}`,
       (found) => (found === 'disguised' ? askAgainAfter(gateway) : 0),
       () =>
-        readAs(gateway, place, visitor, (repository) =>
+        readAs(gateway, place, provenOnly(visitor), (repository) =>
           refreshAttachmentTag(database.db, repository, { tag, imageId }, options),
         ),
     );

@@ -2,11 +2,11 @@ import { ContentError, formatPlace, type Place } from '@hermes/core';
 import { dropStub, type ManifestFacts } from '@hermes/db';
 import { RegistryError } from '@hermes/registry';
 import { isRegistryError } from '@hermes/review';
-import { readAs, type Visitor } from '../access/caller.ts';
+import { provenOnly, readAs, type Visitor } from '../access/caller.ts';
+import type { Moment } from '../facts/knowledge.ts';
 import { askAgainAfter, type Gateway, UPSTREAM_TIMEOUT } from '../gateway.ts';
-import { adopt } from './adopt.ts';
-import type { Moment } from './knowledge.ts';
-import { queueStub } from './queue.ts';
+import { queueStub } from '../tasks/queue.ts';
+import { adopt, type NewName } from './adopt.ts';
 
 export type Discovery =
   /** It is approved content, or an attachment, and is now known under this name. */
@@ -15,9 +15,8 @@ export type Discovery =
   /** It is a stub. `trouble` is why the registry did not say what it is. */
   | { readonly kind: 'queued'; readonly trouble: RegistryError | ContentError | null };
 
-export interface Unknown {
+export interface Unknown extends NewName {
   readonly place: Place;
-  readonly reference: string;
   readonly facts: ManifestFacts;
   readonly moment: Moment;
   readonly visitor: Visitor;
@@ -28,7 +27,7 @@ export interface Unknown {
 export function discover(gateway: Gateway, unknown: Unknown): Promise<Discovery> {
   const { place, reference, facts, moment, visitor, address } = unknown;
   if (facts.stub === null) gateway.stubBudget.require(address);
-  const key = `discover ${formatPlace(place)} ${reference} ${moment.version} ${visitor.admitted}`;
+  const key = `discover ${formatPlace(place)} ${reference} ${moment.version} ${visitor.admitted} ${unknown.disguised}`;
   return gateway.recent.once<Discovery>(
     key,
     (found) => (found.kind === 'queued' ? askAgainAfter(gateway) : 0),
@@ -45,11 +44,9 @@ export function discover(gateway: Gateway, unknown: Unknown): Promise<Discovery>
 
 async function probe(gateway: Gateway, unknown: Unknown): Promise<Discovery> {
   const options = { signal: AbortSignal.timeout(UPSTREAM_TIMEOUT) };
-  // What is merged under one key must be seen alike by all who share it, so a token that proved nothing is not used.
-  const visitor = unknown.visitor.admitted ? unknown.visitor : { ...unknown.visitor, grant: null };
   try {
-    const linked = await readAs(gateway, unknown.place, visitor, (repository) =>
-      adopt(gateway, repository, unknown.reference, options),
+    const linked = await readAs(gateway, unknown.place, provenOnly(unknown.visitor), (repository) =>
+      adopt(gateway, repository, unknown, options),
     );
     return linked ? { kind: 'linked' } : { kind: 'queued', trouble: null };
   } catch (error) {

@@ -5,13 +5,18 @@ import {
   formatPlace,
   formatPlatform,
   type ImageName,
+  imageAt,
   type Place,
   platformOf,
   printableLine,
   type Refusal,
   type SeenImage,
 } from '@hermes/core';
-import { Failure, type FailureOptions } from '../http/errors.ts';
+import { RegistryError } from '@hermes/registry';
+import { isRegistryError } from '@hermes/review';
+import { Failure, type FailureOptions, retryAfter } from '../http/errors.ts';
+import type { Visit } from '../visit.ts';
+import type { Ruling } from './ruling.ts';
 
 const STANDINGS: Readonly<Record<Refusal['state'], string>> = {
   queued: 'awaits review in hermes (state: queued)',
@@ -59,5 +64,38 @@ export function refusePrivate(place: Place): Failure {
     'UNAUTHORIZED',
     `${formatPlace(place)} is private. Log in to hermes with credentials that ${place.registry} accepts for it`,
     { phrase: 'Private image, log in to hermes' },
+  );
+}
+
+/** The answer for a manifest that is not served. */
+export async function refuseRuling(
+  { gateway, place, visitor }: Visit,
+  reference: string,
+  ruling: Ruling,
+): Promise<Failure> {
+  const { config, knowledge } = gateway;
+  const { decision, discovery, fault } = ruling;
+  if (decision.kind === 'private') return refusePrivate(place);
+  const image = decision.kind === 'refuse' ? decision.image : null;
+  // What needs a review is the subject, not its attachment.
+  const attached = image !== null && !ruling.facts.images.includes(image);
+  const name = imageAt(place, attached ? image.digest : (ruling.subject ?? reference));
+  const trouble = discovery?.kind === 'queued' ? discovery.trouble : null;
+  const refusal = refusalIn(decision);
+  if (trouble === null && (fault === undefined || refusal.state === 'rejected'))
+    return refuseManifest(config, name, refusal, image);
+
+  const message = explain(config, name, refusal, image);
+  if (trouble === null) return pending(config, `${message} (it is not served as an attachment: ${fault})`);
+  if (isRegistryError(trouble, 'denied')) {
+    // With a token this may turn out to be an approved image under a new name, and only a 401 makes a client fetch one.
+    const mayOpen = !visitor.hasToken && (await knowledge.access(place)).hasApproved;
+    return pending(config, message, mayOpen ? { status: 401 } : {});
+  }
+  const passing = trouble instanceof RegistryError && trouble.kind !== 'forbidden';
+  return pending(
+    config,
+    `${message} (hermes could not look it up: ${trouble.message})`,
+    passing ? { headers: retryAfter(trouble.retryAfter) } : {},
   );
 }

@@ -1,4 +1,4 @@
-import { formatPlace } from '@hermes/core';
+import { createDigester, formatPlace, isDigest } from '@hermes/core';
 import type { ForwardResponse, ForwardTarget } from '@hermes/registry';
 import { rehearseBlob, rehearseManifest } from '../decide/rehearsal.ts';
 import type { Call } from '../http/call.ts';
@@ -20,17 +20,32 @@ export async function passThrough(
   passage: Passage,
   route: ManifestRoute | BlobRoute | ReferrersRoute,
 ): Promise<Response | Failure | null> {
-  const { gateway, call } = passage;
+  const { call } = passage;
   if (route.kind === 'referrers') return passReferrers(passage, route);
   const reference = route.kind === 'blob' ? route.digest : route.reference;
   const target: ForwardTarget = { kind: route.kind, reference };
   const response = await forward(passage, { target }, ASKED);
   if (isRefusal(response)) return failureFrom(passage, response);
-  const served = response.headers['docker-content-digest'];
-  gateway.background.run(() =>
-    route.kind === 'blob' ? rehearseBlob(passage, route.digest) : rehearseManifest(passage, reference, served),
-  );
-  return relay(call, response, {});
+  if (route.kind === 'blob') {
+    rehearseBlob(passage, route.digest);
+    return relay(call, response, {});
+  }
+  // The registry's header is only a hint, so the record has the digest of the bytes wherever there are any.
+  const hint = response.headers['docker-content-digest'] ?? '';
+  const digester = createDigester('sha256');
+  let served = isDigest(hint) ? hint : null;
+  async function* hashed(): AsyncIterable<Buffer> {
+    for await (const chunk of response.body) {
+      digester.update(chunk);
+      yield chunk;
+    }
+    if (response.status === 200) served = digester.digest();
+  }
+  try {
+    return await relay(call, response, {}, hashed());
+  } finally {
+    rehearseManifest(passage, reference, served);
+  }
 }
 
 async function passReferrers(passage: Passage, route: ReferrersRoute): Promise<Response | Failure | null> {
@@ -53,10 +68,15 @@ function isRefusal({ status }: ForwardResponse): boolean {
   return status >= 300 && status !== 304;
 }
 
-async function relay(call: Call, response: ForwardResponse, own: Record<string, string>): Promise<Response | null> {
+async function relay(
+  call: Call,
+  response: ForwardResponse,
+  own: Record<string, string>,
+  body: AsyncIterable<Buffer> = response.body,
+): Promise<Response | null> {
   // A registry may call its content a web page, and this is hermes's address.
   const headers = { ...pick(ANSWERED, (name) => response.headers[name]), ...own, 'content-security-policy': 'sandbox' };
   if (call.method === 'HEAD' || response.status === 304) return headOnly(response, headers);
-  await sendChunks(call, response.status, headers, response.body);
+  await sendChunks(call, response.status, headers, body);
   return null;
 }

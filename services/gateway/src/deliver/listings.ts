@@ -2,9 +2,8 @@ import { formatPlace, type JsonObject } from '@hermes/core';
 import { ANONYMOUS, type Page } from '@hermes/registry';
 import { ownAccess } from '../access/caller.ts';
 import type { Gateway } from '../gateway.ts';
-import type { Call } from '../http/call.ts';
 import type { CatalogRoute, TagsRoute } from '../parse/route.ts';
-import type { Passage } from '../visit.ts';
+import type { Arrival, Passage } from '../visit.ts';
 import { type Listing, linkToPage, pageOf } from './paging.ts';
 import { redirectTo } from './redirect.ts';
 
@@ -20,7 +19,7 @@ export async function getTags({ gateway, call, place, visitor }: Passage, route:
 }
 
 /** Always asked anonymously: a caller's credentials go upstream only for a repository. */
-export async function getCatalog(gateway: Gateway, call: Call, route: CatalogRoute): Promise<Response> {
+export async function getCatalog({ gateway, call }: Arrival, route: CatalogRoute): Promise<Response> {
   const listing = { id: route.registry, path: route.path, route };
   const page = await pageOf(gateway, listing);
   const { repositories, next } = await gateway.registries.catalog(route.registry, ANONYMOUS, page, {

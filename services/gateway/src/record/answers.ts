@@ -18,7 +18,7 @@ export function record({ gateway, call, place }: Passage, type: GatewayEventType
 
 export function recordRuling(passage: Passage, { tag, digest }: ImageName, ruling: Ruling): void {
   const { facts, decision, subject } = ruling;
-  const refused = decision.kind === 'refuse' || decision.kind === 'unknown';
+  const refused = decision.kind !== 'allow' && decision.kind !== 'private';
   record(passage, typeOf(ruling), {
     imageId: subject === undefined ? facts.images[0]?.id : undefined,
     tagId: subject === undefined ? facts.tag?.id : undefined,

@@ -2,7 +2,7 @@ import type { Logger } from '@hermes/config';
 import type { EventType } from '@hermes/core';
 import { type Database, followEvents, type Listener } from '@hermes/db';
 
-const WARNINGS: readonly EventType[] = ['error', 'new_findings', 'void'];
+const WARNINGS: readonly EventType[] = ['error', 'new_findings', 'orphaned', 'void'];
 
 /** Logs every stored event, whichever process wrote it. */
 export function logEvents(database: Database, logger: Logger): Promise<Listener> {

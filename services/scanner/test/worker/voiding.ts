@@ -98,6 +98,19 @@ export function voiding() {
     expect(await world.state(image)).toBe('approved');
   });
 
+  it('never voids under a login from which the repository is hidden', async (test) => {
+    const { expect } = test;
+    const world = await createWorld(test, AT_ONCE, { login: { username: 'hermes', password: 'secret' } });
+    Object.assign(world.registry, { auth: 'bearer', users: { hermes: 'secret' } });
+    const image = cleanImage();
+    await inService(world, image);
+    world.registry.quirks.fail = { status: 404, on: ({ user, repository }) => user === 'hermes' && repository !== '' };
+    expect(await verifyImage(world.review, image.digest)).toEqual([]);
+    expect(world.registry.requests).toContainEqual(
+      expect.objectContaining({ kind: 'manifest', user: 'hermes', status: 404 }),
+    );
+  });
+
   it("believes a private repository's 404 only under a login, and asks once in an interval", async (test) => {
     const { expect } = test;
     const login = { username: 'hermes', password: 'secret' };

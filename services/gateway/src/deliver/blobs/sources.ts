@@ -1,10 +1,10 @@
 import type { Readable } from 'node:stream';
-import { ContentError, HermesError } from '@hermes/core';
+import { ContentError, HermesError, mayRedirectToCopy } from '@hermes/core';
 import { type GateImage, recordFetchedBlobs } from '@hermes/db';
-import type { BlobName, Repository } from '@hermes/registry';
+import { type BlobName, BrokenAnswerError, type Repository } from '@hermes/registry';
 import { isRegistryError } from '@hermes/review';
 import { readAs } from '../../access/caller.ts';
-import { recheckAccess } from '../../access/publicity.ts';
+import { recheckAccess } from '../../access/visibility.ts';
 import { Failure } from '../../http/errors.ts';
 import type { Visit } from '../../visit.ts';
 import { copyOf, readCopy, shun } from './copy.ts';
@@ -13,7 +13,7 @@ import { copyOf, readCopy, shun } from './copy.ts';
 export interface AllowedBlob extends BlobName {
   /** The image that allows it. */
   readonly image: GateImage;
-  /** It may come from a cache: hermes has fetched it from this repository, or a person approved its image here. */
+  /** It may come from a cache: hermes has fetched it from this repository. */
   readonly cacheable: boolean;
 }
 
@@ -23,19 +23,23 @@ export async function openBlob(visit: Visit, blob: AllowedBlob, signal: AbortSig
   const copy = copyOf(visit, blob);
   const copied = copy && (await readCopy(visit, copy, blob, open));
   if (copy && copied)
-    return copied.result.once('error', (error) => error instanceof ContentError && shun(visit, copy, blob, error));
+    return copied.result.once(
+      'error',
+      (error) =>
+        (error instanceof ContentError || error instanceof BrokenAnswerError) && shun(visit, copy, blob, error),
+    );
   const body = await readOrigin(visit, blob, open);
   if (!blob.cacheable) noteWhenFetched(visit, blob, body);
   return body;
 }
 
-/** A URL for the blob that the client can follow with no login, or null. A private image never goes to the cache's. */
+/** A URL for the blob that the client can follow with no login, or null. */
 export async function locateBlob(visit: Visit, blob: AllowedBlob): Promise<string | null> {
   const { gateway, call, place, visitor } = visit;
   const locate = (repository: Repository): Promise<string | null> =>
     repository.locateBlob(blob.digest, { signal: call.signal });
   const copy = copyOf(visit, blob);
-  if (copy !== null && !blob.image.public) return null;
+  if (copy !== null && !mayRedirectToCopy(blob.image)) return null;
   const copied = copy && (await readCopy(visit, copy, blob, locate));
   if (copied) return copied.result;
   try {
@@ -58,10 +62,10 @@ async function readOrigin(
   try {
     return await readAs(gateway, place, visitor, open);
   } catch (error) {
-    if (isRegistryError(error, 'not-found')) throw new Failure('BLOB_UNKNOWN', error.message);
-    if (!isRegistryError(error, 'denied')) throw error;
-    // Either the repository has turned private, or the registry's token inside ours has run out first.
+    if (!isRegistryError(error, 'denied', 'not-found')) throw error;
+    // The repository may have turned private. Or the blob is gone, or the registry's token inside ours has run out first.
     if (blob.image.public) gateway.background.run(async () => void (await recheckAccess(gateway, place, blob.image)));
+    if (error.kind === 'not-found') throw new Failure('BLOB_UNKNOWN', error.message);
     throw visitor.grant === null ? error : new Failure('UNAUTHORIZED', error.message, { invalidToken: true });
   }
 }

@@ -14,10 +14,10 @@ import {
   subjectOfTag,
 } from '@hermes/core';
 import { loadTag, recordTagMove } from '@hermes/db';
-import { queueStub, sendResolve } from '../../decide/queue.ts';
 import { Failure } from '../../http/errors.ts';
 import { linkTo, type ManifestRoute } from '../../parse/route.ts';
 import { record } from '../../record/answers.ts';
+import { queueStub, sendResolve } from '../../tasks/queue.ts';
 import type { Passage } from '../../visit.ts';
 import { failureFrom, forward, headOnly, keepParameters, pick } from '../forward.ts';
 

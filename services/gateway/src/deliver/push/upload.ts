@@ -1,6 +1,6 @@
-import { formatPlace, isDigest } from '@hermes/core';
+import { formatPlace, isDigest, mayMount } from '@hermes/core';
 import type { ForwardResponse, ForwardTarget } from '@hermes/registry';
-import { upstreamObjection } from '@hermes/review';
+import { configuredCache } from '@hermes/review';
 import { Failure } from '../../http/errors.ts';
 import { namingOf, parseName } from '../../parse/name.ts';
 import { linkTo, type UploadRoute } from '../../parse/route.ts';
@@ -41,12 +41,11 @@ async function targetOf({ gateway, place }: Passage, { session }: UploadRoute): 
 function startQuery({ gateway, place }: Passage, route: UploadRoute): URLSearchParams {
   const query = keepParameters(route.query, ['digest', 'digest-algorithm', 'mount']);
   const from = route.query.get('from');
-  if (!from) return query;
-  const source = parseName(from, route.ns, namingOf(gateway.config));
-  const allowed = upstreamObjection(gateway.config, gateway.knowledge.lastDirectory.caches, source) === null;
-  // No registry mounts from another. Without the parameters it begins an ordinary upload, which the client expects.
-  if (source.registry === place.registry && allowed) query.set('from', source.repository);
-  else query.delete('mount');
+  const source = from ? parseName(from, route.ns, namingOf(gateway.config)) : null;
+  const caches = [configuredCache(gateway.config) ?? [], gateway.knowledge.lastDirectory.caches].flat();
+  // Without the parameters the registry begins an ordinary upload, which the client expects.
+  if (!mayMount(place, source, caches)) query.delete('mount');
+  else if (source !== null) query.set('from', source.repository);
   return query;
 }
 

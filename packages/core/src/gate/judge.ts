@@ -1,6 +1,6 @@
 import type { Digest } from '../names/digest.ts';
 import { formatPlatform, type Platform, platformKey, sameMachine } from '../oci/platform.ts';
-import { type State, stateAt } from './states.ts';
+import { type State, stateAt } from '../review/states.ts';
 
 /** One platform of an image, and its verdict. A lone manifest has one; an index has one for each image below it. */
 export interface PlatformStanding {

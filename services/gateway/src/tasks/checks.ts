@@ -3,7 +3,7 @@ import { claimCheck, type GateImage, type GateTag, recordTagMove } from '@hermes
 import type { CallOptions, Repository } from '@hermes/registry';
 import { isRegistryError, withOwnAccess } from '@hermes/review';
 import { ownAccess, type Visitor } from '../access/caller.ts';
-import { askAsStranger } from '../access/publicity.ts';
+import { isOpen } from '../access/visibility.ts';
 import type { Gateway } from '../gateway.ts';
 import { sendResolve } from './queue.ts';
 
@@ -57,7 +57,7 @@ export function checkTag(
 export function checkImage(gateway: Gateway, place: Place, image: GateImage): void {
   whenDue(gateway, 'images', image, async (options) => {
     await gateway.database.jobs.send('verify', { digest: image.digest }, { key: image.digest });
-    await askAsStranger(gateway, place, image, options);
+    await isOpen(gateway, place, image, options);
   });
 }
 

@@ -1,12 +1,12 @@
 import { ARCHIVE_HEAD_SIZE, formatSize, looksLikeArchive } from '@hermes/core';
-import { pending } from '../../decide/refusals.ts';
-import type { Failure } from '../../http/errors.ts';
-import type { Visit } from '../../visit.ts';
-import { type AllowedBlob, openBlob } from './sources.ts';
+import { type AllowedBlob, openBlob } from '../deliver/blobs/sources.ts';
+import type { Failure } from '../http/errors.ts';
+import type { Visit } from '../visit.ts';
+import { pending } from './refusals.ts';
 
 /**
- * Nobody reviewed an attachment's blob, so it is looked at before any of it is sent: nothing that a runtime could unpack
- * goes out this way. Gives its bytes, or the refusal. Null for a `HEAD`, which sends none.
+ * An attachment's blob was read when the attachment was checked. Its beginning is looked at again, since any gateway's
+ * login can mark one as checked. Gives its bytes, or the refusal. Null for a `HEAD`, which sends none.
  */
 export async function inspectAttachmentBlob(
   visit: Visit,
