@@ -1,5 +1,4 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import pg from 'pg';
 import type { Database } from './database.ts';
 
 export type Channel = 'hermes_events' | 'hermes_outbox' | 'hermes_results' | `pgboss_${string}`;
@@ -19,7 +18,7 @@ export function listen(database: Database, channel: Channel, wake: (payload: str
   const closing = new AbortController();
 
   async function listenUntilLost(): Promise<void> {
-    const client = new pg.Client({ ...database.pool.options, query_timeout: PING_INTERVAL });
+    const client = new database.location.primary.Client({ ...database.pool.options, query_timeout: PING_INTERVAL });
     const lost = new AbortController();
     const over = AbortSignal.any([closing.signal, lost.signal]);
     over.addEventListener('abort', () => client.connection.stream.destroy());

@@ -1,6 +1,8 @@
 import type { PostgresPool, PostgresPoolClient } from 'kysely';
 import pg from 'pg';
+import { explainFailures } from './connection/explain.ts';
 import { type DatabaseLocation, explainDatabaseError } from './connection/index.ts';
+import { formatServer, type Primary } from './connection/primary.ts';
 
 export interface PoolOptions {
   /** Shown in `pg_stat_activity`. */
@@ -23,34 +25,39 @@ export class Pool implements PostgresPool {
   readonly options: pg.ClientConfig;
   readonly #pool: pg.Pool;
   readonly #description: string;
+  readonly #primary: Primary;
 
   constructor(location: DatabaseLocation, { name, connections, timeout }: PoolOptions) {
     this.#description = location.description;
+    this.#primary = location.primary;
     this.options = {
       ...location.options,
       types,
       application_name: name,
       keepAlive: true,
-      connectionTimeoutMillis: Math.min(timeout, 10_000),
+      connectionTimeoutMillis: Math.min(timeout, location.options.connectionTimeoutMillis || timeout),
       query_timeout: timeout,
     };
     this.#pool = new pg.Pool({ ...this.options, max: connections, onConnect: (client) => client.query(SESSION) });
-    // A broken connection fails its next query; unheard, its error would end the process.
+    // The pool drops an idle connection that breaks; unheard, its error would end the process.
     this.#pool.on('error', () => {});
-    this.#pool.on('connect', (client) => client.on('error', () => {}));
   }
 
   /** One statement. With a `name` it is prepared once for each connection. */
   async query<Row extends pg.QueryResultRow>(statement: pg.QueryConfig): Promise<pg.QueryResult<Row>> {
+    const client = await this.#acquire();
     try {
-      return await this.#pool.query<Row>(statement);
+      const result = await client.query<Row>(statement);
+      client.release();
+      return result;
     } catch (error) {
+      client.release(true);
       throw this.explain(error);
     }
   }
 
   async connect(): Promise<PostgresPoolClient> {
-    const client = await this.#pool.connect().catch((error: unknown) => Promise.reject(this.explain(error)));
+    const client = await this.#acquire();
     let outage: Error | undefined;
     const query = async (text: string, values: unknown[]): Promise<pg.QueryResult> => {
       if (outage !== undefined) throw outage;
@@ -64,6 +71,24 @@ export class Pool implements PostgresPool {
     };
     // Kysely's type also has an overload for cursors, which hermes does not use.
     return { query: query as unknown as PostgresPoolClient['query'], release: () => client.release(outage) };
+  }
+
+  /** An idle connection, or a new one, for which each server is tried once. */
+  async #acquire(): Promise<pg.PoolClient> {
+    const primary = this.#primary;
+    const end = primary.turn + primary.servers.length;
+    let errors: Map<string, unknown> | undefined;
+    for (;;) {
+      const { turn } = primary;
+      try {
+        return await this.#pool.connect();
+      } catch (error) {
+        errors = (errors ?? new Map()).set(formatServer(primary.serverAt(turn)), error);
+        // If the turn stands still, no server failed: the pool is busy or closed.
+        if (primary.turn > turn && primary.turn < end) continue;
+        throw errors.size > 1 ? explainFailures(errors, this.#description) : this.explain(error);
+      }
+    }
   }
 
   explain(error: unknown): unknown {

@@ -12,6 +12,11 @@ export class DatabaseError extends HermesError {
   }
 }
 
+/** The server answers, but is not one that hermes may decide on. That counts as an outage, since a failover ends it. */
+export class NotPrimaryError extends Error {
+  readonly code = 'NOT_PRIMARY';
+}
+
 /** A pattern for an error's code, or for its message when it has none; and the cause, in which {message} is that message. */
 type Causes = [pattern: RegExp, cause: string][];
 
@@ -30,6 +35,8 @@ const OUTAGES: Causes = [
   ],
   [/^57P0[12]$/, 'it is shutting down, or ended the connection ({message})'],
   [/^(57P03|53300)$/, 'it is not taking connections ({message})'],
+  [/^25006$/, 'it is read-only ({message})'],
+  [/^NOT_PRIMARY$/, '{message}'],
 ];
 
 const REFUSALS: Causes = [
@@ -37,7 +44,6 @@ const REFUSALS: Causes = [
   [/^28000$/, 'it refused the login ({message})'],
   [/^3D000$/, 'it does not exist. Create it, or correct its name'],
   [/^42501$/, 'this login lacks a privilege ({message})'],
-  [/^25006$/, 'it is read-only ({message})'],
   [/^53100$/, 'its disk is full'],
   [/^connect (EACCES|EPERM)$/, 'this user may not connect to it ({message})'],
   [/^SASL: /, 'the login failed ({message})'],
@@ -57,6 +63,30 @@ const REFUSALS: Causes = [
  */
 export function explainDatabaseError(error: unknown, description: string): DatabaseError | null {
   if (error instanceof DatabaseError) return error;
+  const found = causeOf(error);
+  return found && failure(description, found, error);
+}
+
+/** The same for several servers, each of which failed in its own way. It is an outage only if none of them said no. */
+export function explainFailures(errors: ReadonlyMap<string, unknown>, description: string): DatabaseError {
+  const causes = [...errors].map(([server, error]) => {
+    const { outage, text } = causeOf(error) ?? { outage: false, text: messageOf(error) };
+    return { outage, text: `${server}: ${text}` };
+  });
+  const all = { outage: causes.every(({ outage }) => outage), text: causes.map(({ text }) => text).join('; ') };
+  return failure(description, all, new AggregateError(errors.values()));
+}
+
+interface Cause {
+  readonly outage: boolean;
+  readonly text: string;
+}
+
+function failure(description: string, { outage, text }: Cause, cause: unknown): DatabaseError {
+  return new DatabaseError(`Cannot ${outage ? 'reach' : 'use'} ${description}: ${text}`, { outage, cause });
+}
+
+function causeOf(error: unknown): Cause | null {
   // A host with several addresses fails once for each.
   const first: unknown = error instanceof AggregateError ? error.errors[0] : error;
   if (!(first instanceof Error) || first instanceof HermesError) return null;
@@ -66,10 +96,6 @@ export function explainDatabaseError(error: unknown, description: string): Datab
   const among = (causes: Causes): string | undefined =>
     causes.find(([pattern]) => signs.some((sign) => pattern.test(sign)))?.[1];
   const outage = among(OUTAGES);
-  const cause = (outage ?? among(REFUSALS))?.replace('{message}', () => messageOf(first).trim());
-  if (!cause) return null;
-  return new DatabaseError(`Cannot ${outage ? 'reach' : 'use'} ${description}: ${cause}`, {
-    outage: outage !== undefined,
-    cause: error,
-  });
+  const text = (outage ?? among(REFUSALS))?.replace('{message}', () => messageOf(first).trim());
+  return text ? { outage: outage !== undefined, text } : null;
 }

@@ -1,38 +1,70 @@
 import { HermesError } from '@hermes/core';
-import { clientOptions, type DatabaseLocation, type ExternalSettings } from './location.ts';
+import { clientOptions, connectingTo, type DatabaseLocation, type ExternalSettings } from './location.ts';
+import { formatServer, type Server } from './primary.ts';
 import { tlsOptions } from './tls.ts';
 import { type Keywords, parseDatabaseUrl } from './url.ts';
 
+// hermes needs a writable primary whichever of these is given.
+const SESSION_ATTRS = ['any', 'read-write', 'primary'];
+const STANDBY_ATTRS = ['read-only', 'standby', 'prefer-standby'];
+
 export function locateExternal(settings: ExternalSettings): DatabaseLocation {
   const keywords = keywordsOf(settings);
-  const { host = 'localhost', user = 'hermes', password = '', dbname = 'hermes' } = keywords;
-  const { application_name, options, connect_timeout } = keywords;
-  const port = wholeNumber('port', keywords.port ?? '5432', 1, 65_535);
-  const isSocket = host.startsWith('/');
-  return {
-    options: clientOptions({
-      host,
-      port,
-      user,
-      password,
-      database: dbname,
-      // Postgres speaks no TLS on a Unix socket, and libpq does not ask for it there.
-      ssl: !isSocket && tlsOptions(keywords),
-      ...(application_name && { application_name }),
-      ...(options && { options }),
-      ...(connect_timeout && {
-        connectionTimeoutMillis: wholeNumber('connect_timeout', connect_timeout, 0, 86_400) * 1000,
-      }),
+  const { user = 'hermes', password = '', dbname = 'hermes', application_name, options, connect_timeout } = keywords;
+  checkSessionAttrs(keywords.target_session_attrs ?? 'any');
+  const servers = serversOf(keywords);
+  const login = clientOptions({
+    ...(servers[0] as Server),
+    user,
+    password,
+    database: dbname,
+    ...(application_name && { application_name }),
+    ...(options && { options }),
+    ...(connect_timeout && {
+      connectionTimeoutMillis: wholeNumber('connect_timeout', connect_timeout, 0, 86_400) * 1000,
     }),
-    description: `the database ${dbname} at ${host.includes(':') ? `[${host}]` : host}:${port}`,
+  });
+  return {
+    ...connectingTo(login, servers),
+    description: `the database ${dbname} at ${servers.map(formatServer).join(',')}`,
     embedded: false,
     release: async () => {},
   };
 }
 
+function checkSessionAttrs(value: string): void {
+  if (SESSION_ATTRS.includes(value)) return;
+  const why = STANDBY_ATTRS.includes(value)
+    ? `${value} asks for a standby, which could serve a withdrawn image. It `
+    : '';
+  throw new HermesError(`The database's target_session_attrs ${why}must be one of: ${SESSION_ATTRS.join(', ')}`);
+}
+
+/** As libpq reads its lists: one port serves every host, and an empty item takes the default. */
+function serversOf(keywords: Keywords): Server[] {
+  const itemsOf = (list = ''): string[] => list.split(',').map((item) => item.trim());
+  const [hosts, ports] = [itemsOf(keywords.host), itemsOf(keywords.port)];
+  if (ports.length !== 1 && ports.length !== hosts.length) {
+    throw new HermesError(
+      `The database has ${hosts.length} hosts and ${ports.length} ports: give one port, or one for each host`,
+    );
+  }
+  return hosts.map((host, index) => {
+    if (/^(?:[^:/]*|\[.*\]):\d*$/.test(host)) {
+      throw new HermesError("The database's host must have no port; for hosts with different ports, use db.url");
+    }
+    return {
+      host: host.replace(/^\[(.*)\]$/, '$1') || 'localhost',
+      port: wholeNumber('port', (ports[index] ?? ports[0]) || '5432', 1, 65_535),
+      // Postgres speaks no TLS on a Unix socket, and libpq does not ask for it there.
+      ssl: !host.startsWith('/') && tlsOptions(keywords),
+    };
+  });
+}
+
 /** What the URL leaves out comes from the other keys, so that its password can be kept in a file. */
 function keywordsOf({ url, name, ca_file, port, host, user, password, sslmode }: ExternalSettings): Keywords {
-  const keys = { host: host.replace(/^\[(.*)\]$/, '$1'), port: String(port), user, password, sslmode };
+  const keys = { host, port: String(port), user, password, sslmode };
   const set = Object.entries({ ...keys, dbname: name, sslrootcert: ca_file }).filter(([, value]) => value);
   const fromUrl = url ? parseDatabaseUrl(url) : {};
   const keywords: Keywords = { ...Object.fromEntries(set), ...fromUrl };

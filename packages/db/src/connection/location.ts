@@ -1,4 +1,5 @@
 import type pg from 'pg';
+import { Primary, type Server } from './primary.ts';
 
 /** The `db` section of the configuration. Text that is not set is ''. */
 export interface ExternalSettings {
@@ -19,7 +20,9 @@ export interface DatabaseSettings {
 }
 
 export interface DatabaseLocation {
-  options: pg.ClientConfig;
+  /** A `pg.Pool` with these connects only to a writable primary. */
+  options: pg.PoolConfig;
+  primary: Primary;
   /** For people, with no password: a phrase such as "the database hermes at db.example:5432". */
   description: string;
   embedded: boolean;
@@ -28,6 +31,15 @@ export interface DatabaseLocation {
 }
 
 type Login = Required<Pick<pg.ClientConfig, 'host' | 'port' | 'user' | 'password' | 'database' | 'ssl'>>;
+
+/** The part of a location that says how to connect. `servers` are the ones that may be the primary. */
+export function connectingTo(
+  options: pg.ClientConfig,
+  servers: readonly Server[],
+): Pick<DatabaseLocation, 'options' | 'primary'> {
+  const primary = new Primary(servers);
+  return { options: { ...options, Client: primary.Client }, primary };
+}
 
 /** node-postgres fills each empty option from a PG* variable, which may be meant for another database. So none is empty. */
 export function clientOptions(given: Login & pg.ClientConfig): pg.ClientConfig {

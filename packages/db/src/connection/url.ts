@@ -13,6 +13,7 @@ const KEYWORDS = [
   'application_name',
   'connect_timeout',
   'options',
+  'target_session_attrs',
 ] as const;
 
 /** A connection's parameters, under libpq's names. */
@@ -20,21 +21,30 @@ export type Keywords = Partial<Record<(typeof KEYWORDS)[number], string>>;
 
 // The URL class will not do: libpq allows a login with no host, and does not read `+` as a space.
 const SHAPE =
-  /^postgres(?:ql)?:\/\/(?:(?<user>[^:/?]*)(?::(?<password>[^/]*))?@)?(?:\[(?<ipv6>[\da-f:.]+)\]|(?<host>[^:/?@,[\]]*))(?::(?<port>\d*))?(?:\/(?<dbname>[^?@]*))?(?:\?(?<query>.*))?$/i;
+  /^postgres(?:ql)?:\/\/(?:(?<user>[^:/?]*)(?::(?<password>[^/]*))?@)?(?<servers>[^/?@]*)(?:\/(?<dbname>[^?@]*))?(?:\?(?<query>.*))?$/i;
+const SERVER = /^(?<host>\[[\da-f:.]+\]|[^:[\]]*)(?::(?<port>\d*))?$/i;
 
 /** Errors never quote the URL: any part of a malformed one may be a piece of its password. */
 export function parseDatabaseUrl(url: string): Keywords {
   const parts = SHAPE.exec(url.trim())?.groups;
   if (!parts) throw malformed();
-  const { ipv6, query = '', ...rest } = parts;
+  const { servers = '', query = '', ...rest } = parts;
   const parameters = query.split('&').filter(Boolean).map(splitParameter);
   const keywords: Keywords = {};
-  for (const [name, value] of [...Object.entries({ ...rest, host: ipv6 ?? rest.host }), ...parameters]) {
+  for (const [name, value] of [...Object.entries({ ...rest, ...splitServers(servers) }), ...parameters]) {
     const keyword = KEYWORDS.find((known) => known === name);
     if (!keyword) throw new HermesError(`db.url has a parameter that is not one of: ${KEYWORDS.join(', ')}`);
     if (value) keywords[keyword] = decode(value);
   }
   return keywords;
+}
+
+/** Turns `a:1,b:2` into the lists `a,b` and `1,2`. */
+function splitServers(text: string): { host: string; port: string } {
+  const servers = text.split(',').map((server) => SERVER.exec(server)?.groups);
+  if (servers.includes(undefined)) throw malformed();
+  const listOf = (part: string): string => servers.map((server) => server?.[part] ?? '').join(',');
+  return { host: listOf('host'), port: listOf('port') };
 }
 
 function splitParameter(parameter: string): [string, string] {
@@ -53,6 +63,6 @@ function decode(text: string): string {
 
 function malformed(): HermesError {
   return new HermesError(
-    'db.url must look like postgres://USER:PASSWORD@HOST:PORT/NAME, with one host, and any of / ? % @ in a part percent-encoded',
+    'db.url must look like postgres://USER:PASSWORD@HOST:PORT/NAME, with commas between several HOST:PORT, and any of / ? % @ in a part percent-encoded',
   );
 }

@@ -1,6 +1,6 @@
 import { mkdirSync, readFileSync } from 'node:fs';
 import { HermesError, messageOf } from '@hermes/core';
-import { clientOptions, type DatabaseLocation } from '../connection/location.ts';
+import { clientOptions, connectingTo, type DatabaseLocation } from '../connection/location.ts';
 import { clusterExists, type Layout, layoutOf, NAME, PORT } from './layout.ts';
 import { lease } from './lease.ts';
 import { openSocketFolder } from './socket.ts';
@@ -51,8 +51,9 @@ async function open(layout: Layout, options: { create: boolean }): Promise<Datab
   try {
     endLease = await lease(layout, host, options);
     const password = readFileSync(layout.password, 'utf8').trim();
+    const server = { host, port: PORT, ssl: false };
     return {
-      options: clientOptions({ host, port: PORT, user: NAME, password, database: NAME, ssl: false }),
+      ...connectingTo(clientOptions({ ...server, user: NAME, password, database: NAME }), [server]),
       description: `the embedded database in ${layout.home}`,
       embedded: true,
       release,

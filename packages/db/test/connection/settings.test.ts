@@ -41,10 +41,25 @@ describe('db.url', () => {
   });
 
   it.each([
+    [{ url: 'postgres://a:1,[::1]:2,c/n?target_session_attrs=read-write' }, 'a:1,[::1]:2,c:5432'],
+    [{ url: 'postgres:///n?host=a,/run/pg,&port=7&target_session_attrs=primary' }, 'a:7,/run/pg:7,localhost:7'],
+    [{ url: 'postgres:///n?host=a,b&port=,7&target_session_attrs=any' }, 'a:5432,b:7'],
+    [{ host: 'a, [::1],::2', port: 7, name: 'n' }, 'a:7,[::1]:7,[::2]:7'],
+  ])('reads the hosts of %j', async (db, servers) => {
+    expect((await locate(db)).description).toBe(`the database n at ${servers}`);
+  });
+
+  it.each([
     ['mysql://u:s3cret@h/n', 'must look like'],
     ['postgres://u:12/s3cret@h/n', 'must look like'],
     ['postgres://u:s3cret%@h/n', 'must look like'],
-    ['postgres://u:s3cret@h1,h2/n', 'with one host'],
+    ['postgres://u:s3cret@h1:1:2,h2/n', 'must look like'],
+    ['postgres://u:s3cret@h1,h2/n?port=1,2,3', '2 hosts and 3 ports'],
+    ['postgres://u:s3cret@/n?host=h1:1,h2:2', 'host must have no port'],
+    ['postgres://u:s3cret@h/n?target_session_attrs=standby', 'standby asks for a standby'],
+    ['postgres://u:s3cret@h/n?target_session_attrs=prefer-standby', 'asks for a standby'],
+    ['postgres://u:s3cret@h/n?target_session_attrs=read-only', 'asks for a standby'],
+    ['postgres://u:s3cret@h/n?target_session_attrs=s3cret', 'must be one of: any, read-write, primary'],
     ['postgres://u:s3cret@h:70000/n', 'port must be a whole number'],
     ['postgres://u:s3cret@h/n?ssl=true', 'parameter that is not one of'],
     ['postgres://u:s3cret@h/n?sslmode=prefer', 'sslmode must be one of'],

@@ -4,6 +4,7 @@ import { startPostgres, waitFor } from '@hermes/testkit';
 import { createDatabase } from '@hermes/testkit/vitest';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { ACTOR, amd64 } from '../../../review/test/setup.ts';
+import { queryOnce } from '../../../testkit/src/postgres/database.ts';
 import { createHermes } from '../../src/hermes.ts';
 import { APP, keepDoing, startInstallation, statusOf } from './setup.ts';
 
@@ -85,6 +86,38 @@ test('db_outage_grace serves remembered approvals, and nothing else, until it en
   await postgres.restart();
   await w.rescind('app:1');
   expect(await w.statuses(APPROVED)).toEqual([401]);
+});
+
+test('a gateway never decides on a standby, and follows a failover', async () => {
+  const primary = await startPostgres();
+  onTestFinished(() => primary.stop());
+  const store = await primary.createDatabase();
+  const w = await startInstallation({ store });
+  for (const seed of [1, 2]) {
+    w.push(`app:${seed}`, amd64(seed));
+    await w.approve(`app:${seed}`);
+  }
+  const standby = await primary.startStandby();
+  onTestFinished(() => standby.stop());
+  const url = store.url.replace('@', `@127.0.0.1:${standby.port},`);
+  const options = { settings: { db: { url } } };
+  const gateway = await w.hermes.service('gateway', options);
+  const statuses = () =>
+    Promise.all([APPROVED, `${APP}/manifests/2`, '/readyz'].map((path) => statusOf(gateway, path)));
+  expect(await statuses()).toEqual([200, 200, 200]);
+
+  await queryOnce(standby.url, 'select pg_wal_replay_pause()');
+  await w.rescind('app:1');
+  await primary.shutDown();
+  expect(await statuses()).toEqual([503, 503, 503]);
+  await gateway.waitForLog({ msg: 'the database is down' });
+
+  // A promotion first replays what the standby has received.
+  await queryOnce(standby.url, 'select pg_promote()');
+  await waitFor(async () => String(await statuses()) === '401,200,200');
+  await w.hermes.json('rescind --yes origin.test/app:2', options);
+  expect(await statuses()).toEqual([401, 401, 200]);
+  await gateway.waitForLog({ event_type: 'rescind', tag: '2' });
 });
 
 test('five processes migrate an empty database at once', async () => {

@@ -1,5 +1,6 @@
 import { execFile, execFileSync, spawnSync } from 'node:child_process';
-import { chownSync, mkdtempSync, writeFileSync } from 'node:fs';
+import { randomUUID } from 'node:crypto';
+import { appendFileSync, chownSync, mkdtempSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -46,6 +47,17 @@ export async function createCluster(password: string, tls?: { cert: string; key:
     writeSecret(join(data, 'server.key'), tls.key);
   }
   return { folder, data, postgres: join(native, 'bin/postgres'), spawnOptions };
+}
+
+/** A copy of a cluster that is shut down, which starts as a standby of the server at `primaryUrl`. */
+export async function copyAsStandby(cluster: Cluster, primaryUrl: string): Promise<Cluster> {
+  const folder = `${cluster.folder}-${randomUUID()}`;
+  await run('cp', ['-RPp', cluster.folder, folder]);
+  const moved = (path: string): string => path.replace(cluster.folder, folder);
+  const data = moved(cluster.data);
+  writeFileSync(join(data, 'standby.signal'), '');
+  appendFileSync(join(data, 'postgresql.conf'), `primary_conninfo = '${primaryUrl}'\n`);
+  return { folder, data, postgres: moved(cluster.postgres), spawnOptions: { ...cluster.spawnOptions, cwd: folder } };
 }
 
 function installedBinaries(): string {

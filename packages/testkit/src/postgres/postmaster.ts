@@ -23,7 +23,7 @@ export function launch(cluster: Cluster, settings: { port: number; ssl: boolean 
     let log = '';
     child.stderr.on('data', (chunk: Buffer) => {
       log = log.slice(-4000) + chunk;
-      if (log.includes('ready to accept connections')) resolve(child);
+      if (/ready to accept (read-only )?connections/.test(log)) resolve(child);
     });
     child.on('error', reject);
     child.on('close', () => reject(new Error(`Postgres did not start:\n${log}`)));

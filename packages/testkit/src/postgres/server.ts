@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { rmSync } from 'node:fs';
 import { freePort } from '../system/ports.ts';
 import { afterThisProcess } from '../system/reaper.ts';
-import { createCluster } from './cluster.ts';
+import { type Cluster, copyAsStandby, createCluster } from './cluster.ts';
 import { cloneDatabase, type TestDatabase } from './database.ts';
 import { halt, launch, signalAll } from './postmaster.ts';
 
@@ -28,14 +28,19 @@ export interface TestPostgres {
   /** Leaves connections open and unanswered, until `thaw`. */
   freeze(): void;
   thaw(): void;
+  /** Restarts, and gives a streaming standby with the same logins. `select pg_promote()` there is a failover. */
+  startStandby(): Promise<TestPostgres>;
   /** Ends the server for good, and removes its files. */
   stop(): Promise<void>;
 }
 
 /** A private Postgres on loopback. It does not sync to disk, and cannot outlive this process. */
-export async function startPostgres({ tls, onLog }: PostgresOptions = {}): Promise<TestPostgres> {
+export async function startPostgres(options: PostgresOptions = {}): Promise<TestPostgres> {
   const password = randomBytes(12).toString('hex');
-  const cluster = await createCluster(password, tls);
+  return serve(await createCluster(password, options.tls), password, options);
+}
+
+async function serve(cluster: Cluster, password: string, { tls, onLog }: PostgresOptions): Promise<TestPostgres> {
   const callOffReaper = afterThisProcess(CLEAN_UP, [cluster.data, cluster.folder]);
   const settings = { port: await freePort(), ssl: tls !== undefined };
   const url = `postgres://postgres:${password}@127.0.0.1:${settings.port}/postgres`;
@@ -66,6 +71,12 @@ export async function startPostgres({ tls, onLog }: PostgresOptions = {}): Promi
       signalAll(postmaster, 'SIGSTOP');
     },
     thaw,
+    async startStandby() {
+      await end('SIGINT');
+      const copy = await copyAsStandby(cluster, url);
+      postmaster = await launch(cluster, settings);
+      return serve(copy, password, { tls });
+    },
     async stop() {
       await end('SIGQUIT');
       rmSync(cluster.folder, { recursive: true, force: true });
