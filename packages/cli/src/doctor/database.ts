@@ -1,6 +1,14 @@
 import type { Config } from '@hermes/config';
 import { formatDuration, messageOf } from '@hermes/core';
-import { type Db, type LiveWorker, loadLiveWorkers, loadLogin, loadQueueStats, openDatabase } from '@hermes/db';
+import {
+  type Db,
+  findWrongRights,
+  type LiveWorker,
+  loadLiveWorkers,
+  loadLogin,
+  loadQueueStats,
+  openDatabase,
+} from '@hermes/db';
 import { broken, ok, type Result, warning } from './result.ts';
 import { checkAge } from './trivy.ts';
 
@@ -25,6 +33,7 @@ export async function checkDatabase(config: Config): Promise<DatabaseResults> {
       const workers = await loadLiveWorkers(db);
       const results = [
         ok('database', `${location.description}, as ${name}, which ${rights}`),
+        ...(await findWrongRights(db)).map((fault) => warning('roles', fault, 'Then run "hermes db roles".')),
         ...checkWorkers(workers),
         ...(await checkQueues(db)),
       ];

@@ -4,8 +4,16 @@ import { sql } from 'kysely';
 import type { Db } from '../database.ts';
 import { grantRights } from './grants.ts';
 import { loginOf, ROLE_NAMES, type RoleName } from './rights.ts';
+import { findWrongRights } from './verify.ts';
 
 const ITERATIONS = 4096;
+const UNLIMITED_ROLES = [
+  'pg_read_all_data',
+  'pg_write_all_data',
+  'pg_read_server_files',
+  'pg_write_server_files',
+  'pg_execute_server_program',
+];
 
 export interface RoleOutcome {
   readonly role: RoleName;
@@ -36,6 +44,13 @@ export function createRoles(
       outcomes.push({ role, created, password });
     }
     await grantRights(tx, ROLE_NAMES);
+    const faults = await findWrongRights(tx);
+    if (faults.length > 0) {
+      const advice = `Run that in the database ${database}, and then "hermes db roles" again.`;
+      throw new HermesError(
+        ['the roles would not have exactly their rights, so nothing was changed:', ...faults, advice].join('\n'),
+      );
+    }
     return outcomes;
   });
 }
@@ -57,13 +72,14 @@ export async function requireOwner(db: Db, doing: string): Promise<{ database: s
 /** A login of that name that someone made with wider rights would only seem to be held in. */
 async function existsHarmless(tx: Db, login: string): Promise<boolean> {
   const { rows } = await sql<{ mighty: boolean }>`
-    select rolsuper or rolcreaterole or rolreplication or pg_has_role(oid, 'pg_write_all_data', 'member')
-      or pg_has_role(oid, 'pg_read_all_data', 'member')
-      or pg_has_role(oid, (select relowner from pg_class where oid = 'migrations'::regclass), 'member') as mighty
-    from pg_roles where rolname = ${login}`.execute(tx);
+    select exists (
+      select from pg_roles held where pg_has_role(login.oid, held.oid, 'member') and (
+        rolsuper or rolcreaterole or rolreplication or rolname = any(${UNLIMITED_ROLES})
+        or oid = (select relowner from pg_class where oid = 'migrations'::regclass))) as mighty
+    from pg_roles login where rolname = ${login}`.execute(tx);
   if (rows[0]?.mighty) {
     throw new HermesError(
-      `the role ${login} exists with rights that no grant can limit (it owns hermes's tables, reaches all data, or has SUPERUSER, CREATEROLE or REPLICATION); take those away, or drop it`,
+      `the role ${login} exists with rights that no grant can limit (it, or a role that it is in, owns hermes's tables, reaches all data or the server's files, or has SUPERUSER, CREATEROLE or REPLICATION); take those away, or drop it`,
     );
   }
   return rows.length > 0;
