@@ -172,7 +172,9 @@ describeWith(['trivy'], 'hermes with each part under its role', () => {
     await stack.database.query('set role hermes_scanner; select drop_pull_events(now(), 1000)');
     expect(await stack.json('ci', `audit verify --head ${head}`)).toMatchObject({ intact: true, problems: [] });
 
-    await stack.database.query(`update manifests set state = 'approved' where digest = $1`, [bad.digest]);
+    await stack.database.query(
+      `set session_replication_role = replica; update manifests set state = 'approved' where digest = '${bad.digest}'`,
+    );
     expect(await stack.hermes('ci', 'audit verify')).toMatchObject({
       code: 3,
       stdout: expect.stringContaining(`state: ${bad.digest} is approved`),

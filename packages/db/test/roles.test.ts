@@ -1,8 +1,8 @@
 import { startPostgres } from '@hermes/testkit';
 import pg from 'pg';
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { queryOnce } from '../../testkit/src/postgres/database.ts';
-import { createRoles, openDatabase, upgradeDatabase } from '../src/index.ts';
+import { createRoles, findWrongRights, openDatabase, upgradeDatabase } from '../src/index.ts';
 import { migrate } from '../src/migrations/migrate.ts';
 import { TABLE_RIGHTS } from '../src/roles/rights.ts';
 import { ALL_ROWS, APPROVED, REJECTED, settingsFor } from './upgrade/rows.ts';
@@ -21,11 +21,11 @@ beforeAll(async () => {
     `create role owner login createrole password 'secret'; alter database ${database.name} owner to owner`,
   );
   owner = await openDatabase(settingsFor(ownerUrl()));
-  await queryOnce(
-    ownerUrl(),
-    `${ALL_ROWS};
+  await database.query(
+    `${ALL_ROWS}; set session_replication_role = replica;
     insert into manifests (digest, media_type, body, state, withheld) values
-      ('clean', '', '', 'scanned', false), ('withheld', '', '', 'rescinded', true), ('chart', '', '', 'scanned', false);
+      ('clean', '', '', 'scanned', false), ('withheld', '', '', 'rescinded', true), ('chart', '', '', 'scanned', false),
+      ('unscanned', '', '', 'scanned', false);
     insert into reports (manifest, outcome, summary, body, rendered) values
       (4, 'clean', '{}', '', ''), (5, 'clean', '{}', '', ''), (6, 'not_assessed', '{}', '', '');
     insert into pgboss.job (name, singleton_key, data) values ('scan', 'theirs', '{"force": true, "lifts": 1, "resultId": "${'1'.repeat(8)}-1111-1111-1111-${'1'.repeat(12)}"}')`,
@@ -109,13 +109,14 @@ describe.each([
       'update manifests set withheld = false',
       `insert into manifests (digest, media_type, body, state) values ('new', '', '', 'approved')`,
       'update manifest_platforms set manifest = 1 where root = 2',
+      'delete from manifests_to_check',
       `insert into manifest_platforms (root, ordinal, digest, manifest) values (2, 1, '${APPROVED}', 1)`,
       event('approve', 'cli', 'reviewer'),
       event('approve', 'scanner', 'reviewer'),
       event('rescind', 'scanner', 'reviewer'),
       byRule('withheld'),
       byRule('withheld', ', withheld = false'),
-      byRule('chart'),
+      byRule('unscanned'),
       byRule(REJECTED),
       byRule(APPROVED),
       byRule('clean', ', break_glass = true'),
@@ -174,6 +175,7 @@ describe.each([
 it('lets the scanner approve by a rule, and a reviewer by hand', async () => {
   const recorded = event('approve', 'scanner', 'policy:r', '{"rule": "r"}');
   expect(await as('scanner', `${recorded}; ${byRule('clean')}`)).toEqual([{ state: 'approved' }]);
+  expect(await as('scanner', byRule('chart'))).toEqual([{ state: 'approved' }]);
   const byHand = `update manifests set state = 'approved', withheld = false where digest = 'withheld' returning state`;
   expect(await as('reviewer', `${event('approve', 'cli', 'reviewer')}; ${byHand}`)).toEqual([{ state: 'approved' }]);
   expect(await as('scanner', 'update reports set kept = false')).toBe('P0001');
@@ -255,6 +257,67 @@ it('serves a login that is a member of a role, with the tables in a schema of th
     { login: 'pipeline' },
   ]);
   await expect(queryOnce(member, job('webhook', {}))).rejects.toThrow('pipeline may not queue a webhook job');
+});
+
+describe('a right that the owner cannot give or take', () => {
+  async function hosted(statements) {
+    const store = await server.createDatabase();
+    // As on Postgres 14, where a superuser owns the schema and everyone may create in it.
+    await store.query(`grant create on database ${store.name} to owner; alter schema public owner to postgres;
+      grant create on schema public to ${statements === '' ? 'public' : 'owner'}`);
+    const { db, close } = await openDatabase(settingsFor(ownerUrl(store)));
+    onTestFinished(close);
+    await store.query(statements.replaceAll('$DB', store.name));
+    return { store, db };
+  }
+
+  it.each([
+    [
+      '',
+      'As postgres or a superuser, run: REVOKE CREATE ON SCHEMA public FROM PUBLIC; GRANT CREATE ON SCHEMA public TO owner;',
+    ],
+    ['grant create on database $DB to hermes_ci', /hermes_ci has CREATE ON DATABASE \w+, which it must not/],
+    [
+      'grant select on token_keys to public',
+      'As owner or a superuser, run: REVOKE SELECT ON TABLE public.token_keys FROM PUBLIC;',
+    ],
+    [
+      'grant update (approved_here) on images to public',
+      'REVOKE UPDATE (approved_here) ON TABLE public.images FROM PUBLIC;',
+    ],
+    ['grant hermes_reviewer to hermes_ci with inherit false', 'run: REVOKE hermes_reviewer FROM hermes_ci;'],
+    [
+      'create role inner_team; create role team in role inner_team role hermes_gateway; grant delete on tags to inner_team',
+      'hermes_gateway has DELETE ON TABLE public.tags, which it must not. As a superuser or an administrator of team, run: REVOKE team FROM',
+    ],
+    [
+      'grant set on parameter session_replication_role to hermes_scanner',
+      'REVOKE SET ON PARAMETER session_replication_role FROM',
+    ],
+    ['alter schema public owner to hermes_ci', 'As a superuser, run: ALTER SCHEMA public OWNER TO owner;'],
+    [
+      'grant connect on database $DB to owner; revoke connect on database $DB from public',
+      /hermes_gateway lacks CONNECT ON DATABASE/,
+    ],
+  ])('stops it, with the statement that mends it: %s', async (statements, message) => {
+    const { store, db } = await hosted(statements);
+    const error = await createRoles(db, () => null).catch((thrown) => thrown);
+    await store.query([...error.message.matchAll(/run: (.*)/g)].map(([, remedy]) => remedy).join(''));
+    expect(error.message).toMatch(message);
+    await createRoles(db, () => null);
+    expect(await queryOnce(ownerUrl(store), 'create table next_migration ()')).toEqual([]);
+  });
+
+  it('does not stop an upgrade, and can be found by any login', async () => {
+    const { store, db } = await hosted('select');
+    await createRoles(db, () => null);
+    await store.query('grant create on schema public to public');
+    await upgradeDatabase(settingsFor(ownerUrl(store)));
+    const ci = await openDatabase(settingsFor(store.urlFor('hermes_ci', "ci's $ecret")));
+    expect(await findWrongRights(ci.db).finally(ci.close)).toEqual([
+      expect.stringContaining('has CREATE ON SCHEMA public'),
+    ]);
+  });
 });
 
 it('refuses a role that no grant could hold in', async () => {

@@ -15,7 +15,9 @@ describe('events', () => {
       await manifest(name, { method: 'HEAD', headers: { 'user-agent': 'containerd/2.0' } });
       await blob(name, layer);
     };
-    const setState = (state) => query('update manifests set state = $1 where digest = $2', [state, image.digest]);
+    const setState = (state) =>
+      query(`update manifests set state = '${state}' where digest = '${image.digest}'; insert into events (source, event_type, details)
+        values ('cli', '${state.slice(0, -2)}', '{"digest": "${image.digest}"}')`);
     await pull();
     for (const state of ['rescinded', 'voided', 'rejected']) await setState(state).then(pull);
     await event({ event_type: 'validate_rejected', repository });

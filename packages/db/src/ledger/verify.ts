@@ -1,5 +1,6 @@
 import type { Db } from '../database.ts';
 import { findUnchained, walkChain } from './chain.ts';
+import { checkContent } from './content.ts';
 import { checkManifests } from './manifests.ts';
 import type { Problem, Report } from './problem.ts';
 import { Replay } from './replay.ts';
@@ -18,7 +19,7 @@ export interface Audit {
   readonly problemCount: number;
 }
 
-/** Checks the chain, and that it explains every verdict and pin, in one snapshot. `knownHead` is an earlier audit's. */
+/** Checks the chain, that it explains every verdict and pin, and the stored content, in one snapshot. `knownHead` is an earlier audit's. */
 export function verifyLedger(db: Db, knownHead: string | null = null): Promise<Audit> {
   const snapshot = db.transaction().setIsolationLevel('repeatable read').setAccessMode('read only');
   return snapshot.execute(async (tx) => {
@@ -44,6 +45,7 @@ export function verifyLedger(db: Db, knownHead: string | null = null): Promise<A
     await findUnchained(tx, report);
     await checkManifests(tx, replay, report);
     await checkTags(tx, replay, report);
+    await checkContent(tx, report);
     return { entries, head, knownHeadAt, problems, problemCount };
   });
 }

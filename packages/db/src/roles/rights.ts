@@ -32,6 +32,7 @@ export const TABLE_RIGHTS: Readonly<Record<string, Rights>> = {
         expires_at, break_glass, withheld, flagged_at, verified_at, rechecked_at, review_asked_at, rootfs, updated_at)`,
   },
   manifest_platforms: { all: 'select', scanner: 'insert, update (manifest), delete' },
+  manifests_to_check: {},
   blobs: STORED,
   manifest_blobs: STORED,
   images: {

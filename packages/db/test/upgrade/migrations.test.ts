@@ -5,7 +5,7 @@ import { expect, it, onTestFinished } from 'vitest';
 import { loadBlobFacts, loadManifestFacts, openDatabase, verifyLedger } from '../../src/index.ts';
 import { migrate } from '../../src/migrations/migrate.ts';
 import { MIGRATION_NAMES } from '../../src/migrations/names.ts';
-import { contentsOf, LAYER, REJECTED, ROWS, settingsFor } from './rows.ts';
+import { auditOfRecord, contentsOf, LAYER, REJECTED, ROWS, settingsFor } from './rows.ts';
 
 it('never changes a released migration: add a new one', async () => {
   const hashes = {};
@@ -23,9 +23,11 @@ it('has rows for each version', () => {
 it.each(MIGRATION_NAMES)('finds everything whole after an upgrade from %s', async (version) => {
   const database = await createDatabase({ migrated: false });
   onTestFinished(() => database.drop());
-  await migrate(database.url, version);
   const done = MIGRATION_NAMES.filter((name) => name <= version);
-  await database.query(done.map((name) => ROWS[name]).join(';'));
+  for (const name of done) {
+    await migrate(database.url, name);
+    await database.query(ROWS[name]);
+  }
   const before = await contentsOf(database);
 
   const { db, pool, migrated, close } = await openDatabase(settingsFor(database.url));
@@ -40,5 +42,7 @@ it.each(MIGRATION_NAMES)('finds everything whole after an upgrade from %s', asyn
   const kinds = await Promise.all(names.map((name) => kindOf(loadManifestFacts(pool, place, name))));
   expect(kinds).toEqual(['allow', 'refuse', 'refuse', 'refuse', 'unknown']);
   expect(await kindOf(loadBlobFacts(pool, place, LAYER))).toBe('allow');
-  if (version >= '0003') expect(await verifyLedger(db)).toMatchObject({ entries: 4, problems: [] });
+  if (version >= '0003') expect(await auditOfRecord(db)).toMatchObject({ entries: 4, problems: [] });
+  // Rows that were tampered with are kept, and reported.
+  expect((await verifyLedger(db)).problems.filter(({ message }) => message.includes('other bytes'))).toHaveLength(4);
 });

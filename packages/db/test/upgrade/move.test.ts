@@ -6,8 +6,8 @@ import { freePort, mustRun, run, startProcess, tempDir, waitFor } from '@hermes/
 import { createDatabase, describeWith } from '@hermes/testkit/vitest';
 import { expect, it, onTestFinished } from 'vitest';
 import { cloneDatabase } from '../../../testkit/src/postgres/database.ts';
-import { copyDatabase, createRoles, openDatabase, upgradeDatabase, verifyLedger } from '../../src/index.ts';
-import { ALL_ROWS, contentsOf, settingsFor } from './rows.ts';
+import { copyDatabase, createRoles, openDatabase, upgradeDatabase } from '../../src/index.ts';
+import { ALL_ROWS, auditOfRecord, contentsOf, settingsFor } from './rows.ts';
 
 async function open(database) {
   const opened = await openDatabase(settingsFor(database.url));
@@ -35,8 +35,8 @@ it('copies every row, leaves the rules in force, and refuses a target that is in
   expect(await contentsOf(target)).toEqual(await contentsOf(source));
 
   await target.query(NEXT_VERDICT);
-  const { head } = await verifyLedger(from.db);
-  expect(await verifyLedger(to.db, head)).toMatchObject({ entries: 5, knownHeadAt: 4, problems: [] });
+  const { head } = await auditOfRecord(from.db);
+  expect(await auditOfRecord(to.db, head)).toMatchObject({ entries: 5, knownHeadAt: 4, problems: [] });
   await expect(target.query('delete from manifests')).rejects.toThrow('foreign key');
   await expect(target.query('delete from ledger')).rejects.toThrow('append-only');
   await expect(copyDatabase(from, to)).rejects.toThrow('is not empty');
@@ -86,8 +86,8 @@ describeWith(['pg_dump', 'pg_restore'], "with the system's Postgres", () => {
 
     await restored.query(NEXT_VERDICT);
     const { db } = await open(restored);
-    const { head } = await verifyLedger(from.db);
-    expect(await verifyLedger(db, head)).toMatchObject({ entries: 5, knownHeadAt: 4, problems: [] });
+    const { head } = await auditOfRecord(from.db);
+    expect(await auditOfRecord(db, head)).toMatchObject({ entries: 5, knownHeadAt: 4, problems: [] });
     await createRoles(db, () => null);
     await expect(restored.query(`set role hermes_ci; update manifests set state = 'approved'`)).rejects.toThrow(
       'permission denied',

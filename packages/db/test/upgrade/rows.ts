@@ -1,3 +1,5 @@
+import { verifyLedger } from '../../src/index.ts';
+
 /**
  * What a hermes of each schema version would have written, on top of the versions before it. Plain SQL that is never
  * edited once its migration is released: today's queries would hide what an upgrade does to yesterday's rows.
@@ -57,7 +59,19 @@ export const ROWS = {
   '0010-trust': '',
 };
 
-export const ALL_ROWS = Object.values(ROWS).join(';');
+/** For a superuser, at the latest schema. The first rows have made-up digests, which the triggers would now refuse. */
+export const ALL_ROWS = Object.values({ ...ROWS, '0001-images': unchecked(ROWS['0001-images']) }).join(';');
+
+export function unchecked(statements) {
+  return `set session_replication_role = replica; ${statements}; reset session_replication_role`;
+}
+
+/** An audit of these rows, less what it rightly says of their made-up bodies. */
+export async function auditOfRecord(db, head = null) {
+  const audit = await verifyLedger(db, head);
+  const problems = audit.problems.filter(({ kind }) => kind !== 'content');
+  return { ...audit, problems, problemCount: audit.problemCount - audit.problems.length + problems.length };
+}
 
 /** Every row that must outlast an upgrade or a move, by table. */
 export async function contentsOf(database) {

@@ -8,7 +8,7 @@ import { styled } from '../../terminal/text.ts';
 export default class Verify extends HermesCommand {
   static override summary = 'Check that the record of verdicts and pins is whole, and explains what is served.';
   static override description =
-    'Recomputes the hash chain, replays it, and compares the result with the states and pins. Exits 3 if it finds something. Keep the head that it prints outside the database: only with --head can it tell that the whole chain was written anew.';
+    'Recomputes the hash chain, replays it, and compares the result with the states and pins. Hashes every stored manifest and attachment, and compares its blobs and platforms with its bytes. Exits 3 if it finds something. Keep the head that it prints outside the database: only with --head can it tell that the whole chain was written anew.';
   static override examples = [
     'hermes audit verify',
     { description: 'Against the head from an earlier run:', command: 'hermes audit verify --head "$(cat last-head)"' },
