@@ -222,6 +222,7 @@ describe('content', () => {
     ['scanner', 'a nested image dropped', indexWith(buildIndex([both]), [good, AMD]), PLATFORMS, 'lacks a platform'],
     ...[
       ['a stored image', { child: bad, platform: UNKNOWN }],
+      ['half a platform', { child: attestation, platform: { architecture: 'amd64' } }],
       ['an inline image', inline(unseen, { platform: undefined })],
       ['an image with urls', { child: unseen, platform: UNKNOWN, urls: ['http://127.0.0.1:1/'] }],
       ['an attestation for a real platform', { child: attestation, platform: good.platform }],

@@ -5,6 +5,7 @@ import {
   digestOf,
   type IndexManifest,
   isFilesystemLayerType,
+  isSelectable,
   type Manifest,
   type Platform,
   parseManifest,
@@ -91,8 +92,8 @@ async function entriesBelow(
   // These need no row. An index may list one digest both as an attachment and as a platform.
   const attachments = new Set(
     index.entries.filter((entry) => {
-      const { digest, platform } = entry;
-      if (platform !== null && (platform.os !== 'unknown' || platform.arch !== 'unknown')) return false;
+      const { digest } = entry;
+      if (entry.hasPlatform && isSelectable(entry, null)) return false;
       const stored = parsed(entry);
       if (stored?.kind === 'index') return false;
       if (known.get(digest)?.isAttachment) return true;
