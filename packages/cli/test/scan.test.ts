@@ -68,6 +68,33 @@ describeWith(['trivy'], 'scan and report', () => {
     });
   });
 
+  it('lifts a bar by its name, and by no other', async () => {
+    world.registry.put('barred', '1', cleanImage({ layerFields: [{ urls: ['https://layers.invalid/a'] }] }));
+    const gate = (allow, code) => world.json(`scan --fail-on high --allow ${allow} corp/barred:1`, { code });
+    const [barred] = (await gate('not_assessed', 3)).platforms;
+    expect(barred.gate_failure).toContain('(foreign_layers)');
+    expect((await gate('not_assessed,foreign_layers', 0)).passed).toBe(true);
+    expect(await world.hermes('scan --fail-on high --allow eol corp/barred:1')).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining('end_of_life'),
+    });
+  });
+
+  it("makes an earlier release's report again, and passes no gate on it meanwhile", async () => {
+    world.registry.put('old', '1', cleanImage({ seed: 'old' }));
+    const { digest } = await world.json('scan corp/old:1');
+    await world.database.query(
+      "update reports set summary = summary::jsonb - 'revision' where manifest = (select id from manifests where digest = $1)",
+      [digest],
+    );
+    expect(await world.hermes('scan corp/old:1', '', NO_TRIVY)).toMatchObject({
+      code: 0,
+      stdout: expect.stringContaining('An earlier release'),
+    });
+    expect((await world.hermes('scan --fail-on high corp/old:1', '', NO_TRIVY)).code).toBe(1);
+    expect((await world.json('scan --fail-on high corp/old:1')).platforms).toMatchObject([{ warnings: [] }]);
+  });
+
   it.each([
     ['--format table', CVE],
     ['--format json', '"SchemaVersion": 2'],

@@ -201,3 +201,10 @@ console: { oidc: { issuer: "https://id.example/", client_id: c, client_secret_fi
     },
   });
 });
+
+test('the database may have several hosts', async () => {
+  const url = 'postgres://hermes@a:5432,b:5433/hermes?target_session_attrs=read-write';
+  expect((await configFrom({ db: { url } })).db.url).toBe(url);
+  expect((await configFrom({ db: { host: 'a,::1,b' } })).db.host).toBe('a,::1,b');
+  await expect(configFrom({ db: { host: 'a:5432,b' } })).rejects.toThrow('the port goes in db.port');
+});

@@ -1,3 +1,4 @@
+import { policyWarnings } from '@hermes/core';
 import { expect, test } from 'vitest';
 import { configFrom } from '../src/index.ts';
 import { load, refusal } from './files.ts';
@@ -74,4 +75,26 @@ test.each([
   const text = await refusal(`policy:\n  - { name: mine, ${keys} }`);
   expect(text).toContain(message);
   expect(text).toMatch(/^line \d: policy\[\d\]\S* \(rule "mine"\)/);
+});
+
+const withRule = (more) => configFrom({ policy: [{ name: 'r', match: '*/*', action: 'approve', ...more }] });
+const exceptions = [{ id: 'CVE-1', reason: 'unused', until: '2027-03-31' }];
+
+test.each([
+  [{ when: { ignore_unfixed: true } }, 1],
+  [{ when: { ignore_unfixed: false } }, 1],
+  [{ when: { ignore: [] } }, 1],
+  [{ when: { ignore: exceptions, min_age: '0s' } }, 1],
+  [{ ignore: exceptions }, 1],
+  [{ when: { ignore_unfixed: false, max_severity: 'low' } }, 0],
+  [{ when: { ignore_unfixed: true, min_age: '1d' } }, 0],
+  [{}, 0],
+])('a rule with %j loads, with %i warnings', async (more, count) => {
+  expect(policyWarnings((await withRule(more)).policy)).toHaveLength(count);
+});
+
+test('allow takes the names of bars, on a rule that approves', async () => {
+  expect((await withRule({ allow: ['end_of_life'] })).policy[0].allow).toEqual(['end_of_life']);
+  await expect(withRule({ allow: ['eol'] })).rejects.toThrow(/allow.*end_of_life/s);
+  await expect(withRule({ allow: ['end_of_life'], action: 'reject' })).rejects.toThrow('only for a rule that approves');
 });

@@ -1,6 +1,6 @@
 import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { evaluatePolicy, parseImage, SEVERITIES, STATES } from '../src/index.ts';
+import { BARS, evaluatePolicy, parseImage, SEVERITIES, STATES } from '../src/index.ts';
 import { forAll, textFrom } from './property.ts';
 
 const NOW = Date.parse('2027-01-10T00:00Z');
@@ -162,6 +162,26 @@ test('even a rule with no conditions approves only what was wholly assessed and 
       eligible && !one.withheld && !one.incomplete && !one.osUnchecked ? 'approve' : null,
     );
   });
+});
+
+test.each([
+  ['not_assessed', { outcome: 'not_assessed' }],
+  ['os_unchecked', { osUnchecked: true }],
+  ['end_of_life', { endOfLife: true }],
+  ['foreign_layers', { incomplete: true }],
+  ['only_unchecked_packages', { outcome: 'not_assessed', uncheckedTypes: ['conda-pkg'] }],
+  ['ambiguous_layers', { ambiguity: 'a reason' }],
+])('the bar %s is lifted by its own name alone', (bar, subject) => {
+  const allowing = (allow) => evaluate([{ ...rule('approve'), allow }], subject);
+  const barred = allowing(BARS.filter((other) => other !== bar));
+  expect([barred.action, allowing([bar]).action]).toEqual([null, 'approve']);
+  expect(barred.explanations[0].reasons.at(-1)).toContain(`(${bar})`);
+});
+
+test.each(['approve', 'reject', 'review'])('a rule to %s with only modifiers leaves it to the next', (action) => {
+  const result = evaluate([rule(action, { ignore_unfixed: true }), rule('review')]);
+  expect(result.explanations.map((each) => each.result)).toEqual(['does_not_hold', 'decides']);
+  expect(result.explanations[0].reasons.at(-1)).toContain('only modifiers');
 });
 
 test('one more finding never wins an approval', async () => {

@@ -1,11 +1,4 @@
-import {
-  type Difference,
-  diffReports,
-  type ImageName,
-  isContainerImage,
-  parseManifest,
-  samePlatform,
-} from '@hermes/core';
+import { type Difference, diffReports, type ImageName, parseManifest, samePlatform } from '@hermes/core';
 import {
   type Db,
   loadApprovedDigests,
@@ -20,6 +13,8 @@ import {
   type StoredReport,
 } from '@hermes/db';
 import { platformWarnings, reportWarnings, type Warning } from './warnings.ts';
+
+export { foreignLayerWarnings } from './warnings.ts';
 
 /** What a reviewer should know of one platform before the report itself. */
 export interface Briefing {
@@ -76,5 +71,5 @@ export async function diffStoredReports(db: Db, before: number, after: number): 
 export async function hasForeignLayers(db: Db, name: ImageName, platform: StoredPlatform): Promise<boolean> {
   const stored = await loadManifestBytes(db, name, platform.digest);
   const manifest = stored && parseManifest(stored.bytes);
-  return manifest?.kind === 'image' && isContainerImage(manifest) && manifest.layers.some((layer) => layer.foreign);
+  return manifest?.kind === 'image' && manifest.layers.some((layer) => layer.foreign);
 }

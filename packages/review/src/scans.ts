@@ -6,6 +6,7 @@ import {
   type Finding,
   formatPlatform,
   type ImageName,
+  isOutdated,
   nextState,
   storable,
 } from '@hermes/core';
@@ -13,6 +14,7 @@ import {
   type Db,
   dropReplacedReports,
   loadFindings,
+  loadReport,
   lockReview,
   type NewReport,
   recordEvent,
@@ -38,6 +40,11 @@ export interface ScanAttempt {
 /** Whether trivy must run before the image can be approved. */
 export function needsScan(platform: StoredPlatform): boolean {
   return platform.reportId === null || (awaitsScan(platform.state) && platform.state !== 'errored');
+}
+
+/** Whether its report is one that only a whole scan brings up to date. */
+export async function hasOutdatedReport(db: Db, { reportId }: StoredPlatform): Promise<boolean> {
+  return reportId !== null && isOutdated((await loadReport(db, reportId)).summary);
 }
 
 /** Stores a report as the current one. New findings flag an approved image, which stays in service. */

@@ -1,14 +1,13 @@
-import { formatPlatform, indexDefect, printableLine } from '@hermes/core';
+import { type Bar, barsOf, formatPlatform, indexDefect, isOutdated, type Platform, printableLine } from '@hermes/core';
 import type { StoredPlatform, StoredReport, StoredVersion } from '@hermes/db';
 
 export interface Warning {
   readonly kind:
-    | 'not_assessed'
-    | 'os_unchecked'
-    | 'end_of_life'
+    | Bar
+    | 'unchecked_packages'
+    | 'outdated_report'
     | 'secrets'
     | 'stale_database'
-    | 'foreign_layers'
     | 'withheld'
     | 'break_glass';
   /** Safe for a terminal. */
@@ -21,19 +20,31 @@ export const STALE_DATABASE_AGE: number = 3 * DAY;
 
 /** The warnings that follow from a report alone. */
 export function reportWarnings(report: Pick<StoredReport, 'summary' | 'note' | 'databaseUpdatedAt'>): Warning[] {
-  const { outcome, os, osUnchecked, endOfLife, secrets } = report.summary;
+  const { outcome, os, osGap, ambiguity, uncheckedTypes = [], secrets } = report.summary;
+  const bars = barsOf({ ...report.summary, foreignLayers: false });
+  const barred = (bar: Bar, message: string): [Bar, boolean, string] => [bar, bars.includes(bar), message];
+  const types = uncheckedTypes.join(', ');
   const assessed = outcome !== 'not_assessed';
-  const why = report.note ?? 'trivy recognised no packages in it that it can check';
+  const why = report.note ?? osGap ?? 'trivy recognised no packages in it that it can check';
   const age = report.databaseUpdatedAt ? Date.now() - report.databaseUpdatedAt.getTime() : 0;
   const days = Math.floor(age / DAY);
   return thoseThatApply(
-    ['not_assessed', !assessed, `Not assessed, which is not the same as clean: ${why}.`],
+    barred('not_assessed', `Not assessed, which is not the same as clean: ${why}.`),
     [
       'os_unchecked',
-      assessed && osUnchecked,
-      `trivy checked only its language packages, not those of ${os ?? 'its OS'}.`,
+      // Where nothing at all was checked, the warning above has said so.
+      bars.includes('os_unchecked') && !bars.includes('not_assessed'),
+      `trivy did not check the packages of ${os ?? 'its OS'}${osGap === undefined ? '' : `: ${osGap}`}.`,
     ],
-    ['end_of_life', endOfLife, `${os ?? 'Its OS'} is past its end of life, so new vulnerabilities go unreported.`],
+    barred('end_of_life', `${os ?? 'Its OS'} is past its end of life, so new vulnerabilities go unreported.`),
+    barred('only_unchecked_packages', `Not assessed: it has only packages that trivy never checks (${types}).`),
+    ['unchecked_packages', assessed && types !== '', `It also has packages that trivy never checks (${types}).`],
+    barred('ambiguous_layers', `A node may unpack files that trivy did not see: ${ambiguity}.`),
+    [
+      'outdated_report',
+      isOutdated(report.summary),
+      'An earlier release of hermes made this report, and could miss packages. Scan the image again.',
+    ],
     ['secrets', secrets > 0, `It holds ${secrets} secret${secrets === 1 ? '' : 's'}.`],
     ['stale_database', age > STALE_DATABASE_AGE, `The vulnerability database behind this report is ${days} days old.`],
   );
@@ -42,13 +53,18 @@ export function reportWarnings(report: Pick<StoredReport, 'summary' | 'note' | '
 /** The warnings that follow from a manifest and its past. */
 export function platformWarnings(platform: StoredPlatform, foreignLayers: boolean): Warning[] {
   const { state, withheld, breakGlass, decidedBy, reason } = platform;
-  const unseen = 'they were not scanned, and clients fetch them around hermes';
   const earlier = `${decidedBy ?? 'Someone'} rejected or rescinded it earlier: ${reason ?? 'no reason was given'}`;
-  return thoseThatApply(
-    ['foreign_layers', foreignLayers, `The ${formatPlatform(platform.platform)} image has foreign layers: ${unseen}.`],
+  const past = thoseThatApply(
     ['withheld', withheld && state !== 'rejected', earlier],
     ['break_glass', breakGlass && state === 'approved', 'It was approved by break-glass, with no scan.'],
   );
+  return [...foreignLayerWarnings(platform.platform, foreignLayers), ...past];
+}
+
+export function foreignLayerWarnings(platform: Platform | null, foreignLayers: boolean): Warning[] {
+  const unseen = 'they were not scanned, and clients fetch them around hermes';
+  const message = `The ${formatPlatform(platform)} image has foreign layers: ${unseen}.`;
+  return thoseThatApply(['foreign_layers', foreignLayers, message]);
 }
 
 function thoseThatApply(...all: [kind: Warning['kind'], applies: boolean, message: string][]): Warning[] {

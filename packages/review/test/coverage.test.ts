@@ -22,7 +22,7 @@ describeWith(['trivy'], "the warnings on real trivy's report", () => {
     ],
     ['packages of no OS', ['os_unchecked'], { ...npm, ...apk }],
     [
-      'a release that its database lacks, which cannot be told',
+      'a release that its database lacks, which the report alone cannot tell',
       [],
       { ...npm, ...apk, 'etc/alpine-release': '3.99.0\n' },
     ],

@@ -90,6 +90,7 @@ test.each([
   [[], 'approve', amd64(), reportOf()],
   [['not_assessed'], 'review', amd64(), reportOf([], { Results: [] })],
   [['os_unchecked'], 'review', amd64(), reportOf([], { Metadata: { OS: { Family: 'fedora', Name: '41' } } })],
+  [['end_of_life'], 'review', amd64(), reportOf([], { Metadata: { OS: { EOSL: true } } })],
   [['foreign_layers'], 'review', foreign, reportOf()],
   [['stale_database'], 'approve', amd64(), { ...reportOf(), databaseUpdatedAt: new Date(0) }],
 ])('with the warnings %j, policy would %s', async (kinds, effect, content, report) => {

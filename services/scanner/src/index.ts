@@ -1,4 +1,5 @@
 import type { Config, Logger, Service } from '@hermes/config';
+import { policyWarnings } from '@hermes/core';
 import type { Trivy } from './trivy/open-trivy.ts';
 
 export { type ScanRequest, scanPlatform } from './scan/scan-platform.ts';
@@ -13,5 +14,6 @@ export async function openTrivy(config: Config): Promise<Trivy> {
 }
 
 export async function startScanner(config: Config, logger: Logger): Promise<Service> {
+  for (const warning of policyWarnings(config.policy)) logger.warn(warning);
   return (await import('./worker/start.ts')).startWorker(config, logger);
 }

@@ -1,4 +1,4 @@
-import { formatImage, type ImageName, parseSeverity } from '@hermes/core';
+import { BARS, formatImage, type ImageName, parseBar, parseSeverity } from '@hermes/core';
 import { rejectedError } from '@hermes/review';
 import { Flags } from '@oclif/core';
 import { HermesCommand } from '../base/command.ts';
@@ -34,11 +34,19 @@ A running worker does the scan. With none, or if only your own Docker login can 
     force: Flags.boolean({ summary: 'Scan even if there is a report. It takes a rejected image back to scanned.' }),
     'fail-on': Flags.string({
       summary:
-        'Exit 3 for a finding this severe or worse (unknown, low, medium, high, critical), and for a rejected or not-assessed image. It renews a report older than scanner.rescan_interval.',
+        'Exit 3 for a finding this severe or worse (unknown, low, medium, high, critical), for a rejected image, and for one that trivy could not check in full (see --allow). It renews a report older than scanner.rescan_interval.',
       helpValue: 'SEVERITY',
     }),
     'ignore-unfixed': Flags.boolean({
       summary: 'With --fail-on, pass over findings that have no fix.',
+      dependsOn: ['fail-on'],
+    }),
+    allow: Flags.string({
+      summary: `With --fail-on, lift a bar: ${BARS.join(', ')}. May repeat.`,
+      helpValue: 'BAR[,BAR]',
+      multiple: true,
+      multipleNonGreedy: true,
+      delimiter: ',',
       dependsOn: ['fail-on'],
     }),
   };
@@ -50,7 +58,11 @@ A running worker does the scan. With none, or if only your own Docker login can 
     const gate =
       failOn === undefined
         ? null
-        : { severity: parseSeverity(failOn), ignoreUnfixed: flags['ignore-unfixed'] ?? false };
+        : {
+            severity: parseSeverity(failOn),
+            ignoreUnfixed: flags['ignore-unfixed'] ?? false,
+            allow: (flags.allow ?? []).map(parseBar),
+          };
     return this.withSession(flags, async (session) => {
       const name = await resolveName(session, args.image);
       const options = { force: flags.force, maxAge: gate ? session.config.scanner.rescan_interval : undefined };
@@ -98,7 +110,7 @@ function conclude(
 ): { gate_failure: string | null } {
   const { stored, summary, state } = scanned;
   if (stored?.state === 'rejected') output.warn(rejectedError(name, stored).message);
-  const failure = gate && gateFailure(gate, { ...scanned, outcome: summary?.outcome ?? null });
+  const failure = gate && gateFailure(gate, scanned);
   if (gate)
     output.note(`${label(name, scanned)} ${failure === null ? 'passes the gate' : `fails the gate: ${failure}`}.`);
   const document = {

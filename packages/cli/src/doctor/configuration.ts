@@ -2,13 +2,13 @@ import { X509Certificate } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { createSecureContext } from 'node:tls';
 import type { Config } from '@hermes/config';
-import { messageOf } from '@hermes/core';
+import { messageOf, policyWarnings } from '@hermes/core';
 import { timeText } from '../show/state.ts';
 import { broken, ok, type Result, warning } from './result.ts';
 
 const RENEWAL_TIME = 14 * 86_400_000;
 
-export function checkConfiguration({ file, server }: Config): Result[] {
+export function checkConfiguration({ file, server, policy }: Config): Result[] {
   const results = [ok('configuration', file ?? 'no file: the defaults and HERMES_* variables')];
   if (server.mode === 'audit') {
     results.push(
@@ -18,6 +18,9 @@ export function checkConfiguration({ file, server }: Config): Result[] {
         'Set server.mode to enforce once the queue is worked off.',
       ),
     );
+  }
+  for (const text of policyWarnings(policy)) {
+    results.push(warning('policy', text, 'Add a condition to its `when`, or remove the rule.'));
   }
   if (server.tls.cert !== '') results.push(checkCertificate(server.tls));
   return results;

@@ -1,6 +1,6 @@
-import type { ImageName } from '@hermes/core';
+import { HermesError, type ImageName } from '@hermes/core';
 import { loadPlatform, type StoredPlatform, type StoredVersion } from '@hermes/db';
-import { needsScan, type PlatformName, requestScan, reuseReport } from '@hermes/review';
+import { hasOutdatedReport, needsScan, type PlatformName, requestScan, reuseReport } from '@hermes/review';
 import type { Session } from '../base/session.ts';
 import { label } from '../show/image.ts';
 import { isWorkersOwnTrouble, NoWorkerError } from './afresh.ts';
@@ -27,19 +27,29 @@ export async function scanPlatforms(
   platforms: readonly StoredPlatform[],
   options: ScanOptions = {},
 ): Promise<StoredPlatform[]> {
-  const { db, output } = session;
+  const { db, output, signal } = session;
   const { mayStore, mayDecide } = await session.login();
   for (const shown of platforms) {
     // The scans before this one took a while, in which a worker or another reviewer may have acted.
     const platform = (await loadPlatform(db, shown.digest)) ?? shown;
     const image = { ...name, digest: platform.digest };
     if (platform.state === 'rejected' && !(mayDecide && shown.state === 'rejected')) continue;
-    if (wantsScan(platform, options)) {
-      const force = options.force || !needsScan(platform);
-      await output.during(`Scanning ${label(name, shown)}`, (update) =>
+    const run = (force: boolean): Promise<void> =>
+      output.during(`Scanning ${label(name, shown)}`, (update) =>
         session.cleansUp(scan(session, image, force, update)),
       );
-    } else if (platform.state === 'errored' && mayStore) {
+    if (wantsScan(platform, options)) {
+      await run(options.force || !needsScan(platform));
+      continue;
+    }
+    if (platform.state !== 'rejected' && (await hasOutdatedReport(db, platform))) {
+      await run(false).catch((error: unknown) => {
+        // A person can still go by the old report, with its warning. A gate, which sets `maxAge`, cannot.
+        if (options.maxAge !== undefined || signal.aborted || !(error instanceof HermesError)) throw error;
+        output.warn(`${label(name, shown)} could not be scanned again: ${error.message}`);
+      });
+    }
+    if (mayStore && (await loadPlatform(db, platform.digest))?.state === 'errored') {
       await reuseReport(db, image, await session.actor());
     }
   }

@@ -1,18 +1,24 @@
-import { type Finding, isAtLeast, isFixable, type Outcome, type Severity, type State } from '@hermes/core';
+import { type Bar, barsOf, describeBars, isAtLeast, isFixable, isOutdated, type Severity } from '@hermes/core';
+import type { Scanned } from './scanned.ts';
 
-/** `--fail-on` and `--ignore-unfixed`. */
+/** `--fail-on`, `--ignore-unfixed` and `--allow`. */
 export interface Gate {
   readonly severity: Severity;
   readonly ignoreUnfixed: boolean;
+  readonly allow: readonly Bar[];
 }
 
 /** Why a platform does not pass, or null. */
 export function gateFailure(
-  { severity, ignoreUnfixed }: Gate,
-  { state, outcome, findings }: { state: State | null; outcome: Outcome | null; findings: readonly Finding[] },
+  { severity, ignoreUnfixed, allow }: Gate,
+  { state, summary, findings, foreignLayers }: Scanned,
 ): string | null {
   if (state === 'rejected') return 'it is rejected';
-  if (outcome !== 'clean' && outcome !== 'findings') return 'it was not assessed';
+  if (summary === null) return 'it has no report';
+  // A worker of an earlier release may have answered the request for a scan.
+  if (isOutdated(summary)) return 'its report was made by an earlier release of hermes';
+  const bars = barsOf({ ...summary, foreignLayers }, allow);
+  if (bars.length > 0) return describeBars(bars);
   const count = findings.filter(
     (finding) => isAtLeast(finding.severity, severity) && (!ignoreUnfixed || isFixable(finding)),
   ).length;

@@ -1,6 +1,6 @@
 import type { Digest, Finding, ImageName, Platform, ReportSummary, State } from '@hermes/core';
 import { type Db, loadFindings, type StoredPlatform } from '@hermes/db';
-import { brief, type Warning } from '@hermes/review';
+import { brief, hasForeignLayers, type Warning } from '@hermes/review';
 import { briefingLines } from '../show/platform.ts';
 import type { Line } from '../terminal/text.ts';
 
@@ -14,6 +14,7 @@ export interface Scanned {
   /** Null for a rejected image that has no report. */
   readonly summary: ReportSummary | null;
   readonly findings: readonly Finding[];
+  readonly foreignLayers: boolean;
   readonly warnings: readonly Warning[];
   readonly lines: readonly Line[];
 }
@@ -35,6 +36,7 @@ export async function loadScanned(db: Db, name: ImageName, stored: StoredPlatfor
     stored,
     summary: report?.summary ?? null,
     findings: report === null ? [] : await loadFindings(db, report.id),
+    foreignLayers: await hasForeignLayers(db, name, stored),
     warnings,
     lines: await briefingLines(db, name, stored, briefing),
   };

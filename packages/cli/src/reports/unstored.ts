@@ -1,6 +1,6 @@
 import { type Digest, type ImageName, referenceOf, type State } from '@hermes/core';
-import { type Db, loadPlatform, loadTag, loadVersion } from '@hermes/db';
-import { reportWarnings, withOwnAccess } from '@hermes/review';
+import { type Db, loadPlatform, loadTag, loadVersion, type StoredPlatform } from '@hermes/db';
+import { foreignLayerWarnings, hasOutdatedReport, reportWarnings, withOwnAccess } from '@hermes/review';
 import { scanUnstored, type UnstoredScan } from '@hermes/scanner';
 import type { Session } from '../base/session.ts';
 import { platformsToReview, type Selectors } from '../images/platforms.ts';
@@ -24,7 +24,9 @@ export async function scanHere(
 
   const version = await loadVersion(db, digest);
   const known = version && platformsToReview(name, version.platforms, selectors, config.scanner.platforms);
-  if (known && !rejectedName && !known.some((platform) => wantsScan(platform, options))) {
+  const isDue = async (platform: StoredPlatform): Promise<boolean> =>
+    wantsScan(platform, options) || (platform.state !== 'rejected' && (await hasOutdatedReport(db, platform)));
+  if (known && !rejectedName && !(await Promise.all(known.map(isDue))).includes(true)) {
     return { digest, platforms: await Promise.all(known.map((platform) => loadScanned(db, name, platform))) };
   }
 
@@ -50,9 +52,9 @@ async function stateOf(db: Db, digest: Digest): Promise<State> {
   return (await loadPlatform(db, digest))?.state ?? 'queued';
 }
 
-function describe(name: ImageName, { digest, platform, report }: UnstoredScan, state: State): Scanned {
+function describe(name: ImageName, { digest, platform, report, foreignLayers }: UnstoredScan, state: State): Scanned {
   const { summary, findings } = report.contents;
-  const warnings = reportWarnings({ ...report, summary });
+  const warnings = [...reportWarnings({ ...report, summary }), ...foreignLayerWarnings(platform, foreignLayers)];
   const facts = factLines([
     ['Digest', digest],
     ['State', stateText(state)],
@@ -60,5 +62,5 @@ function describe(name: ImageName, { digest, platform, report }: UnstoredScan, s
     ['Findings', findingsText(summary, { fixable: true })],
   ]);
   const lines = [heading(name, { digest, platform }), ...facts, ...warningLines(warnings), report.table.trimEnd(), ''];
-  return { digest, platform, state, stored: null, summary, findings, warnings, lines };
+  return { digest, platform, state, stored: null, summary, findings, foreignLayers, warnings, lines };
 }

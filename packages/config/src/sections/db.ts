@@ -7,7 +7,10 @@ import { secretOf } from '../sources/text-file.ts';
 const REPLACED_BY_URL = ['host', 'port', 'user', 'name', 'sslmode'];
 
 const keys = section('An external Postgres. With no key set here, an embedded one runs under `data_dir`.', {
-  host: parsed(text("Host name, address, or the folder of Postgres's socket.", 'localhost'), withoutLogin),
+  host: parsed(
+    text("Host name, address, or the folder of Postgres's socket. Several may be given, with commas.", 'localhost'),
+    withoutLogin,
+  ),
   port: integer('Port.', 5432, 1, 65_535),
   user: text('Login.', 'hermes'),
   password: secret('Password.'),
@@ -15,7 +18,9 @@ const keys = section('An external Postgres. With no key set here, an embedded on
   name: text('Database.', 'hermes'),
   sslmode: choice('As libpq means it.', ['disable', 'require', 'verify-ca', 'verify-full'], 'disable'),
   ca_file: path('PEM authorities for `verify-ca` and `verify-full`.'),
-  url: secret('A `postgres://` URL, instead of `host`, `port`, `user`, `name` and `sslmode`.'),
+  url: secret(
+    'A `postgres://` URL, instead of `host`, `port`, `user`, `name` and `sslmode`. It may name several hosts, with commas, and `target_session_attrs`.',
+  ),
   url_file: secretFile('url'),
 });
 
@@ -29,7 +34,7 @@ export const db = refined(keys, ({ password_file, url_file, ...values }, key) =>
     const rival = given.find((name) => REPLACED_BY_URL.includes(name));
     const where = urlKey.origin === undefined ? '' : ` (${urlKey.origin.label})`;
     if (rival !== undefined) throw key.at(rival).error(`db.url${where} replaces this key; remove one of the two`);
-  } else if (/^[^:]*:(\d+$|\/\/)/.test(values.host)) {
+  } else if (values.host.split(',').some((host) => /^[^:]*:(\d+$|\/\/)/.test(host.trim()))) {
     throw key.at('host').error('must be a host alone; the port goes in db.port, and a URL in db.url');
   }
   return { ...values, url, password: secretOf(key, 'password', values.password, password_file) };

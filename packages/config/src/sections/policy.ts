@@ -1,4 +1,13 @@
-import { HermesError, type PolicyRule, parseSeverity, quoted, SEVERITIES, type Severity } from '@hermes/core';
+import {
+  BARS,
+  HermesError,
+  objectOf,
+  type PolicyRule,
+  parseSeverity,
+  quoted,
+  SEVERITIES,
+  type Severity,
+} from '@hermes/core';
 import { constrained, type Field, list, optional, parsed, refined, section } from '../schema/field.ts';
 import { choice, duration, flag, requiredText } from '../schema/values.ts';
 import { refuseRepeats } from './repeats.ts';
@@ -38,21 +47,31 @@ const keys = section('A rule.', {
     ignore: list('Findings to overlook, each for a reason and a time.', exception),
   }),
   ignore: list('The same as `when.ignore`.', exception),
+  allow: list('For `approve` rules: the [bars](policy.md#bars) to lift, by name.', choice('A bar.', BARS)),
   action: choice('Required. `review` leaves the image to a person.', ['approve', 'reject', 'review']),
   expires: optional(duration('How long its approvals last. Left out: for ever.', undefined, { min: 1 })),
 });
 
-const rule = refined(keys, ({ ignore, ...values }, key): PolicyRule => {
+const rule = refined(keys, ({ ignore, allow, ...values }, key): PolicyRule => {
   const { when, action, expires } = values;
   if (action === 'approve' && when.min_severity !== null) {
     throw key.at('when', 'min_severity').error('would approve an image for having findings; use max_severity');
   }
   if (action !== 'approve' && expires !== null) throw key.at('expires').error('is only for a rule that approves');
+  if (action !== 'approve' && allow.length > 0) throw key.at('allow').error('is only for a rule that approves');
   const [min, max] = [when.min_severity, when.max_severity];
   if (min !== null && max !== null && SEVERITIES.indexOf(min) > SEVERITIES.indexOf(max)) {
     throw key.at('when', 'min_severity').error('is above max_severity, so the rule could never hold');
   }
-  return { ...values, when: { ...when, ignore: [...when.ignore, ...ignore] } };
+  const given = objectOf(key.at('when').given);
+  const emptyModifiers =
+    ('ignore_unfixed' in given || 'ignore' in given) && !when.ignore_unfixed && when.ignore.length === 0;
+  return {
+    ...values,
+    when: { ...when, ignore: [...when.ignore, ...ignore] },
+    ...(allow.length > 0 && { allow }),
+    ...(emptyModifiers && { emptyModifiers }),
+  };
 });
 
 export const policy = refined(list('Rules that decide after a scan. The first that holds wins.', rule), (all, key) => {

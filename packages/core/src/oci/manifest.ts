@@ -1,5 +1,5 @@
 import { ContentError } from '../errors.ts';
-import { type JsonObject, textOf } from '../json.ts';
+import { type JsonObject, objectOf, textOf } from '../json.ts';
 import type { Limits } from '../limits.ts';
 import { quoted } from '../text/printable.ts';
 import { formatSize } from '../text/units.ts';
@@ -14,6 +14,7 @@ import {
   isFilesystemLayerType,
   isImageConfigType,
   isIndexType,
+  isStandardConfigType,
   MANIFEST_TYPES,
   OCI_INDEX,
   OCI_MANIFEST,
@@ -105,12 +106,29 @@ export function hostedBlobs(manifest: ImageManifest): Descriptor[] {
   return [manifest.config, ...manifest.layers].filter((blob) => !blob.foreign);
 }
 
-/** Whether it is a file system that trivy can read, rather than a chart, a WASM module or another artifact. */
+/** Whether its media types are those of a container image. One with other types may run too: see `mayRun`. */
 export function isContainerImage(manifest: ImageManifest): boolean {
   return (
-    isImageConfigType(manifest.config.mediaType) &&
+    isStandardConfigType(manifest.config.mediaType) &&
     manifest.layers.every((layer) => isFilesystemLayerType(layer.mediaType))
   );
+}
+
+/**
+ * Whether some runtime would go on to unpack its layers. podman does not look at the config's type in a Docker manifest,
+ * and containerd takes any config that has a `rootfs`, spelt in whatever letters.
+ */
+export function mayRun(manifest: ImageManifest, config: Uint8Array): boolean {
+  if (isImageConfigType(manifest.config.mediaType) || manifest.mediaType !== OCI_MANIFEST) return true;
+  return Object.keys(readLeniently(config)).some((key) => key.toUpperCase() === 'ROOTFS');
+}
+
+function readLeniently(bytes: Uint8Array): JsonObject {
+  try {
+    return objectOf(JSON.parse(new TextDecoder().decode(bytes)));
+  } catch {
+    return {};
+  }
 }
 
 export function imageSize(manifest: ImageManifest): number {

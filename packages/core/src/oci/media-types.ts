@@ -5,10 +5,13 @@ const DOCKER_INDEX = 'application/vnd.docker.distribution.manifest.list.v2+json'
 
 export const MANIFEST_TYPES: readonly string[] = [OCI_INDEX, DOCKER_INDEX, OCI_MANIFEST, DOCKER_MANIFEST];
 
-const IMAGE_CONFIG_TYPES = new Set([
+const STANDARD_CONFIG_TYPES = new Set([
   'application/vnd.oci.image.config.v1+json',
   'application/vnd.docker.container.image.v1+json',
 ]);
+
+// Old registries guessed a config's type from its bytes, so Docker runs these too.
+const GUESSED_CONFIG_TYPES = new Set(['application/octet-stream', 'application/json', 'text/html', '']);
 
 const FILESYSTEM_LAYER =
   /^application\/vnd\.(?:oci\.image\.layer\.(?:nondistributable\.)?v1\.tar(?:\+gzip|\+zstd)?|docker\.image\.rootfs\.(?:foreign\.)?diff\.tar(?:\.gzip|\.zstd)?)$/;
@@ -17,8 +20,13 @@ export function isIndexType(mediaType: string): boolean {
   return mediaType === OCI_INDEX || mediaType === DOCKER_INDEX;
 }
 
+/** Whether a runtime would read a config of this type as an image's. Only a standard type promises that it is JSON. */
 export function isImageConfigType(mediaType: string): boolean {
-  return IMAGE_CONFIG_TYPES.has(mediaType);
+  return isStandardConfigType(mediaType) || GUESSED_CONFIG_TYPES.has(mediaType);
+}
+
+export function isStandardConfigType(mediaType: string): boolean {
+  return STANDARD_CONFIG_TYPES.has(mediaType);
 }
 
 export function isFilesystemLayerType(mediaType: string): boolean {

@@ -1,17 +1,18 @@
 import { formatImage, type ImageName } from '../names/reference.ts';
-import type { Finding, Outcome } from '../reports/report.ts';
+import type { Finding } from '../reports/report.ts';
 import { awaitsScan, type State } from '../review/states.ts';
+import { barsOf, type Coverage, describeBars } from './bars.ts';
 import { type Check, checkAge, checkFindings } from './conditions.ts';
 import { matchesPattern } from './match.ts';
-import type { PolicyRule } from './rule.ts';
+import { type PolicyRule, ruleDefect } from './rule.ts';
 
-/** One platform's manifest, as policy sees it. */
-export interface PolicySubject {
+export * from './bars.ts';
+
+/** One platform's manifest, as policy sees it. Its outcome is null if there is no report. */
+export interface PolicySubject extends Omit<Coverage, 'foreignLayers'> {
   /** Where hermes has itself seen it. A rule matches if it covers any of them. */
   readonly names: readonly ImageName[];
   readonly state: State;
-  /** Null if there is no report. */
-  readonly outcome: Outcome | null;
   readonly findings: readonly Finding[];
   /** Null if there is no approved predecessor. */
   readonly predecessorFindings: readonly Finding[] | null;
@@ -20,8 +21,6 @@ export interface PolicySubject {
   readonly withheld: boolean;
   /** It has foreign layers, which the scan did not see. */
   readonly incomplete: boolean;
-  /** trivy did not check its OS's packages. */
-  readonly osUnchecked: boolean;
 }
 
 export interface RuleExplanation {
@@ -73,7 +72,7 @@ function tryRule(rule: PolicyRule, subject: PolicySubject, now: number): Trial {
   if (name === undefined)
     return explain('does_not_match', [`match: ${rule.match.join(', ')} covers none of its names`]);
   const matched = `match: covers ${formatImage({ ...name, digest: null })}`;
-  const bar = barTo(rule, subject);
+  const bar = ruleDefect(rule) ?? barTo(rule, subject);
   if (bar !== null) return explain('does_not_hold', [matched, bar]);
 
   const { when } = rule;
@@ -97,9 +96,10 @@ function barTo(rule: PolicyRule, subject: PolicySubject): string | null {
   if (subject.outcome === null || awaitsScan(subject.state)) return 'it has to be scanned first';
   if (rule.action !== 'approve') return null;
   if (subject.withheld) return 'a person rejected or rescinded it, so only a person may approve it';
-  if (subject.outcome === 'not_assessed') return 'trivy could not assess it, so only a person may approve it';
-  if (subject.osUnchecked) return "trivy did not check its OS's packages, so only a person may approve it";
-  return subject.incomplete ? 'it has foreign layers that were not scanned, so only a person may approve it' : null;
+  const bars = barsOf({ ...subject, foreignLayers: subject.incomplete }, rule.allow);
+  return bars.length === 0
+    ? null
+    : `${describeBars(bars)}, so only a person may approve it, or a rule that allows that`;
 }
 
 /** New findings never stop production by themselves. The rule still decides, so that no later one renews. */

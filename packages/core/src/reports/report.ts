@@ -1,6 +1,6 @@
 import { ContentError } from '../errors.ts';
 import { isObject, type JsonObject, objectOf, objectsOf, textOf } from '../json.ts';
-import { hasOsPackages, wasChecked } from './coverage.ts';
+import { hasOsPackages, hasPackagesOfAnotherOs, lacksAdvisories, uncheckedTypeOf, wasChecked } from './coverage.ts';
 import { findSeverity, SEVERITIES, type Severity } from './severity.ts';
 
 /** `not_assessed` means that trivy could say nothing about the content, which is not the same as clean. */
@@ -32,7 +32,20 @@ export interface Package {
 
 export type SeverityCounts = Readonly<Record<Severity, { readonly total: number; readonly fixable: number }>>;
 
-export interface ReportSummary {
+/** What hermes learnt around a scan, which trivy's report does not say. */
+export interface ScanGaps {
+  /** Why the OS's packages were not held against the right advisories. */
+  readonly osGap?: string;
+  /** The source of advisories that the OS needs, and that the vulnerability database lacked. */
+  readonly missingAdvisories?: string;
+  /** Why a node may unpack files that trivy did not see. */
+  readonly ambiguity?: string;
+}
+
+// Raise this when hermes learns to see what its earlier scans missed: stored reports are then made again.
+const REVISION = 2;
+
+export interface ReportSummary extends ScanGaps {
   readonly outcome: Outcome;
   readonly counts: SeverityCounts;
   readonly secrets: number;
@@ -40,6 +53,15 @@ export interface ReportSummary {
   readonly endOfLife: boolean;
   /** It shows signs of an OS whose packages were not checked, so the findings speak only of the rest. */
   readonly osUnchecked: boolean;
+  /** The types of package in it that trivy lists and never checks. */
+  readonly uncheckedTypes?: readonly string[];
+  /** Of the way in which hermes scans. The first release stored none. */
+  readonly revision?: number;
+}
+
+/** Whether the report was made in a way that could miss packages, so that only a whole scan brings it up to date. */
+export function isOutdated({ revision = 1 }: ReportSummary): boolean {
+  return revision < REVISION;
 }
 
 export interface ReportContents {
@@ -49,23 +71,30 @@ export interface ReportContents {
 }
 
 /** Reads trivy's JSON report, in which every field is optional. */
-export function readReport(report: unknown): ReportContents {
+export function readReport(report: unknown, gaps: ScanGaps = {}): ReportContents {
   if (!isObject(report) || report.SchemaVersion !== 2) {
     throw new ContentError("trivy's output is not a JSON report of schema version 2");
   }
   const results = objectsOf(report.Results);
-  const findings = results.flatMap((result) => [...readVulnerabilities(result), ...readSecrets(result)]);
+  const findings = results.flatMap((result) => [...readVulnerabilities(result), ...readSecrets(result, report)]);
   const packages = results.flatMap(readPackages);
   const os = objectOf(objectOf(report.Metadata).OS);
   // trivy exits 0 whatever it understood, and gives a result for an OS in which it found no package.
-  const checked = results.filter((result) => wasChecked(result, os));
+  const osHasAdvisories = gaps.osGap === undefined && !lacksAdvisories(os);
+  const checked = results.filter((result) => wasChecked(result, osHasAdvisories));
   const summary: ReportSummary = {
     outcome: checked.length === 0 ? 'not_assessed' : findings.length > 0 ? 'findings' : 'clean',
     counts: countFindings(findings),
     secrets: findings.filter((finding) => finding.kind === 'secret').length,
     os: [textOf(os.Family), textOf(os.Name)].filter((part) => part !== null && part !== 'none').join(' ') || null,
     endOfLife: os.EOSL === true,
-    osUnchecked: hasOsPackages(os) && !checked.some((result) => result.Class === 'os-pkgs'),
+    osUnchecked:
+      gaps.osGap !== undefined ||
+      (hasOsPackages(os) && !checked.some((result) => result.Class === 'os-pkgs')) ||
+      results.some((result) => hasPackagesOfAnotherOs(result, os)),
+    uncheckedTypes: [...new Set(results.flatMap((result) => uncheckedTypeOf(result) ?? []))],
+    ...gaps,
+    revision: REVISION,
   };
   return { summary, findings, packages };
 }
@@ -106,13 +135,16 @@ function readVulnerabilities(result: JsonObject): Finding[] {
   }));
 }
 
-function readSecrets(result: JsonObject): Finding[] {
+function readSecrets(result: JsonObject, report: JsonObject): Finding[] {
+  const target = textOf(result.Target) ?? '';
+  // A secret in the config is listed under the image's name, which differs between two versions of it.
+  const path = target === report.ArtifactName ? '(image config)' : target;
   return objectsOf(result.Secrets).map((item) => ({
     kind: 'secret',
     id: textOf(item.RuleID) ?? 'secret',
     package: '',
     version: '',
-    path: textOf(result.Target) ?? '',
+    path,
     severity: severityOf(item),
     fixedVersion: null,
     title: textOf(item.Title),

@@ -10,7 +10,7 @@ import {
   type StoredPlatform,
   setReminder,
 } from '@hermes/db';
-import type { PlatformName } from '../scans.ts';
+import { hasOutdatedReport, type PlatformName } from '../scans.ts';
 import { settlePins } from '../verdicts/pins.ts';
 import { applyVerdict } from '../verdicts/verdict.ts';
 import { explainPolicy } from './explain.ts';
@@ -55,7 +55,8 @@ export function applyPolicy(
     }
     if (rule === null || effect === 'review' || effect === 'wait' || effect === 'none') return lookAt(lookAgainAt);
     if (effect === 'renew' && renewalOf(platform) > Date.now()) return lookAt(new Date(renewalOf(platform)));
-    if (effect !== 'reject' && platform.reportId !== options.currentReport && !isRecent(config, platform)) {
+    const isFresh = platform.reportId === options.currentReport || isRecent(config, platform);
+    if (effect !== 'reject' && (!isFresh || (await hasOutdatedReport(tx, platform)))) {
       await lookAt(retryOf(platform));
       return 'rescan';
     }

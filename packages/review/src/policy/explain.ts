@@ -1,7 +1,7 @@
 import type { Config } from '@hermes/config';
 import type { ImageName, PolicyResult, PolicyRule } from '@hermes/core';
 import { type Db, isReopened, type StoredPlatform } from '@hermes/db';
-import type { PlatformName } from '../scans.ts';
+import { hasOutdatedReport, type PlatformName } from '../scans.ts';
 import { decide, whenRipe } from './decide.ts';
 import { loadTrials } from './trials.ts';
 
@@ -29,7 +29,10 @@ export async function explainPolicy(
   const result = decide(trials, Date.now());
   const later = result.rule === null && result.lookAgainAt ? whenRipe(trials, result.lookAgainAt) : null;
   const reopened = await isReopened(db, platform.digest);
-  return { ...result, name: result.name ?? given, ...effectOf(platform, result, later, reopened) };
+  const { effect, summary } = effectOf(platform, result, later, reopened);
+  const rescans = (effect === 'approve' || effect === 'renew') && (await hasOutdatedReport(db, platform));
+  const proviso = rescans ? ' Its report is from an earlier release, so that depends on a new scan.' : '';
+  return { ...result, name: result.name ?? given, effect, summary: summary + proviso };
 }
 
 function effectOf(

@@ -25,10 +25,10 @@ export async function loadTrials(
   const { reportId } = platform;
   const summary = reportId === null ? null : (await loadReport(db, reportId)).summary;
   const subject: PolicySubject = {
+    ...summary,
     names,
     state: platform.state,
     outcome: summary?.outcome ?? null,
-    osUnchecked: summary?.osUnchecked ?? false,
     findings: reportId === null ? [] : await loadFindings(db, reportId),
     predecessorFindings: null,
     firstSeenAt: platform.firstSeenAt,

@@ -1,4 +1,4 @@
-import { type ReportSummary, SEVERITIES, type Severity, type State } from '@hermes/core';
+import { type Bar, barsOf, isOutdated, type ReportSummary, SEVERITIES, type Severity, type State } from '@hermes/core';
 import { capitalised, number } from './format.ts';
 import { type Html, html } from './html.ts';
 
@@ -16,6 +16,21 @@ export function tag(text: string, tone: 'plain' | 'info' | 'warning' | 'danger' 
   return html`<span class="tag ${tone}">${text}</span>`;
 }
 
+// The queue tags the end of life in a column of its own, and foreign layers are not known from a report.
+const GAP_LABELS: Partial<Record<Bar, string>> = {
+  not_assessed: 'Not assessed',
+  os_unchecked: 'OS not checked',
+  only_unchecked_packages: 'Packages not checked',
+  ambiguous_layers: 'Ambiguous layers',
+};
+
+/** The chief reason why a report does not speak for the whole image. */
+function gapTag(summary: ReportSummary): Html | null {
+  const [label] = barsOf({ ...summary, foreignLayers: false }).flatMap((bar) => GAP_LABELS[bar] ?? []);
+  if (label !== undefined) return tag(label, 'warning');
+  return isOutdated(summary) ? tag('Outdated report', 'warning') : null;
+}
+
 // In hundredths of the bar. One critical finding among thousands must still show.
 const LEAST_WIDTH = 5;
 const GAP = 1;
@@ -26,10 +41,7 @@ export function severityBar(summary: ReportSummary | null): Html {
   const present = WORST_FIRST.map((severity) => ({ severity, total: summary.counts[severity].total })).filter(
     ({ total }) => total > 0,
   );
-  const unassessed =
-    summary.outcome === 'not_assessed'
-      ? tag('Not assessed', 'warning')
-      : summary.osUnchecked && tag('OS not checked', 'warning');
+  const unassessed = gapTag(summary);
   if (present.length === 0) return unassessed || html`<span class="clean">No findings</span>`;
 
   const sum = present.reduce((all, { total }) => all + total, 0);

@@ -1,5 +1,6 @@
 import type { Readable } from 'node:stream';
 import { ContentError, type Descriptor, type Digest, formatSize, type Limits } from '@hermes/core';
+import { budget } from '../rootfs/ambiguity.ts';
 import { eachAtOnce } from './each-at-once.ts';
 import type { StoredLayer } from './files.ts';
 import { storeLayer } from './store-layer.ts';
@@ -17,24 +18,21 @@ export interface LayoutOptions {
 const DOWNLOADS_AT_ONCE = 3;
 // A layer that grows more than this stays packed, so that a small download cannot fill the disk.
 const MOST_GROWTH = 5;
+// About two million files with paths of the usual length.
+const MAX_INDEX_BYTES = 512 * 2 ** 20;
 
-/** A layer, and the digest of what it unpacks to. */
-interface Claim {
-  readonly layer: Descriptor;
-  readonly diffId: Digest;
-}
-
-/** Stores each layer once, a few at a time, and gives them in the order of the claims. */
+/** Stores each layer once, a few at a time, and gives them in the order in which they were named. */
 export async function fetchLayers(
   directory: string,
-  claims: readonly Claim[],
+  named: readonly Descriptor[],
   openBlob: OpenBlob,
-  options: LayoutOptions,
+  options: LayoutOptions & { readonly sha512: boolean },
 ): Promise<StoredLayer[]> {
-  const layers = [...new Map(claims.map(({ layer }) => [layer.digest, layer])).values()];
+  const layers = [...new Map(named.map((layer) => [layer.digest, layer])).values()];
   const total = layers.reduce((sum, layer) => sum + layer.size, 0);
   const growth = total * (1 + MOST_GROWTH) <= options.limits.image_size ? MOST_GROWTH : 0;
   const onUnpacked = unpackingLimit(options.limits.image_size);
+  const onEntry = budget(MAX_INDEX_BYTES, 'it has too many files to follow');
   const fetched = new Map<Digest, StoredLayer>();
   let done = 0;
   const onDownloaded = (bytes: number): void => {
@@ -43,11 +41,18 @@ export async function fetchLayers(
   };
   const largestFirst = layers.toSorted((a, b) => b.size - a.size);
   await eachAtOnce(largestFirst, DOWNLOADS_AT_ONCE, options.signal, async (layer, signal) => {
-    const claimed = claims.filter((claim) => claim.layer.digest === layer.digest).map((claim) => claim.diffId);
-    const storing = { directory, claimed, room: growth * layer.size, signal, onDownloaded, onUnpacked };
+    const storing = {
+      directory,
+      sha512: options.sha512,
+      room: growth * layer.size,
+      signal,
+      onDownloaded,
+      onUnpacked,
+      onEntry,
+    };
     fetched.set(layer.digest, await storeLayer(layer, await openBlob(layer, signal), storing));
   });
-  return claims.flatMap(({ layer }) => fetched.get(layer.digest) ?? []);
+  return named.flatMap((layer) => fetched.get(layer.digest) ?? []);
 }
 
 /** Stops a small layer that unpacks without end. Real images unpack to about three times their size. */

@@ -1,6 +1,7 @@
 import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { type Digest, digestOf, hexOf, type JsonObject, OCI_MANIFEST } from '@hermes/core';
+import type { TarIndex } from '../rootfs/tar-index.ts';
 
 interface Stored {
   readonly mediaType: string;
@@ -8,11 +9,24 @@ interface Stored {
   readonly size: number;
 }
 
+export const PLAIN_LAYER = 'application/vnd.oci.image.layer.v1.tar';
+
 export interface StoredLayer {
   readonly blob: Stored;
   readonly diffId: Digest;
+  /** The digests of what it unpacks to, in each algorithm that the image's config uses. */
+  readonly contentDigests: readonly Digest[];
+  readonly index: TarIndex;
   /** Its digest in the image's own manifest. */
   readonly original: Digest;
+}
+
+/** A layer that hermes wrote, to correct trivy's view of the image. */
+export interface AddedLayer {
+  readonly blob: Stored;
+  readonly diffId: Digest;
+  /** The diff id of the layer whose files it repeats. Null if it only removes files. */
+  readonly source: Digest | null;
 }
 
 /** The image's own digests, which differ from those of the layout. */
@@ -21,6 +35,8 @@ export interface Origin {
   readonly config: Digest;
   /** By diff id. */
   readonly layers: Readonly<Record<string, Digest>>;
+  /** The layers that hermes added, each with its place in the layout. */
+  readonly added: readonly (Omit<AddedLayer, 'blob'> & { readonly position: number })[];
 }
 
 const ORIGIN = 'hermes-origin.json';
@@ -38,8 +54,8 @@ export async function startLayout(directory: string): Promise<void> {
 /** The index comes last, so a layout that was left unfinished cannot be scanned. */
 export async function finishLayout(
   directory: string,
-  image: { readonly config: JsonObject; readonly layers: readonly StoredLayer[] },
-  original: Omit<Origin, 'layers'>,
+  image: { readonly config: JsonObject; readonly layers: readonly (StoredLayer | AddedLayer)[] },
+  original: Pick<Origin, 'manifest' | 'config'>,
 ): Promise<void> {
   const store = async (mediaType: string, document: JsonObject): Promise<Stored> => {
     const bytes = Buffer.from(JSON.stringify(document));
@@ -52,7 +68,12 @@ export async function finishLayout(
   const entry = await store(OCI_MANIFEST, { schemaVersion: 2, mediaType: OCI_MANIFEST, config, layers });
   const origin: Origin = {
     ...original,
-    layers: Object.fromEntries(image.layers.map((layer) => [layer.diffId, layer.original])),
+    layers: Object.fromEntries(
+      image.layers.flatMap((layer) => ('original' in layer ? [[layer.diffId, layer.original]] : [])),
+    ),
+    added: image.layers.flatMap((layer, position) =>
+      'source' in layer ? [{ diffId: layer.diffId, source: layer.source, position }] : [],
+    ),
   };
   await writeFile(join(directory, ORIGIN), JSON.stringify(origin));
   await writeFile(join(directory, 'index.json'), JSON.stringify({ schemaVersion: 2, manifests: [entry] }));

@@ -9,6 +9,7 @@ import {
   quoted,
   textOf,
 } from '@hermes/core';
+import type { AddedLayer, StoredLayer } from './files.ts';
 
 export interface ImageConfig {
   readonly document: JsonObject;
@@ -16,7 +17,10 @@ export interface ImageConfig {
   readonly diffIds: readonly Digest[];
 }
 
-export function parseImageConfig(bytes: Buffer, layerCount: number): ImageConfig {
+/** The history step of a layer that hermes added. */
+export const ADDED_STEP = 'hermes: added for the scan';
+
+export function parseImageConfig(bytes: Buffer): ImageConfig {
   parseConfigPlatform(bytes); // Refuses malformed JSON and repeated keys.
   const document = objectOf(JSON.parse(bytes.toString()));
   const diffIds = exactField(objectOf(exactField(document, 'rootfs')), 'diff_ids') ?? [];
@@ -24,21 +28,32 @@ export function parseImageConfig(bytes: Buffer, layerCount: number): ImageConfig
   if (!Array.isArray(diffIds) || !diffIds.every((id) => typeof id === 'string' && isDigest(id))) {
     throw new ContentError("rootfs.diff_ids in the image's config is not a list of sha256 or sha512 digests");
   }
-  if (diffIds.length !== layerCount) {
-    throw new ContentError(
-      `the image's manifest and config disagree on its number of layers: ${layerCount}, and ${diffIds.length} in rootfs.diff_ids`,
-    );
-  }
   return { document, diffIds };
 }
 
 /** The config that trivy is shown: it finds layers through `diff_ids` alone, so they are the ones that hermes computed. */
-export function configForTrivy({ document }: ImageConfig, diffIds: readonly Digest[]): JsonObject {
+export function configForTrivy({ document }: ImageConfig, layers: readonly (StoredLayer | AddedLayer)[]): JsonObject {
   return {
     ...document,
-    rootfs: { type: 'layers', diff_ids: diffIds },
-    history: objectsOf(document.history).map(stepForTrivy),
+    rootfs: { type: 'layers', diff_ids: layers.map((layer) => layer.diffId) },
+    history: withAddedSteps(objectsOf(document.history).map(stepForTrivy), layers),
   };
+}
+
+/** trivy says which step made a layer only if there is one step for each. */
+function withAddedSteps(history: readonly JsonObject[], layers: readonly (StoredLayer | AddedLayer)[]): JsonObject[] {
+  const steps: JsonObject[] = [];
+  let next = 0;
+  const addSteps = (): void => {
+    for (; 'source' in (layers[next] ?? {}); next++) steps.push({ created_by: ADDED_STEP });
+  };
+  for (const step of history) {
+    steps.push(step);
+    if (step.empty_layer === true) continue;
+    next++;
+    addSteps();
+  }
+  return steps;
 }
 
 /**

@@ -2,16 +2,17 @@ import { createWriteStream } from 'node:fs';
 import { open, rename, rm } from 'node:fs/promises';
 import type { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import { algorithmOf, ContentError, createDigester, type Descriptor, type Digest, shortDigest } from '@hermes/core';
-import { blobPath, type StoredLayer } from './files.ts';
+import { algorithmOf, createDigester, type Descriptor, type Digest, shortDigest } from '@hermes/core';
+import { TarIndexer } from '../rootfs/tar-index.ts';
+import { blobPath, PLAIN_LAYER, type StoredLayer } from './files.ts';
 import { packingOf, unpackLayer } from './unpack-layer.ts';
-
-const PLAIN_LAYER = 'application/vnd.oci.image.layer.v1.tar';
 
 export interface Storing {
   readonly directory: string;
-  /** What the image's config says that the layer unpacks to, at each place where it is used. */
-  readonly claimed: readonly Digest[];
+  /** The image's config has a diff id in sha512. */
+  readonly sha512: boolean;
+  /** May throw, to stop the listing of entries. It is given about the bytes of memory that one takes. */
+  readonly onEntry: (bytes: number) => void;
   /** The most bytes that it may take up unpacked. */
   readonly room: number;
   readonly signal: AbortSignal;
@@ -21,12 +22,11 @@ export interface Storing {
 }
 
 /**
- * Checks the config's claims about a layer. trivy does not, and it matters: a runtime that already holds the claimed
- * content runs that, without fetching the layer that was scanned.
- * The check has to unpack the layer, which is also much of trivy's work, so it is stored unpacked if it has room.
+ * Downloads a layer, and in one pass hashes what it unpacks to and lists its entries.
+ * Unpacking is also much of trivy's work, so the layer is stored unpacked if it has room.
  */
 export async function storeLayer(layer: Descriptor, source: Readable, storing: Storing): Promise<StoredLayer> {
-  const { directory, claimed, signal } = storing;
+  const { directory, signal } = storing;
   const name = `layer ${shortDigest(layer.digest)}`;
   const packed = `${blobPath(directory, layer.digest)}.packed`;
   const unpacked = `${blobPath(directory, layer.digest)}.unpacked`;
@@ -35,30 +35,29 @@ export async function storeLayer(layer: Descriptor, source: Readable, storing: S
   const room = packing === 'plain' ? 0 : storing.room;
 
   const sha256 = createDigester('sha256');
-  const sha512 = claimed.some((claim) => algorithmOf(claim) === 'sha512') ? createDigester('sha512') : null;
+  const sha512 = storing.sha512 ? createDigester('sha512') : null;
+  const indexer = new TarIndexer(layer.digest, storing.onEntry);
   let size = 0;
   await using copy = await open(unpacked, 'w');
   await unpackLayer({ path: packed, name, packing }, signal, async (chunk) => {
     storing.onUnpacked(chunk.length);
     sha256.update(chunk);
     sha512?.update(chunk);
+    indexer.write(chunk);
     size += chunk.length;
     if (size <= room) await copy.appendFile(chunk);
   });
   const diffId = sha256.digest();
-  const actual = [diffId, sha512?.digest()];
-  if (!claimed.every((claim) => actual.includes(claim))) {
-    throw new ContentError(`${name} does not unpack to what rootfs.diff_ids in the image's config says`);
-  }
+  const contentDigests = sha512 === null ? [diffId] : [diffId, sha512.digest()];
 
   // trivy would unpack a twice-packed layer once more than a runtime does.
   const keepUnpacked = size <= room && (await packingOf(unpacked)) === 'plain';
   const blob = keepUnpacked
     ? { mediaType: PLAIN_LAYER, digest: diffId, size }
-    : { mediaType: layer.mediaType, digest, size: layer.size };
+    : { mediaType: packing === 'plain' ? PLAIN_LAYER : `${PLAIN_LAYER}+${packing}`, digest, size: layer.size };
   await rename(keepUnpacked ? unpacked : packed, blobPath(directory, blob.digest));
   await rm(keepUnpacked ? packed : unpacked);
-  return { blob, diffId, original: layer.digest };
+  return { blob, diffId, contentDigests, index: indexer.end(), original: layer.digest };
 }
 
 /** Gives the bytes' sha256 digest, whichever the image uses. */

@@ -1,6 +1,7 @@
 import { addAbortSignal } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import {
+  algorithmOf,
   ContentError,
   type Descriptor,
   type Digest,
@@ -9,11 +10,14 @@ import {
   type ImageManifest,
   imageSize,
   isContainerImage,
+  mayRun,
   messageOf,
 } from '@hermes/core';
+import { chooseLayers } from './choose-layers.ts';
+import { type Corrected, correctLayers } from './correct-layers.ts';
 import { fetchLayers, type LayoutOptions, type OpenBlob } from './fetch-layers.ts';
 import { finishLayout, startLayout } from './files.ts';
-import { configForTrivy, parseImageConfig } from './image-config.ts';
+import { configForTrivy, type ImageConfig, parseImageConfig } from './image-config.ts';
 
 export interface LayoutImage {
   readonly digest: Digest;
@@ -22,16 +26,22 @@ export interface LayoutImage {
   readonly manifest: ImageManifest;
 }
 
+export interface Layout extends Omit<Corrected, 'layers'> {
+  readonly foreignLayers: readonly Descriptor[];
+  /** False for an artifact that is dressed as an image, and holds no file system. */
+  readonly hasFiles: boolean;
+}
+
 /**
- * Writes an OCI layout in which trivy sees every layer that a runtime would run, or refuses the image.
- * Foreign layers are the exception: they are left out, and returned, so a clean report says nothing of them.
+ * Writes an OCI layout in which trivy sees every package file that a runtime would unpack, or says why it may not, or
+ * refuses the image. Foreign layers are left out, and returned, so a clean report says nothing of them.
  */
 export async function writeLayout(
   directory: string,
   image: LayoutImage,
   openBlob: OpenBlob,
   options: LayoutOptions,
-): Promise<{ readonly foreignLayers: readonly Descriptor[] }> {
+): Promise<Layout> {
   const { manifest } = image;
   const signal = options.signal ?? new AbortController().signal;
   refuseBeforeDownload(manifest, options.limits);
@@ -39,28 +49,46 @@ export async function writeLayout(
     signal.throwIfAborted();
     await startLayout(directory);
     const configBytes = await buffer(addAbortSignal(signal, await openBlob(manifest.config, signal)));
-    const config = parseImageConfig(configBytes, manifest.layers.length);
-    const claims = config.diffIds.flatMap((diffId, index) => {
-      const layer = manifest.layers[index];
-      return layer === undefined || layer.foreign ? [] : [{ layer, diffId }];
-    });
-    const layers = await fetchLayers(directory, claims, openBlob, options);
-    const diffIds = layers.map((layer) => layer.diffId);
+    if (!mayRun(manifest, configBytes))
+      throw new ContentError('it is not a container image, so trivy cannot assess it');
+    const config = readConfig(manifest, configBytes);
+    const hosted = manifest.layers.filter((layer) => !layer.foreign);
+    const sha512 = config.diffIds.some((diffId) => algorithmOf(diffId) === 'sha512');
+    const stored = await fetchLayers(directory, hosted, openBlob, { ...options, sha512 });
+    const chosen = chooseLayers(manifest, config, stored);
+    const { layers, ambiguity, system } = await correctLayers(directory, chosen.layers, options.limits, signal);
     await finishLayout(
       directory,
-      { config: configForTrivy(config, diffIds), layers },
+      { config: configForTrivy(config, layers), layers },
       { manifest: image.digest, config: manifest.config.digest },
     );
+    return {
+      foreignLayers: manifest.layers.filter((layer) => layer.foreign),
+      hasFiles: isContainerImage(manifest) || chosen.layers.length > 0,
+      ambiguity: chosen.ambiguity ?? ambiguity,
+      system: config.document.os === 'windows' ? { ...system, sign: 'Windows' } : system,
+    };
   } catch (error) {
     signal.throwIfAborted();
     if (!/^(?:write|open|mkdir|rename)$/.test(String((error as NodeJS.ErrnoException).syscall))) throw error;
     throw new HermesError(`cannot write the image to ${directory}: ${messageOf(error)}`);
   }
-  return { foreignLayers: manifest.layers.filter((layer) => layer.foreign) };
+}
+
+/** An artifact may have any bytes for a config. An image with the standard types is held to the specification. */
+function readConfig(manifest: ImageManifest, bytes: Buffer): ImageConfig {
+  if (!isContainerImage(manifest) && !bytes.toString().trimStart().startsWith('{'))
+    return { document: {}, diffIds: [] };
+  const config = parseImageConfig(bytes);
+  if (isContainerImage(manifest) && config.diffIds.length !== manifest.layers.length) {
+    throw new ContentError(
+      `the image's manifest and config disagree on its number of layers: ${manifest.layers.length}, and ${config.diffIds.length} in rootfs.diff_ids`,
+    );
+  }
+  return config;
 }
 
 function refuseBeforeDownload(manifest: ImageManifest, limits: LayoutOptions['limits']): void {
-  if (!isContainerImage(manifest)) throw new ContentError('it is not a container image, so trivy cannot assess it');
   if (manifest.config.foreign) throw new ContentError("the image's config is kept outside its registry (urls)");
   if (manifest.config.size > limits.manifest_size) {
     throw new ContentError(

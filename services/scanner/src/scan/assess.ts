@@ -8,14 +8,16 @@ import {
   type ImageManifest,
   imageSize,
   isContainerImage,
+  objectOf,
   readReport,
 } from '@hermes/core';
 import type { NewReport } from '@hermes/db';
 import { collectBuffersWithHeap, type Repository } from '@hermes/registry';
 import type { PlatformName } from '@hermes/review';
-import { sweepScratch, withScratch, writeLayout } from '../layout/index.ts';
+import { type Layout, sweepScratch, withScratch, writeLayout } from '../layout/index.ts';
 import type { Trivy } from '../trivy/index.ts';
-import { notAssessed, verifyBlobs } from './other-content.ts';
+import { findOsGap } from './os-gap.ts';
+import { mayBeImage, notAssessed, verifyBlobs } from './other-content.ts';
 
 export interface AssessOptions {
   /** One that is already open. Otherwise it is opened, and its database updated, once it is needed. */
@@ -42,33 +44,41 @@ export async function assess(
 ): Promise<NewReport> {
   const { onProgress, signal = new AbortController().signal } = options;
   collectBuffersWithHeap();
-  if (!isContainerImage(manifest)) {
-    await source((repository) => verifyBlobs(config, repository, manifest, signal));
-    return notAssessed(image, manifest);
-  }
-  const trivy = options.trivy ?? (await prepareTrivy(config, options));
-  const about = trivy.database();
-  // Asked while the image downloads, and awaited after it.
-  about.catch(() => {});
-  const body = await withScratch(scratchRoot(config), async (scratch) => {
-    const layout = join(scratch, 'image');
+  const open = async (): Promise<Trivy> => options.trivy ?? prepareTrivy(config, options);
+  // A missing trivy is told before a long download. Other content may turn out not to need it.
+  const opened = isContainerImage(manifest) ? await open() : null;
+  // Asked while the image downloads, so that the answer is ready after it.
+  opened?.database().catch(() => {});
+  return withScratch(scratchRoot(config), async (scratch) => {
+    const directory = join(scratch, 'image');
+    let layout = null as Layout | null;
     await source(async (repository) => {
-      await rm(layout, { recursive: true, force: true });
+      if (!(await mayBeImage(config, repository, manifest, signal))) {
+        return verifyBlobs(config, repository, manifest, signal);
+      }
+      await rm(directory, { recursive: true, force: true });
       onProgress?.(`Downloading ${formatSize(imageSize(manifest))} from ${formatPlace(repository.place)}`);
-      await writeLayout(
-        layout,
+      layout = await writeLayout(
+        directory,
         { digest: image.digest, manifest },
         (blob, blobSignal) => repository.streamBlob(blob, { signal: blobSignal }),
         { limits: config.limits, signal, onProgress: nowAndThen(onProgress) },
       );
     });
+    const gaps = layout?.ambiguity == null ? {} : { ambiguity: layout.ambiguity };
+    if (!layout?.hasFiles) return notAssessed(image, manifest, gaps);
+
+    const trivy = opened ?? (await open());
     onProgress?.('Scanning with trivy');
-    return trivy.scanImage(layout, formatImage(image), { signal });
+    // Read before the scan, so that an update during it cannot vouch for advisories that the scan did not have.
+    const sources = await trivy.advisorySources();
+    const body = await trivy.scanImage(directory, formatImage(image), { signal });
+    const table = (await trivy.convert(body, 'table', { signal })).toString();
+    const { version, updatedAt } = await trivy.database();
+    const report = objectOf(JSON.parse(body.toString()));
+    const contents = readReport(report, { ...gaps, ...findOsGap(report, layout.system, sources) });
+    return { body, table, contents, note: null, trivyVersion: version, databaseUpdatedAt: updatedAt };
   });
-  const table = (await trivy.convert(body, 'table', { signal })).toString();
-  const { version, updatedAt } = await about;
-  const contents = readReport(JSON.parse(body.toString()));
-  return { body, table, contents, note: null, trivyVersion: version, databaseUpdatedAt: updatedAt };
 }
 
 export async function prepareTrivy(config: Config, { onProgress, signal }: AssessOptions): Promise<Trivy> {

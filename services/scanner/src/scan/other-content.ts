@@ -1,3 +1,4 @@
+import { buffer } from 'node:stream/consumers';
 import { finished } from 'node:stream/promises';
 import type { Config } from '@hermes/config';
 import {
@@ -7,14 +8,30 @@ import {
   hostedBlobs,
   type ImageManifest,
   imageSize,
+  isContainerImage,
   isFilesystemLayerType,
   isImageConfigType,
+  mayRun,
   quoted,
   readReport,
+  type ScanGaps,
 } from '@hermes/core';
 import type { NewReport } from '@hermes/db';
 import type { Repository } from '@hermes/registry';
 import type { PlatformName } from '@hermes/review';
+
+/** Whether its layers have to be looked into. Media types are the pusher's to choose, so the config has a say. */
+export async function mayBeImage(
+  { limits }: Config,
+  repository: Repository,
+  manifest: ImageManifest,
+  signal: AbortSignal,
+): Promise<boolean> {
+  const { config } = manifest;
+  // A config that cannot be read here could say anything, and `writeLayout` refuses it.
+  if (isContainerImage(manifest) || config.foreign || config.size > limits.manifest_size) return true;
+  return mayRun(manifest, await buffer(await repository.streamBlob(config, { signal })));
+}
 
 /** trivy cannot read a chart or a module, but nobody should approve one that is incomplete or damaged. */
 export async function verifyBlobs(
@@ -30,7 +47,7 @@ export async function verifyBlobs(
 }
 
 /** An empty report in trivy's form, so that it converts like any other. */
-export function notAssessed(image: PlatformName, manifest: ImageManifest): NewReport {
+export function notAssessed(image: PlatformName, manifest: ImageManifest, gaps: ScanGaps): NewReport {
   const odd = isImageConfigType(manifest.config.mediaType)
     ? manifest.layers.find((layer) => !isFilesystemLayerType(layer.mediaType))
     : undefined;
@@ -46,7 +63,7 @@ export function notAssessed(image: PlatformName, manifest: ImageManifest): NewRe
   return {
     body: Buffer.from(JSON.stringify(report)),
     table: `Not assessed: ${note}.\n`,
-    contents: readReport(report),
+    contents: readReport(report, gaps),
     note,
     trivyVersion: null,
     databaseUpdatedAt: null,

@@ -1,4 +1,4 @@
-import { awaitsScan, type Finding, HermesError, messageOf, printableLine, readReport } from '@hermes/core';
+import { awaitsScan, type Finding, HermesError, isOutdated, messageOf, printableLine, readReport } from '@hermes/core';
 import {
   loadFindings,
   loadReport,
@@ -15,6 +15,7 @@ import { isImageFailure, scanAfresh } from './scan-platform.ts';
 /**
  * Brings a report up to date, and returns the id of the one that is now current. The stored package list is checked
  * first, and the image is downloaded only to confirm what that finds, since a list can match more than the image does.
+ * An outdated report may lack packages, so its image is always downloaded.
  */
 export async function rescan(
   review: Review,
@@ -27,16 +28,20 @@ export async function rescan(
   const request = { ...options, force: false, store: true };
   if (state === 'rejected') return null;
   if (reportId === null || awaitsScan(state)) return (await scanAfresh(review, before, request)).platform.reportId;
-  if ((await loadReport(db, reportId)).note !== null) return reportId;
+  const { note, summary } = await loadReport(db, reportId);
+  const { missingAdvisories } = summary;
+  const isSuperseded =
+    isOutdated(summary) || (missingAdvisories !== undefined && (await trivy.advisorySources()).has(missingAdvisories));
+  if (note !== null) return isSuperseded ? (await scanAfresh(review, before, request)).platform.reportId : reportId;
 
   const checked = await trivy.scanPackages(await loadReportBody(db, reportId), { signal });
   const { findings } = readReport(JSON.parse(checked.toString()));
   const known = new Set([...(await loadFindings(db, reportId)).map(keyOf), ...(await loadUnconfirmed(db, reportId))]);
   const news = findings.filter((finding) => !known.has(keyOf(finding)));
-  if (news.length === 0) return reportId;
+  if (news.length === 0 && !isSuperseded) return reportId;
 
   const { report, platform } = await scanAfresh(review, before, request).catch((error: unknown) => {
-    throw isImageFailure(error, signal) ? unconfirmable(news, error) : error;
+    throw news.length > 0 && isImageFailure(error, signal) ? unconfirmable(news, error) : error;
   });
   const confirmed = new Set(report.contents.findings.map(keyOf));
   const unconfirmed = findings.map(keyOf).filter((key) => !confirmed.has(key));

@@ -1,6 +1,7 @@
 import { hostedBlobs, messageOf, parseManifest } from '@hermes/core';
 import { DatabaseError, loadManifestBytes, type NewReport, recordFetchedBlobs, type StoredPlatform } from '@hermes/db';
 import {
+  hasOutdatedReport,
   needsScan,
   type PlatformName,
   type Review,
@@ -29,7 +30,7 @@ export interface Scanned {
 }
 
 /**
- * Scans a platform that hermes has stored. Null means that it has a report already, or is rejected.
+ * Scans a platform that hermes has stored. Null means that it has a usable report already, or is rejected.
  * A failure is stored too, unless it lies with trivy's set-up or the scan was called off.
  */
 export async function scanPlatform(review: Review, request: ScanRequest): Promise<NewReport | null> {
@@ -48,7 +49,8 @@ export async function scanIfNeeded(
   before: StoredPlatform,
   request: ScanRequest,
 ): Promise<Scanned | null> {
-  if (request.force || (before.state !== 'rejected' && needsScan(before))) return scanAfresh(review, before, request);
+  const isDue = before.state !== 'rejected' && (needsScan(before) || (await hasOutdatedReport(review.db, before)));
+  if (request.force || isDue) return scanAfresh(review, before, request);
   if (request.store && before.state === 'errored') await reuseReport(review.db, request.image, review.actor);
   return null;
 }

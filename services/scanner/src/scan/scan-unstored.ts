@@ -19,6 +19,8 @@ export interface UnstoredScan {
   readonly digest: Digest;
   readonly platform: Platform | null;
   readonly report: NewReport;
+  /** It has layers that were not scanned. */
+  readonly foreignLayers: boolean;
 }
 
 export interface UnstoredImage {
@@ -67,7 +69,7 @@ export async function scanUnstored(
   for (const { digest, manifest, platform } of chosen) {
     if (isContainerImage(manifest)) trivy ??= await prepareTrivy(config, options);
     const report = await assess(config, { ...name, digest }, manifest, (use) => use(repository), { ...options, trivy });
-    scans.push({ digest, platform, report });
+    scans.push({ digest, platform, report, foreignLayers: manifest.layers.some((layer) => layer.foreign) });
   }
   return { digest: root.digest, scans };
 }

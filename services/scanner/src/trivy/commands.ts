@@ -30,7 +30,8 @@ export function imageJob(
   databases: readonly DatabaseFolder[],
   options: readonly Option[],
 ): Promise<Job> {
-  const args = ['image', ...SCAN, '--skip-check-update', '--scanners', 'vuln,secret', '--input', SUBJECT];
+  const scanners = ['--scanners', 'vuln,secret', '--image-config-scanners', 'secret'];
+  const args = ['image', ...SCAN, '--skip-check-update', ...scanners, '--input', SUBJECT];
   const allowed = options.filter((option) => !CREDENTIALS.includes(option.name));
   return append({ args, files: { [SUBJECT]: { directory } }, databases }, allowed);
 }

@@ -1,7 +1,9 @@
+import { join } from 'node:path';
 import { HermesError, printable, type ReportFormat, textOf } from '@hermes/core';
 import { readOrigin } from '../layout/files.ts';
 import { sweepScratch } from '../layout/index.ts';
 import { abortable } from './abortable.ts';
+import { readBucketNames } from './buckets.ts';
 import { chooseRunner } from './choose-runner.ts';
 import { convertJob, imageJob, sbomJob, VERSION_JOB } from './commands.ts';
 import { Database, databasesForScan } from './databases.ts';
@@ -30,6 +32,8 @@ export interface Trivy {
   ): Promise<Buffer>;
   /** trivy's version, and the date of the vulnerability database. Only the first call runs trivy. */
   database(): Promise<{ readonly version: string; readonly updatedAt: Date | null }>;
+  /** What the vulnerability database has advisories for, in its own words, such as "alpine 3.22". */
+  advisorySources(): Promise<ReadonlySet<string>>;
   /** Cheap when nothing is due. Throws only if it leaves no vulnerability database; other failures go to `warn`. */
   updateDatabase(options?: Cancellable & { readonly warn?: (message: string) => void }): Promise<void>;
   /** Removes the containers and folders of dead workers, and the engine's copies of old databases. */
@@ -91,6 +95,11 @@ export async function openTrivy(config: TrivyConfig, env: Environment = process.
     async database() {
       version ??= readVersion();
       return { version: await version, updatedAt: (await vulnerabilities.state())?.updatedAt ?? null };
+    },
+
+    async advisorySources() {
+      await databasesForScan(vulnerabilities);
+      return readBucketNames(join(vulnerabilities.folder.path, vulnerabilities.folder.file));
     },
 
     async updateDatabase({ warn, signal } = {}) {

@@ -1,5 +1,6 @@
-import { HermesError, type JsonObject, objectOf, objectsOf, quoted, textOf } from '@hermes/core';
+import { HermesError, isObject, type JsonObject, objectOf, objectsOf, quoted, textOf } from '@hermes/core';
 import type { Origin } from '../layout/files.ts';
+import { ADDED_STEP } from '../layout/image-config.ts';
 import { SUBJECT } from './commands.ts';
 
 /** Empty unless the bytes are a JSON object. */
@@ -21,12 +22,37 @@ export function nameReport(output: Buffer, name: string, origin: Origin | null):
   const results = objectsOf(report.Results).map((result) => ({ ...result, Target: targetOf(result, name) }));
   const named = { ...report, ArtifactName: name, Results: results };
   if (origin === null) return Buffer.from(JSON.stringify(named));
-  const ids = { ArtifactID: origin.config, Metadata: { ...objectOf(report.Metadata), ImageID: origin.config } };
+  const metadata = { ...withoutAddedLayers(objectOf(report.Metadata), origin), ImageID: origin.config };
+  const sources = new Map<string, string | null>(origin.added.map(({ diffId, source }) => [diffId, source]));
   // A layer is named, wherever it is, by an object with a `Digest` and a `DiffID`.
-  function ownDigest(this: JsonObject, key: string, value: unknown): unknown {
-    return key === 'Digest' && typeof this.DiffID === 'string' ? (origin?.layers[this.DiffID] ?? value) : value;
-  }
-  return Buffer.from(JSON.stringify({ ...named, ...ids }, ownDigest));
+  const ownLayer = (_: string, value: unknown): unknown => {
+    if (!isObject(value) || typeof value.DiffID !== 'string') return value;
+    const DiffID = sources.get(value.DiffID) ?? value.DiffID;
+    return { ...value, Digest: origin.layers[DiffID] ?? value.Digest, DiffID };
+  };
+  return Buffer.from(JSON.stringify({ ...named, ArtifactID: origin.config, Metadata: metadata }, ownLayer));
+}
+
+/** The report describes the image, and not the layout that trivy was shown. */
+function withoutAddedLayers(metadata: JsonObject, { added }: Origin): JsonObject {
+  if (added.length === 0) return metadata;
+  const positions = new Set(added.map(({ position }) => position));
+  const own = (list: unknown): unknown[] => (Array.isArray(list) ? list.filter((_, at) => !positions.has(at)) : []);
+  const config = objectOf(metadata.ImageConfig);
+  const history = objectsOf(config.history).filter((step) => step.created_by !== ADDED_STEP);
+  const Layers = objectsOf(own(metadata.Layers));
+  const DiffIDs = own(metadata.DiffIDs);
+  return {
+    ...metadata,
+    Size: Layers.reduce((sum, layer) => sum + Number(layer.Size ?? 0), 0),
+    Layers,
+    DiffIDs,
+    ImageConfig: {
+      ...config,
+      ...(config.history !== undefined && { history }),
+      rootfs: { type: 'layers', diff_ids: DiffIDs },
+    },
+  };
 }
 
 /** The OS's packages are under "<path> (alpine 3.22)", and findings in the image's config under the bare path. */

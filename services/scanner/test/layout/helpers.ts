@@ -1,7 +1,9 @@
 import { Readable } from 'node:stream';
+import { gzipSync } from 'node:zlib';
 import { DEFAULT_LIMITS, parseManifest } from '@hermes/core';
 import { buildBlob, buildManifest, digestOf, MEDIA_TYPES, tempDir } from '@hermes/testkit';
 import { writeLayout } from '../../src/layout/index.ts';
+import { assess } from '../../src/scan/assess.ts';
 
 export function blobsOf(image, opened = []) {
   return async ({ digest }) => {
@@ -25,4 +27,19 @@ export function imageOfLayer(bytes, unpacked, algorithm) {
     algorithm,
   );
   return buildManifest(config, [buildBlob(MEDIA_TYPES.oci.layer, bytes, algorithm)], { algorithm });
+}
+
+/** An image of these tar archives. Its config claims their digests, unless `fields` says otherwise. */
+export function imageOfTars(tars, { pack = gzipSync, configType, layerTypes = [], fields, ...options } = {}) {
+  const rootfs = { type: 'layers', diff_ids: tars.map((each) => digestOf(each)) };
+  const config = JSON.stringify({ os: 'linux', architecture: 'amd64', rootfs, ...fields });
+  const layers = tars.map((each, at) => buildBlob(layerTypes[at] ?? MEDIA_TYPES.oci.layer, pack(each)));
+  return buildManifest(buildBlob(configType ?? MEDIA_TYPES.oci.config, config), layers, options);
+}
+
+/** Assesses an image as the worker does, with no registry between. */
+export function assessWith(trivy, image) {
+  const name = { registry: 'registry.example', repository: 'app', tag: '1', digest: image.digest };
+  const source = (download) => download({ place: name, streamBlob: blobsOf(image) });
+  return assess(trivy.config, name, parseManifest(image.bytes), source, { trivy });
 }

@@ -91,7 +91,8 @@ export function faults() {
     await eventually(() => world.registry.requests.some((one) => one.kind === 'blob'));
     await server.shutDown();
     world.registry.quirks.stall = false;
-    await eventually(() => world.downloads(first) === 1 && world.log.some(({ level }) => level === 'ERROR'));
+    const answered = () => world.registry.requests.some((one) => one.kind === 'blob' && one.status === 200);
+    await eventually(() => answered() && world.log.some(({ level }) => level === 'ERROR'));
     await server.restart();
     await world.reaches(first, 'scanned');
     await world.pull(world.name('2'));

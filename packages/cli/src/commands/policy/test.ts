@@ -1,4 +1,4 @@
-import { formatImage, formatPlatform, type ImageName, shortDigest } from '@hermes/core';
+import { formatImage, formatPlatform, type ImageName, policyWarnings, shortDigest } from '@hermes/core';
 import { listImages, loadPlatform, type StoredPlatform } from '@hermes/db';
 import { explainPolicy, type PolicyExplanation } from '@hermes/review';
 import { Args } from '@oclif/core';
@@ -37,6 +37,7 @@ export default class PolicyTest extends HermesCommand {
     return this.withSession(flags, async (session) => {
       const { db, config } = session;
       if (config.policy.length === 0) this.output.note('The configuration has no policy, so only a person approves.');
+      for (const warning of policyWarnings(config.policy)) this.output.warn(warning);
       const subjects =
         args.image === undefined ? await awaiting(session, selectors) : await named(session, args.image, selectors);
       const tested: Tested[] = [];

@@ -1,0 +1,67 @@
+// The files that trivy 0.74 reads in an image. The patterns must be exactly trivy's: a wider one would take a file for
+// read when it was not, and a narrower one would leave a file unshown.
+
+export const RELEASE_FILES: readonly string[] = [
+  ...['os', 'almalinux', 'alpine', 'centos', 'fedora', 'lsb', 'oracle', 'redhat', 'rocky', 'system'].map(
+    (name) => `etc/${name}-release`,
+  ),
+  ...['os', 'fedora', 'system'].map((name) => `usr/lib/${name}-release`),
+  'etc/debian_version',
+];
+
+export const APK_REPOSITORIES = 'etc/apk/repositories';
+
+const DPKG_FOLDER = 'var/lib/dpkg/status.d';
+
+const BY_PATH: Readonly<Record<string, readonly string[]>> = {
+  release: RELEASE_FILES,
+  apk: ['lib/apk/db/installed', 'usr/lib/apk/db/installed'],
+  dpkg: ['var/lib/dpkg/status'],
+  rpm: [
+    ...['Packages', 'Packages.db', 'rpmdb.sqlite'].flatMap((name) => [
+      `var/lib/rpm/${name}`,
+      `usr/lib/sysimage/rpm/${name}`,
+    ]),
+    'usr/share/rpm/rpmdb.sqlite',
+  ],
+  rpmManifest: ['var/lib/rpmmanifest/container-manifest-2'],
+};
+
+const BY_PATTERN: Readonly<Record<string, RegExp>> = {
+  dpkg: /^var\/lib\/dpkg\/status\.d\/[^/]+(?<!\.md5sums)$/,
+  npm: /(?:^|\/)package\.json$/,
+  python: /\.dist-info.*\/METADATA$|(?:EGG-INFO\/PKG-INFO|\.egg-info|\.egg-info\/PKG-INFO)$/s,
+  egg: /\.egg$/,
+  gem: /\/specifications\/[^\n]+\.gemspec/,
+  conda: /\/envs\/[^\n]+\/conda-meta\/[^\n][^\n-]*-[^\n][^\n-]*-[^\n]+\.json/,
+  java: /\.[jwep]ar$/i,
+  composer: /(?:^|\/)installed\.json$/,
+  cargo: /(?:^|\/)Cargo\.lock$/,
+  julia: /(?:^|\/)Manifest\.toml$/,
+  dotnet: /\.deps\.json$/,
+  nugetLock: /(?:^|\/)packages\.lock\.json$/,
+  nugetConfig: /(?:^|\/)packages\.config$/,
+  nugetProps: /packages\.props$/i,
+  sbom: /^(?!.*\.dist-info\/sboms\/).*\.(?:spdx|cdx)(?:\.json)?$/s,
+};
+
+const KIND_OF_PATH = new Map(Object.entries(BY_PATH).flatMap(([kind, paths]) => paths.map((path) => [path, kind])));
+const PATTERNS = Object.entries(BY_PATTERN);
+
+/** Paths that trivy reads only at that very place, so that a link anywhere along them matters. */
+export const FIXED_PATHS: readonly string[] = [...KIND_OF_PATH.keys(), DPKG_FOLDER];
+
+/** Folders whose name makes package files of the files in them. */
+export const PACKAGE_FOLDER = /(?:\.dist-info|\.egg-info|EGG-INFO|\/specifications|\/conda-meta|\/status\.d)$/;
+
+/** trivy looks into these for the modules of Go and Rust, whatever they are called. */
+export const EXECUTABLE = 'executable';
+
+/** The ways in which trivy reads a file at this path. Content that is read in one way gives the same at any path. */
+export function kindsOf(path: string, executable: boolean): string[] {
+  const kinds = PATTERNS.filter(([, pattern]) => pattern.test(path)).map(([kind]) => kind);
+  const fixed = KIND_OF_PATH.get(path);
+  if (fixed !== undefined) kinds.push(fixed);
+  if (executable || path.endsWith('.exe')) kinds.push(EXECUTABLE);
+  return kinds;
+}
