@@ -34,7 +34,7 @@ describeWith(['git', 'npm'], 'npm start in a fresh clone', () => {
     return {
       ...site,
       npm,
-      link: npm.stderr.match(/Sign in with this link: (\S+)/)?.[1],
+      consoleUrl: npm.stderr.match(/The review console is at (\S+)/)?.[1],
       hermes: (...args) => mustRun('npm', words('hermes', ...args), options),
       postgresRuns: () => existsSync(join(site.dir, 'data/postgres/data/postmaster.pid')),
     };
@@ -44,9 +44,10 @@ describeWith(['git', 'npm'], 'npm start in a fresh clone', () => {
     const first = await start();
     const second = await start();
     expect(first.npm.stderr).toContain('runs no scanner');
-    for (const { link, postgresRuns } of [first, second]) {
-      expect(link).toMatch(/^http:\/\/127\.0\.0\.1:\d+\//);
-      expect((await fetch(new URL('/readyz', link))).status).toBe(200);
+    for (const { npm, consoleUrl, postgresRuns } of [first, second]) {
+      expect(npm.output).not.toContain('token=');
+      expect(consoleUrl).toMatch(/^http:\/\/127\.0\.0\.1:\d+$/);
+      expect((await fetch(new URL('/readyz', consoleUrl))).status).toBe(200);
       expect(postgresRuns()).toBe(true);
     }
 
@@ -70,7 +71,7 @@ describeWith(['git', 'npm'], 'npm start in a fresh clone', () => {
     [{ console: { addr: '' } }, {}, undefined],
     [{ console: { addr: 'localhost:0' } }, {}, 'localhost'],
   ])('follows %j and %j on the console', { timeout: 400_000 }, async (settings, variables, host) => {
-    const { link } = await start(settings, variables);
-    expect(link && new URL(link).hostname).toBe(host);
+    const { consoleUrl } = await start(settings, variables);
+    expect(consoleUrl && new URL(consoleUrl).hostname).toBe(host);
   });
 });

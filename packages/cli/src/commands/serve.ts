@@ -57,11 +57,7 @@ async function startServices(
   const pages = config.console.addr && (await (await import('@hermes/console')).startConsole(config, logger));
   if (pages) services.push(pages);
   if (scanner) services.push(await (await import('@hermes/scanner')).startScanner(config, logger));
-  const signInLink = pages && mayShowLink(config) ? await pages.signInLink() : null;
+  // With no terminal, stderr is likely a log, whose readers must not become reviewers.
+  const signInLink = pages && process.stderr.isTTY ? await pages.signInLink() : null;
   return { url: gateway.url, scanner, consoleUrl: pages?.url ?? null, signInLink };
-}
-
-/** With no terminal, stderr is likely a log, whose readers must not get a reviewer's link that works from anywhere. */
-function mayShowLink({ console: { addr, url } }: Config): boolean {
-  return process.stderr.isTTY || (url === '' && /^(127\.|localhost$|::1$)/.test(addr?.host ?? ''));
 }

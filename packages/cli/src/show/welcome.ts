@@ -21,6 +21,10 @@ export function welcome(config: Config, running: Running): Line[] {
   const program = process.env.npm_package_name === 'hermes' ? 'npm run -s hermes --' : 'hermes';
   const options = config.file === null || process.env.HERMES_CONFIG ? '' : ` --config ${config.file}`;
   const audit = styled('red', 'Audit mode is on: unapproved images are served, and only recorded.');
+  const signIn =
+    running.signInLink === null
+      ? `For a link that signs you in: ${program} console${options}`
+      : `Sign in with this link: ${running.signInLink}`;
   const steps = [
     [pull, '# refused, and queued for review'],
     [`${program} list${options}`, '# shows the queue'],
@@ -32,7 +36,7 @@ export function welcome(config: Config, running: Running): Line[] {
     styled('bold', `hermes is listening on ${running.url}`),
     `It uses ${running.database}${running.scanner ? '' : ', and runs no scanner'}.`,
     ...(running.consoleUrl === null ? [] : [`The review console is at ${running.consoleUrl}`]),
-    ...(running.signInLink === null ? [] : [`Sign in with this link: ${running.signInLink}`]),
+    ...(running.consoleUrl === null || config.console.oidc !== null ? [] : [signIn]),
     '',
     ...(config.server.mode === 'audit' ? [audit] : ['Try, in another terminal:', ...new Table().lines(steps, '  ')]),
     '',
