@@ -1,6 +1,6 @@
 import { buildIndex, cleanImage, startRegistry } from '@hermes/testkit';
 import { describeWith } from '@hermes/testkit/vitest';
-import { afterAll, beforeAll, expect, it } from 'vitest';
+import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
 import { createWorld } from './setup.ts';
 
 describeWith(['trivy'], 'rescind, reject, review and short names', () => {
@@ -45,12 +45,49 @@ describeWith(['trivy'], 'rescind, reject, review and short names', () => {
     expect(await states()).toEqual(['rejected', 'rejected']);
   });
 
-  it('rejects a name that it has never seen, which passes to the digest', async () => {
+  it('rejects the digest of a name that it has never seen', async () => {
     const image = world.registry.put('unseen', '1', cleanImage({ seed: 'unseen' }));
+    expect(await world.json('reject corp/unseen:1')).toMatchObject({ result: 'declined', digest: image.digest });
+    expect(await world.state(image)).toBeUndefined();
     await world.json('reject --yes --reason banned corp/unseen:1');
-    expect((await world.json('view corp/unseen:1')).stub).toMatchObject({ state: 'rejected', reason: 'banned' });
-    expect((await world.json('approve --yes corp/unseen:1', { code: 3 })).error.message).toContain('banned');
     expect(await world.state(image)).toBe('rejected');
+    expect((await world.json('approve --yes corp/unseen:1', { code: 3 })).error.message).toContain('banned');
+  });
+
+  it('names the other places first, and leaves out what an index only lists', async () => {
+    const [good, junk] = ['amd64', 'arm64'].map((arch) => cleanImage({ seed: 'listed', platform: `linux/${arch}` }));
+    for (const repository of ['prod', 'staging']) world.registry.put(repository, '1', good);
+    world.registry.put('junk', '1', buildIndex([good, junk]));
+    world.registry.deleteManifest('junk', good.digest);
+    const glass = 'approve --break-glass --reason test';
+    await world.json(`${glass} --yes corp/prod:1`);
+
+    const tried = await world.hermes(`${glass} --yes --platform linux/amd64 corp/junk:1`);
+    expect([tried.code, tried.stderr]).toEqual([1, expect.stringContaining('Left out')]);
+    expect(await world.json('reject --yes corp/junk:1')).toMatchObject({
+      platforms: [{ digest: junk.digest, state: 'rejected' }],
+      left_out: [{ digest: good.digest }],
+    });
+    expect((await world.json('rescind --yes corp/junk:1', { code: 1 })).error.message).toContain('does not have it');
+
+    const asked = await world.hermes(`${glass} corp/staging:1`, 'no\n');
+    expect(asked.stderr).toMatch(/REJECT would also.*corp.test\/prod:1.*Approve this image/s);
+    for (let tag = 0; tag < 25; tag++) {
+      await world.database.query(`select link_approved('corp.test', 'copies', $1, true, $2)`, [good.digest, `${tag}`]);
+    }
+    const { stdout, stderr } = await world.hermes('rescind --json corp/staging:1', 'yes\n');
+    expect(stderr).toMatch(/stop being served as:\n {2}corp.test\/prod:1\n.*and 7 more.*Rescind the approval/s);
+    expect(JSON.parse(stdout).other_names).toHaveLength(27);
+  });
+
+  it('renews break-glass, and does not let it shorten an ordinary approval', async () => {
+    world.registry.put('glass', '1', cleanImage({ seed: 'glass' }));
+    const glass = (more = '') => world.json(`approve --yes --break-glass --reason test ${more}corp/glass:1`);
+    const endOf = ({ platforms }) => Date.parse(platforms[0].expires_at);
+    const first = endOf(await glass('--expires 1h '));
+    expect(endOf(await glass())).toBeGreaterThan(first + 3_600_000);
+    await world.json('approve --yes corp/glass:1');
+    expect(await glass()).toMatchObject({ result: 'unchanged', platforms: [{ expires_at: null, break_glass: false }] });
   });
 
   it('takes an approved image out of service when it is rejected by a name that is new', async () => {
@@ -69,6 +106,19 @@ describeWith(['trivy'], 'rescind, reject, review and short names', () => {
     expect([code, stdout]).toEqual([0, expect.stringContaining('is now rejected')]);
     expect(stderr).toContain('approved under another name');
     expect(stranger.requests).toEqual([]);
+  });
+
+  it('rejects one platform at a typed host without trusting it, and none of a name that it cannot fetch', async () => {
+    const stranger = await startRegistry();
+    onTestFinished(() => stranger.stop());
+    const platforms = ['amd64', 'arm64'].map((arch) => cleanImage({ seed: 'typed', platform: `linux/${arch}` }));
+    stranger.put('typed', '1', buildIndex(platforms));
+    await world.json(`reject --yes --platform linux/arm64 ${stranger.host}/typed:absent`, { code: 1 });
+    await world.json(`reject --yes --platform linux/arm64 ${stranger.host}/typed:1`);
+    expect(await Promise.all(platforms.map(world.state))).toEqual(['queued', 'rejected']);
+    expect(await world.database.query('select from registries where url = $1 and trusted', [stranger.host])).toEqual(
+      [],
+    );
   });
 
   it('never takes a registry from gateway traffic unasked, and trusts one that was chosen', async () => {

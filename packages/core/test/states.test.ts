@@ -7,7 +7,7 @@ const TABLE = `
   force-scan   scanned   scanned   approved   scanned   rescinded  scanned   scanned
   approve      -         approved  -          -         approved   -         -
   renew        -         -         approved   -         -          -         -
-  break-glass  approved  -         -          -         -          -         approved
+  break-glass  approved  approved  approved   -         approved   approved  approved
   reject       rejected  rejected  rejected   -         rejected   rejected  rejected
   rescind      -         -         rescinded  -         -          -         -
   void         -         -         voided     -         -          -         -

@@ -1,14 +1,17 @@
 import {
   type Digest,
   formatImage,
+  formatPlace,
   HermesError,
   type ImageName,
   judgeAdvance,
+  type Place,
   type PlatformStanding,
   referenceOf,
 } from '@hermes/core';
 import {
   type Db,
+  loadDigestsSeenAt,
   loadPlatform,
   loadTag,
   loadVersion,
@@ -26,6 +29,34 @@ export async function requirePlatform(db: Db, image: ImageName & { readonly dige
 
 export function unknownPlatform(image: ImageName): HermesError {
   return new HermesError(`${formatImage(image)} is not a platform's manifest that hermes knows`);
+}
+
+/** The platforms that hermes has itself fetched from a repository. An index can list anyone's digest. */
+export async function platformsSeenAt<Item extends { readonly digest: Digest }>(
+  db: Db,
+  place: Place,
+  platforms: readonly Item[],
+): Promise<Item[]> {
+  const seen = await loadDigestsSeenAt(
+    db,
+    place,
+    platforms.map(({ digest }) => digest),
+  );
+  return platforms.filter(({ digest }) => seen.has(digest));
+}
+
+/** An approval must not be won by showing one repository's digest under the name of another. */
+export async function requireSeenAt(
+  db: Db,
+  place: Place,
+  platforms: readonly { readonly digest: Digest }[],
+): Promise<void> {
+  const seen = await platformsSeenAt(db, place, platforms);
+  const foreign = platforms.find((platform) => !seen.includes(platform));
+  if (foreign === undefined) return;
+  throw new HermesError(
+    `hermes has not seen ${foreign.digest} in ${formatPlace(place)}, so it cannot be approved under that name`,
+  );
 }
 
 export interface ResolvedImage {

@@ -7,6 +7,7 @@ export * from './cache/copy.ts';
 export { placeOfCopy } from './cache/mount-source.ts';
 export * from './context.ts';
 export * from './find.ts';
+export { type Reviewer, withRegistries } from './observe/ask.ts';
 export { fetchTree } from './observe/fetch-tree.ts';
 export * from './observe/observe.ts';
 export * from './observe/other-names.ts';
@@ -19,9 +20,19 @@ export { failedResult } from './requests/errors.ts';
 export * from './requests/requests.ts';
 export * from './scans.ts';
 export * from './upstream.ts';
+export * from './verdicts/cautions.ts';
 export { advancePin, settlePins } from './verdicts/pins.ts';
-export { BREAK_GLASS_LIMIT, rejectedError, type Shown, StaleVerdictError, type Verdict } from './verdicts/rules.ts';
-export * from './verdicts/stub.ts';
+export {
+  BREAK_GLASS_LIMIT,
+  outlastsBreakGlass,
+  rejectedError,
+  type Shown,
+  StaleVerdictError,
+  type Verdict,
+} from './verdicts/rules.ts';
+export * from './verdicts/scope.ts';
+export { rejectStub } from './verdicts/stub.ts';
+export * from './verdicts/unfetched.ts';
 export * from './verdicts/verdict.ts';
 export * from './visibility.ts';
 export * from './voiding/verify.ts';

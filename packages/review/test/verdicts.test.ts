@@ -1,4 +1,4 @@
-import { expireApprovals } from '@hermes/db';
+import { expireApprovals, verifyLedger } from '@hermes/db';
 import { buildIndex, waitFor } from '@hermes/testkit';
 import { expect, test } from 'vitest';
 import { BREAK_GLASS_LIMIT, needsScan, StaleVerdictError } from '../src/index.ts';
@@ -97,10 +97,31 @@ test('break-glass needs a reason, lasts a day at most, and is followed by a scan
 
   await w.approve('app:1');
   expect(await w.platform('app:1')).toMatchObject({ breakGlass: false, expiresAt: null });
-  await w.rescind('app:1');
-  await expect(breakGlass()).rejects.toThrow(/only for a queued or errored image/);
+  await expect(breakGlass()).rejects.toThrow(/would shorten/);
   await w.reject('app:1');
   await expect(breakGlass()).rejects.toThrow(/was rejected by/);
+});
+
+const inAnHour = () => new Date(Date.now() + 3_600_000);
+
+test.each([
+  ['scanned', () => {}],
+  ['rescinded', (w) => w.approve('app:1').then(() => w.rescind('app:1'))],
+  ['approved for another hour', (w) => w.approve('app:1', { expiresAt: inAnHour() })],
+  [
+    'approved by break-glass',
+    async (w) => w.give('break-glass', 'app:1', [await w.platform('app:1')], { reason: 'x', expiresAt: inAnHour() }),
+  ],
+])('break-glass gives a day to an image that is %s, and keeps its report', async (_, prepare) => {
+  const w = await withImage();
+  await w.scan('app:1');
+  await prepare(w);
+  const before = await w.platform('app:1');
+  await w.give('break-glass', 'app:1', [before], { reason: 'outage' });
+  const after = await w.platform('app:1');
+  expect(after).toMatchObject({ state: 'approved', breakGlass: true, reportId: before.reportId, withheld: false });
+  expect(after.expiresAt - after.decidedAt).toBeGreaterThan(BREAK_GLASS_LIMIT - 60_000);
+  expect((await verifyLedger(w.db)).problems).toEqual([]);
 });
 
 test('an approval ends before anything has written that down, which then happens once', async () => {

@@ -92,11 +92,35 @@ it('gives a verdict on the platforms that are ticked, and asks before it withdra
   expect(await states(name)).toEqual(['approved', 'approved', 'scanned']);
   const rescinded = await client.press(question, 'Rescind');
   expect(await states(name)).toEqual(['rescinded', 'approved', 'scanned']);
+  expect(rescinded.text).toContain('is still served');
   const again = await client.press(rescinded, 'Reject…');
-  expect((await client.press(again, 'Reject', { ...otherBox(again), reason: 'unsafe' })).text).toMatch(
-    /Rejected by .*: unsafe/,
-  );
-  expect(await states(name)).toEqual(['rejected', 'rejected', 'scanned']);
+  const except = (await world.platformsOf(name))[1].digest;
+  const rejected = await client.press(again, 'Reject', { except, reason: 'unsafe' });
+  expect(rejected.text).toMatch(/is still served.*Rejected by .*: unsafe/);
+  expect(await states(name)).toEqual(['rejected', 'approved', 'rejected']);
+});
+
+it('rejects every platform by default, and first names the other places', async () => {
+  const { name, manifest, page } = await scanned('whole', index('whole'));
+  const approved = await client.press(page, 'Approve', otherBox(page));
+  await world.add('registry.example/whole-copy:2', manifest);
+  const question = await client.press(approved, 'Reject…');
+  expect(question.text).toContain('stop being served as: registry.example/whole-copy:2');
+  expect((await client.press(question, 'Reject')).text).toContain('No gateway serves it');
+  expect(await states(name)).toEqual(['rejected', 'rejected']);
+});
+
+it('leaves out of a rejection what an index only lists', async () => {
+  const junk = index('listed');
+  await client.press((await scanned('listed', junk.children[0])).page, 'Approve');
+  world.registry.put('junk', '1', junk);
+  world.registry.deleteManifest('junk', junk.children[0].digest);
+  const question = await client.press(await client.get(pageOf('registry.example/junk:1')), 'Reject…');
+  expect(question.text).toContain('Left out');
+  const after = await client.press(question, 'Reject');
+  expect(await states('registry.example/junk:1')).toEqual(['approved', 'rejected']);
+  const again = await client.get(`${after.url}&platform=${junk.children[0].digest}`);
+  expect((await client.press(again, 'Reject…')).text).toContain('does not have it');
 });
 
 it('asks before a pin drops a platform, also on the page of TAG@DIGEST', async () => {
@@ -134,15 +158,28 @@ it('rejects a name that it has not fetched', async () => {
   expect(after.text).toMatch(/Rejected by .*typo-squat.*History.*typo-squat/);
 });
 
-it('shows what a new name is before it is rejected, if that is in service under another', async () => {
+it('shows what a new name is before it is rejected, and where that is in service', async () => {
   const { name, manifest, page } = await scanned('twice-named');
   await client.press(page, 'Approve');
   world.registry.put('twice-named', 'new', manifest);
-  const other = pageOf(name.replace(':1', ':new'));
-  const stopped = await client.press(await client.get(other), 'Reject…');
-  expect([stopped.status, stopped.text]).toEqual([409, expect.stringContaining('holds under another name')]);
-  await client.press(await client.press(await client.get(other), 'Reject…'), 'Reject');
+  const question = await client.press(await client.get(pageOf(name.replace(':1', ':new'))), 'Reject…');
+  expect(question.text).toContain(`stop being served as: ${name}`);
+  world.registry.put('twice-named', 'new', image('moved meanwhile'));
+  expect((await client.press(question, 'Reject')).status).toBe(409);
+  world.registry.put('twice-named', 'new', manifest);
+  await client.press(question, 'Reject');
   expect(await states(name)).toEqual(['rejected']);
+});
+
+it('breaks glass on a scanned image and renews that, but offers none beside a lasting approval', async () => {
+  const { name, page } = await scanned('glass');
+  const confirm = async (from, label, reason) =>
+    client.press(await client.press(from, label), 'Approve for 24 hours', { reason });
+  const renewed = await confirm(await confirm(page, 'Break glass…', 'one'), 'Renew break-glass…', 'two');
+  expect(await world.platformsOf(name)).toMatchObject([
+    { breakGlass: true, reason: 'two', reportId: expect.any(Number) },
+  ]);
+  expect((await client.press(renewed, 'Renew')).html).not.toContain('value="break-glass"');
 });
 
 it('says when no scanner is running, and queues a scan when one is', async () => {

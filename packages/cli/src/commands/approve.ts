@@ -7,7 +7,8 @@ import type { Session } from '../base/session.ts';
 import { lookAfresh } from '../images/afresh.ts';
 import { resolveName } from '../images/name.ts';
 import { parseSelectors, platformsToReview } from '../images/platforms.ts';
-import { reloadPlatforms } from '../images/stored.ts';
+import { ownPlatforms, reloadPlatforms } from '../images/stored.ts';
+import { otherNamesJson } from '../show/other-names.ts';
 import { grant, type Proposal, propose, shownIn } from '../verdicts/approval.ts';
 import { fillCacheFlag } from '../verdicts/cache-flag.ts';
 import { parseExpiry } from '../verdicts/expiry.ts';
@@ -47,7 +48,8 @@ If a pinned tag has moved, this means the new version.`;
       helpValue: 'WHEN',
     }),
     'break-glass': Flags.boolean({
-      summary: 'Approve a queued or errored image with no scan, for 24 hours at most. Needs --reason.',
+      summary:
+        'Approve any image that is not rejected without scanning it, for 24 hours at most, or renew that. Needs --reason.',
     }),
     ...VERDICT_FLAGS,
   };
@@ -70,14 +72,16 @@ If a pinned tag has moved, this means the new version.`;
       const terms = { ...asked, cache: await cacheLocation(session, flags.cache) };
       const { name, current, candidate } = await lookAfresh(session, await resolveName(session, args.image));
       const version = candidate ?? current;
-      const chosen = platformsToReview(name, version.platforms, selectors, session.config.scanner.platforms);
+      const own = await ownPlatforms(session, name, version);
+      const chosen = platformsToReview(name, own, selectors, session.config.scanner.platforms);
       const proposal = await propose(session, name, version, chosen, terms);
       const result = await decide(session, proposal);
       if (result === 'rejected') process.exitCode = EXIT.rejected;
       const pinned =
         (result === 'approved' || result === 'unchanged') && (await followPin(session, name, version.digest));
       const platforms = await reloadPlatforms(session, version, chosen);
-      return { ...verdictJson(name, version, result, platforms, proposal.briefings), pinned };
+      const other_names = otherNamesJson(result === 'rejected' ? proposal.otherNames : []);
+      return { ...verdictJson(name, version, result, platforms, proposal.briefings), pinned, other_names };
     });
   }
 }
@@ -92,7 +96,7 @@ async function cacheLocation(session: Session, typed: string | undefined): Promi
 }
 
 async function decide(session: Session, proposal: Proposal): Promise<VerdictResult> {
-  const { name, version, terms, steps } = proposal;
+  const { name, terms, steps } = proposal;
   if (steps.length === 0) return 'unchanged';
   const { prompts } = session;
   const answer = prompts.yes ? 'YES' : await prompts.ask('Approve this image?', ['YES', 'NO', 'REJECT'], 'NO');
@@ -101,7 +105,7 @@ async function decide(session: Session, proposal: Proposal): Promise<VerdictResu
     return 'approved';
   }
   if (answer === 'REJECT') {
-    await withdraw(session, { action: 'reject', name, version, platforms: shownIn(proposal), reason: terms.reason });
+    await withdraw(session, { action: 'reject', name, platforms: shownIn(proposal), reason: terms.reason });
     return 'rejected';
   }
   session.output.print(unchangedText(name));

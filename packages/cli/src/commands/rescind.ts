@@ -1,17 +1,17 @@
 import { formatImage, formatPlatform, HermesError } from '@hermes/core';
 import type { StoredPlatform } from '@hermes/db';
-import type { ResolvedImage } from '@hermes/review';
+import { nothingGivenError, type ResolvedImage, scopeOf } from '@hermes/review';
 import { HermesCommand } from '../base/command.ts';
 import { IMAGE_ARG, PLATFORM_FLAG, VERDICT_FLAGS } from '../base/flags.ts';
 import { resolveName } from '../images/name.ts';
 import { namedPlatforms, parseSelectors, platformChoices } from '../images/platforms.ts';
 import { requireResolved } from '../images/stored.ts';
-import { confirmWithdrawal } from '../verdicts/withdrawal.ts';
+import { confirmWithdrawal, narrowed, reviewerOf } from '../verdicts/withdrawal.ts';
 
 export default class Rescind extends HermesCommand {
   static override summary = "Withdraw an image's approval.";
   static override description =
-    `Takes the only approved platform, or asks which, and then asks to confirm. Once it returns, no gateway serves the image, under any name. It keeps its report, and can be approved again.
+    `Takes the only approved platform, or asks which, and then asks to confirm. Once it returns, no gateway serves the image, under any name; the other names are listed first. It keeps its report, and can be approved again.
 
 If a pinned tag has moved, this means the pinned version.`;
   static override examples = [
@@ -29,8 +29,11 @@ If a pinned tag has moved, this means the pinned version.`;
       const image = await requireResolved(session, await resolveName(session, args.image));
       const { name, current: version } = image;
       const named = namedPlatforms(name, version.platforms, selectors);
-      let platforms = named.filter(({ state }) => state === 'approved');
-      if (platforms.length === 0) throw notApprovedError(image, named);
+      const approved = named.filter(({ state }) => state === 'approved');
+      if (approved.length === 0) throw notApprovedError(image, named);
+      const scope = await scopeOf(await reviewerOf(session), name, version.digest, approved);
+      let { platforms } = scope;
+      if (platforms.length === 0) throw nothingGivenError(name, scope.leftOut);
       if (platforms.length > 1 && selectors.length === 0) {
         platforms = await session.prompts.choose(
           `${formatImage(name)} is approved for several platforms`,
@@ -38,7 +41,13 @@ If a pinned tag has moved, this means the pinned version.`;
           'choose with --platform',
         );
       }
-      return confirmWithdrawal(session, { action: 'rescind', name, version, platforms, reason: flags.reason ?? null });
+      return confirmWithdrawal(session, {
+        ...narrowed(scope, platforms),
+        action: 'rescind',
+        name,
+        digest: version.digest,
+        reason: flags.reason ?? null,
+      });
     });
   }
 }

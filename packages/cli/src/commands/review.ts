@@ -1,12 +1,14 @@
 import { formatImage, HermesError, type ImageName, STATE_GROUPS, type State } from '@hermes/core';
-import { DatabaseError, loadQueue, type QueueRow, type StoredPlatform } from '@hermes/db';
-import { findImage } from '@hermes/review';
+import { DatabaseError, type LeadingName, loadQueue, type QueueRow, type StoredPlatform } from '@hermes/db';
+import { findImage, platformsSeenAt } from '@hermes/review';
 import { HermesCommand } from '../base/command.ts';
 import { EXIT } from '../base/failure.ts';
 import { PLATFORM_FLAG, VERDICT_FLAGS } from '../base/flags.ts';
 import type { Session } from '../base/session.ts';
 import { lookAfresh } from '../images/afresh.ts';
 import { matching, parseSelectors, type Selectors } from '../images/platforms.ts';
+import { ownPlatforms } from '../images/stored.ts';
+import { otherNamesJson } from '../show/other-names.ts';
 import { styled } from '../terminal/text.ts';
 import { grant, propose, shownIn } from '../verdicts/approval.ts';
 import { followPin } from '../verdicts/pin.ts';
@@ -17,6 +19,14 @@ const PENDING: readonly State[] = STATE_GROUPS.pending;
 const MOST = 1000;
 
 type Result = 'approved' | 'rejected' | 'skipped' | 'failed';
+
+interface Outcome {
+  /** Null if nothing of it awaits a decision any more. */
+  readonly result: Result | 'quit' | null;
+  readonly error?: string;
+  /** Where else a rejection stopped it being served. */
+  readonly otherNames?: readonly LeadingName[];
+}
 
 interface Options {
   readonly selectors: Selectors;
@@ -38,15 +48,18 @@ An image that cannot be fetched or scanned is reported and passed over, and the 
     return this.withSession(flags, async (session) => {
       await session.requireReviewer();
       const { rows, total } = await loadQueue(session.db, { states: PENDING }, { limit: MOST });
-      const images: { image: string; requests: number; result: Result; error: string | null }[] = [];
+      const images: { image: string; requests: number; result: Result; error: string | null; other_names: object[] }[] =
+        [];
       let done = 0;
       for (const row of rows) {
         const title = `[${done + 1}/${total}] ${formatImage(nameOf(row))}, requested ${row.requests} time${row.requests === 1 ? '' : 's'}`;
         this.output.present(styled('bold', title));
-        const { result, error } = await attempt(session, row, options);
+        const { result, error = null, otherNames = [] } = await attempt(session, row, options);
         if (result === 'quit') break;
         done++;
-        if (result !== null) images.push({ image: formatImage(nameOf(row)), requests: row.requests, result, error });
+        if (result === null) continue;
+        const other_names = otherNamesJson(otherNames);
+        images.push({ image: formatImage(nameOf(row)), requests: row.requests, result, error, other_names });
       }
       const count = (result: Result): number => images.filter((image) => image.result === result).length;
       const counts = {
@@ -68,13 +81,9 @@ function nameOf({ registry, repository, tag, root }: QueueRow): ImageName {
   return { registry, repository, tag, digest: tag === null ? root : null };
 }
 
-async function attempt(
-  session: Session,
-  row: QueueRow,
-  options: Options,
-): Promise<{ result: Result | 'quit' | null; error: string | null }> {
+async function attempt(session: Session, row: QueueRow, options: Options): Promise<Outcome> {
   try {
-    return { result: await reviewOne(session, row, options), error: null };
+    return await reviewOne(session, row, options);
   } catch (error) {
     if (!(error instanceof HermesError) || error instanceof DatabaseError || session.signal.aborted) throw error;
     session.output.error(error.message);
@@ -82,25 +91,22 @@ async function attempt(
   }
 }
 
-/** Null if nothing of it awaits a decision any more. Nobody typed its registry, so that gains no trust here. */
-async function reviewOne(
-  session: Session,
-  row: QueueRow,
-  { selectors, reason }: Options,
-): Promise<Result | 'quit' | null> {
+/** Nobody typed its registry, so that gains no trust here. */
+async function reviewOne(session: Session, row: QueueRow, { selectors, reason }: Options): Promise<Outcome> {
   const { db, output, prompts } = session;
   const name = nameOf(row);
   const stored = await findImage(db, name);
-  const fetched = stored?.kind === 'resolved' && row.digest !== null;
+  const lead = row.digest === null ? [] : [{ digest: row.digest }];
+  const fetched = stored?.kind === 'resolved' && (await platformsSeenAt(db, name, lead)).length > 0;
   const { current, candidate } = fetched ? stored : await lookAfresh(session, name);
   const version = row.root === current.digest ? current : (candidate ?? current);
 
-  const { platforms } = version;
+  const platforms = await ownPlatforms(session, name, version);
   const wanted = selectors.length > 0 ? matching(platforms, selectors) : usualPlatforms(session, row, platforms);
   const chosen = wanted.filter(({ state }) => PENDING.includes(state));
   if (chosen.length === 0) {
     output.present('Nothing of it awaits a decision.');
-    return null;
+    return { result: null };
   }
 
   const proposal = await propose(session, name, version, chosen, {
@@ -109,19 +115,19 @@ async function reviewOne(
     breakGlass: false,
     cache: null,
   });
-  if (proposal.steps.length === 0) return null;
+  if (proposal.steps.length === 0) return { result: null };
   const answer = await prompts.ask('Approve this image?', ['YES', 'NO', 'SKIP', 'REJECT', 'QUIT'], 'SKIP');
-  if (answer === null || answer === 'QUIT') return 'quit';
+  if (answer === null || answer === 'QUIT') return { result: 'quit' };
   if (answer === 'YES') {
     await grant(session, proposal);
     await followPin(session, name, version.digest);
-    return 'approved';
+    return { result: 'approved' };
   }
-  if (answer !== 'REJECT') return 'skipped';
+  if (answer !== 'REJECT') return { result: 'skipped' };
   // Piped answers stay one to an image.
   const why = reason ?? (process.stdin.isTTY ? await prompts.line('Why? (optional):') : null);
-  await withdraw(session, { action: 'reject', name, version, platforms: shownIn(proposal), reason: why });
-  return 'rejected';
+  await withdraw(session, { action: 'reject', name, platforms: shownIn(proposal), reason: why });
+  return { result: 'rejected', otherNames: proposal.otherNames };
 }
 
 /** Those of `scanner.platforms`, and the one that put the image in the queue. */

@@ -1,6 +1,6 @@
 import { formatImage, formatPlatform, type ImageName } from '@hermes/core';
-import { reviewTransaction, type StoredPlatform, type StoredVersion } from '@hermes/db';
-import { applyVerdict, brief, copyToCache, indexWarning, rejectedError } from '@hermes/review';
+import { type LeadingName, reviewTransaction, type StoredPlatform, type StoredVersion } from '@hermes/db';
+import { applyVerdict, brief, copyToCache, findOtherNames, indexWarning, rejectedError } from '@hermes/review';
 import { RejectedError } from '../base/failure.ts';
 import type { Session } from '../base/session.ts';
 import { platformList } from '../images/platforms.ts';
@@ -8,6 +8,7 @@ import { scanPlatforms } from '../images/scanning.ts';
 import { reloadPlatforms } from '../images/stored.ts';
 import { differenceJson } from '../show/difference.ts';
 import { label, summaryJson } from '../show/image.ts';
+import { otherNameLines } from '../show/other-names.ts';
 import { briefingLines, warningLines } from '../show/platform.ts';
 import { findingsText, timeText } from '../show/state.ts';
 import { expiryFor, planStep, type Step, type Terms } from './terms.ts';
@@ -21,6 +22,8 @@ export interface Proposal {
   readonly steps: readonly Step[];
   /** What was shown of each platform, by digest, for `--json`. */
   readonly briefings: ReadonlyMap<string, object>;
+  /** Where else the answer REJECT would stop it being served. */
+  readonly otherNames: readonly LeadingName[];
 }
 
 /** Scans what needs it, and shows all that the reviewer should know. It changes no verdict. */
@@ -46,7 +49,8 @@ export async function propose(
     const changes = difference && differenceJson(difference);
     briefings.set(platform.digest, { ...summaryJson(report?.summary ?? null), warnings, changes });
     if (!step.verdict && !step.copy) {
-      output.present(`${label(name, platform)} is already ${approvedText(platform)}. Nothing changed.`);
+      const why = terms.breakGlass ? ', which break-glass would only shorten' : '';
+      output.present(`${label(name, platform)} is already ${approvedText(platform)}${why}. Nothing changed.`);
       continue;
     }
     steps.push(step);
@@ -57,11 +61,14 @@ export async function propose(
   }
 
   const defect = indexWarning(version, platforms);
-  const cautions = [defect, terms.breakGlass && 'Break-glass approves it with no scan, for 24 hours at most.'];
+  const breaksGlass = terms.breakGlass && steps.some(({ verdict }) => verdict);
+  const cautions = [defect, breaksGlass && 'Break-glass approves it without scanning it, for 24 hours at most.'];
   output.note(...warningLines(cautions.flatMap((message) => (message ? [{ message }] : []))));
   // A long table has pushed the opening off the screen, and stdout may not be where the question is read.
   if (steps.length > 0) output.note(`${formatImage({ ...name, digest: version.digest })}`, ...recap);
-  return { name, version, terms, steps, briefings };
+  const otherNames = await findOtherNames(db, name, version.digest, shownIn({ steps }));
+  if (!session.prompts.yes) output.note(...otherNameLines('REJECT would also stop it being served as:', otherNames));
+  return { name, version, terms, steps, briefings, otherNames };
 }
 
 function refuseRejected(name: ImageName, platforms: readonly StoredPlatform[]): void {

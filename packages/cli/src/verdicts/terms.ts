@@ -1,8 +1,7 @@
-import { type CacheLocation, formatImage, HermesError, type ImageName, isInCache, UsageError } from '@hermes/core';
+import { type CacheLocation, type ImageName, isInCache, UsageError } from '@hermes/core';
 import { loadSightings, type StoredPlatform } from '@hermes/db';
-import { BREAK_GLASS_LIMIT, openReadable, placeOfCopy } from '@hermes/review';
+import { BREAK_GLASS_LIMIT, openReadable, outlastsBreakGlass, placeOfCopy } from '@hermes/review';
 import type { Session } from '../base/session.ts';
-import { label } from '../show/image.ts';
 import { type Expiry, expiryTime } from './expiry.ts';
 
 /** How an approval is to be given. */
@@ -37,13 +36,7 @@ export async function planStep(
 ): Promise<Step> {
   const copy = terms.cache !== null && !(await hasCopy(session, platform, terms.cache));
   if (!terms.breakGlass) return { platform, copy, verdict: await needsVerdict(session, name, platform, terms) };
-  if (platform.state !== 'approved' && platform.state !== 'queued' && platform.state !== 'errored') {
-    throw new HermesError(
-      `${label(name, platform)} is ${platform.state}, and break-glass is only for a queued or errored image. ` +
-        `To review it: hermes approve ${formatImage(name)}`,
-    );
-  }
-  return { platform, copy, verdict: platform.state !== 'approved' };
+  return { platform, copy, verdict: !outlastsBreakGlass(platform, terms.expiry && expiryTime(terms.expiry)) };
 }
 
 async function needsVerdict(
@@ -60,9 +53,10 @@ async function needsVerdict(
   return !here?.approvedHere;
 }
 
-/** An expiry that a person set stands until a person names another. */
-export function expiryFor(platform: StoredPlatform, { expiry }: Terms): Date | null {
+/** An expiry that a person set stands until a person names another, or breaks glass for a day. */
+export function expiryFor(platform: StoredPlatform, { expiry, breakGlass }: Terms): Date | null {
   if (expiry !== null) return expiryTime(expiry);
+  if (breakGlass) return null;
   const personal = platform.state === 'approved' && !platform.breakGlass && platform.policyRule === null;
   return personal ? platform.expiresAt : null;
 }

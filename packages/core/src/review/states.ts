@@ -30,7 +30,14 @@ const TRANSITIONS: Readonly<Record<Action, Row>> = {
   'force-scan': { ...SCAN, rejected: 'scanned' },
   approve: { scanned: 'approved', rescinded: 'approved' },
   renew: { approved: 'approved' },
-  'break-glass': { queued: 'approved', errored: 'approved' },
+  'break-glass': {
+    queued: 'approved',
+    scanned: 'approved',
+    approved: 'approved',
+    rescinded: 'approved',
+    voided: 'approved',
+    errored: 'approved',
+  },
   reject: {
     queued: 'rejected',
     scanned: 'rejected',

@@ -48,7 +48,8 @@ export async function recordStubRejection(
   const rejection = {
     stub_state: 'rejected',
     decided_by: verdict.decidedBy,
-    decided_at: sql<Date>`now()`,
+    // The transaction may have waited for the review lock, and approvals given in that time are not later ones.
+    decided_at: sql<Date>`clock_timestamp()`,
     reason: verdict.reason,
     updated_at: sql<Date>`now()`,
   } as const;
@@ -69,18 +70,46 @@ export async function recordStubRejection(
 export interface StubRejection {
   readonly name: ImageName;
   readonly decidedBy: string;
+  readonly decidedAt: Date | null;
   readonly reason: string | null;
 }
 
-/** Removes the stubs that digests leave once they are fetched, and returns the rejections, from any repository. */
-export async function takeDigestStubs(tx: Db, place: Place, digests: readonly Digest[]): Promise<StubRejection[]> {
-  const { rows } = await sql<Place & { name: string; stub_state: string; decided_by: string; reason: string | null }>`
-    delete from tags t using places p
-    where p.id = t.repository and t.id in (
-      select id from tags where repository = ${placeId(place)} and name = any(${digests})
-      union select id from tags where stub_state = 'rejected' and name = any(${digests}))
-    returning p.registry, p.repository, t.name, t.stub_state, t.decided_by, t.reason`.execute(tx);
-  return rows
-    .filter((row) => row.stub_state === 'rejected')
-    .map((row) => ({ name: imageAt(row, row.name), decidedBy: row.decided_by, reason: row.reason }));
+/**
+ * Removes the stubs that digests leave once they are fetched, and returns the rejections, from any repository.
+ * `incomplete` are indexes of which this repository lacks entries. Other repositories keep their stubs for those.
+ */
+export async function takeDigestStubs(
+  tx: Db,
+  place: Place,
+  digests: readonly Digest[],
+  incomplete: readonly Digest[] = [],
+): Promise<StubRejection[]> {
+  const { rows } = await sql<Place & Omit<StubRejection, 'name'> & { name: string }>`
+    with stubs as (
+      select * from tags where id in (
+        select id from tags where repository = ${placeId(place)} and name = any(${digests})
+        union select id from tags where stub_state = 'rejected' and name = any(${digests}))
+    ), taken as (
+      delete from tags where id in (select id from stubs where repository = ${placeId(place)} or name <> all(${incomplete}))
+    )
+    select p.registry, p.repository, t.name, t.decided_by as "decidedBy", t.decided_at as "decidedAt", t.reason
+    from stubs t join places p on p.id = t.repository where t.stub_state = 'rejected' order by t.id`.execute(tx);
+  return rows.map(({ decidedBy, decidedAt, reason, ...row }) => ({
+    name: imageAt(row, row.name),
+    decidedBy,
+    decidedAt,
+    reason,
+  }));
+}
+
+/** Those of the digests that a person has approved or reopened since then, under any name. */
+export async function loadClearedSince(db: Db, digests: readonly Digest[], since: Date | null): Promise<Digest[]> {
+  // A Date has lost the microseconds of the stored time.
+  const { rows } = await sql<{ digest: Digest }>`
+    select distinct details->>'digest' as digest from events
+    where details->>'digest' = any(${digests}) and source <> 'api' and event_type in ('approve', 'reopen')
+      and details->>'rule' is null and details->'stub' is null and date_trunc('milliseconds', created_at) > ${since}`.execute(
+    db,
+  );
+  return rows.map((row) => row.digest);
 }

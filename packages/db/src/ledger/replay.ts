@@ -33,8 +33,8 @@ export function formatName({ registry, repository, reference }: Name): string {
 export class Replay {
   readonly manifests: Map<string, ManifestStory> = new Map();
   readonly pins: Map<string, { readonly position: number; readonly digest: string | null }> = new Map();
-  /** Those whose rejection no later entry passed on to a digest. */
-  readonly rejectedStubs: Map<string, Said & Name> = new Map();
+  /** `passedOn` says that a later entry rejected a digest under that name or let the rejection lapse, so the stub may be gone. */
+  readonly rejectedStubs: Map<string, Said & Name & { passedOn: boolean }> = new Map();
 
   apply({ position, type, actor, details }: Entry): void {
     const [digest, tag] = [textOf(details.digest), textOf(details.tag)];
@@ -44,9 +44,11 @@ export class Replay {
       this.pins.set(formatName(name), { position, digest });
     } else if (type === 'reject' && details.stub === true) {
       const stub = { ...name, reference: digest ?? tag ?? 'latest' };
-      this.rejectedStubs.set(formatName(stub), { ...said, ...stub });
+      this.rejectedStubs.set(formatName(stub), { ...said, ...stub, passedOn: false });
+    } else if (type === 'reopen' && details.stub === true) {
+      this.#passOn({ ...name, reference: digest ?? tag });
     } else if (type !== null && digest !== null) {
-      if (type === 'reject') this.rejectedStubs.delete(formatName(name));
+      if (type === 'reject') this.#passOn(name);
       const before = this.manifests.get(digest);
       const [rule, expiry] = [textOf(details.rule), textOf(details.expires_at)];
       const byPerson = ['approve', 'reject', 'rescind'].includes(type) && rule === null && details.expired !== true;
@@ -58,5 +60,10 @@ export class Replay {
         rejectedUntil: type === 'reject' ? Infinity : Math.min(before?.rejectedUntil ?? 0, position),
       });
     }
+  }
+
+  #passOn(name: Name): void {
+    const stub = this.rejectedStubs.get(formatName(name));
+    if (stub !== undefined) stub.passedOn = true;
   }
 }

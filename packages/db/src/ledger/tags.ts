@@ -37,7 +37,7 @@ export async function checkTags(tx: Db, replay: Replay, report: Report): Promise
     report('state', `${name} has no pin, but entry ${position} pinned it to ${digest}`);
   }
   for (const [name, stub] of stubs) {
-    if (!(await wasPassedOn(tx, replay, stub)))
+    if (!stub.passedOn && !(await wasPassedOn(tx, replay, stub)))
       report('state', `${name} is not rejected, against entry ${stub.position}`);
   }
 }

@@ -46,7 +46,7 @@ export async function claimWantedVoided(tx: Db, interval: number, most: number):
 }
 
 export interface UnresolvedOptions {
-  /** Whether stubs count, or only tags that have moved. */
+  /** Whether stubs count, or only rejected ones and tags that have moved. */
   readonly stubs: boolean;
   /** How long a name is left to the job that was sent for it. */
   readonly grace: number;
@@ -55,7 +55,13 @@ export interface UnresolvedOptions {
   readonly most: number;
 }
 
-/** Names that still have to be fetched, each at most once in an interval. `queued` says that it has a job already. */
+// A rejected stub may never resolve, so it is tried less often as it ages, down to once in this many intervals.
+const MAX_REJECTED_INTERVALS = 12;
+
+/**
+ * Names that still have to be fetched, each at most once in an interval, and rejected stubs whose turn has come.
+ * `queued` says that it has a job already.
+ */
 export async function claimUnresolved(
   tx: Db,
   options: UnresolvedOptions,
@@ -64,14 +70,29 @@ export async function claimUnresolved(
   const moved = sql`moved_to is not null and ${lastSweep} < checked_at`;
   const wanted = sql`(${moved}) or stub_state = 'queued'
     or (stub_state = 'errored' and requested_at > checked_at and checked_at <= ${ago(options.interval)})`;
-  const { rows } = await sql<Place & { name: string; queued: boolean }>`
-    update tags t set swept_at = now() from places p where p.id = t.repository and t.id = any(array(
-      select id from tags
-      where (${options.stubs ? wanted : moved}) and ${lastSweep} <= ${ago(options.interval)} and checked_at <= ${ago(options.grace)}
-      order by ${lastSweep} limit ${options.most} for no key update skip locked))
-    returning p.registry, p.repository, t.name, exists (
-      select from pgboss.job j where j.name = 'resolve' and j.state < 'active'
-        and j.singleton_key = p.registry || '/' || p.repository || case when t.name like '%:%' then '@' else ':' end || t.name
-    ) as queued`.execute(tx);
-  return rows.map((row) => ({ name: imageAt(row, row.name), queued: row.queued }));
+  // A new image in its repository shows that the registry answers again, and may be the rejected one under another tag.
+  const rejected = sql`stub_state = 'rejected' and ${lastSweep} <= ${ago(options.grace)} and (
+    ${lastSweep} <= greatest(now() - (now() - decided_at) / 4, ${ago(MAX_REJECTED_INTERVALS * options.interval)})
+    or exists (select from images i where i.repository = tags.repository and i.created_at > swept_at))`;
+  const claim = async (condition: RawBuilder<unknown>, most: number): Promise<UnresolvedRow[]> => {
+    const { rows } = await sql<UnresolvedRow>`
+      update tags t set swept_at = now() from places p where p.id = t.repository and t.id = any(array(
+        select id from tags where ${condition} order by ${lastSweep} limit ${most} for no key update skip locked))
+      returning p.registry, p.repository, t.name, exists (
+        select from pgboss.job j where j.name = 'resolve' and j.state < 'active'
+          and j.singleton_key = p.registry || '/' || p.repository || case when t.name like '%:%' then '@' else ':' end || t.name
+      ) as queued`.execute(tx);
+    return rows;
+  };
+  const first = await claim(rejected, options.most);
+  const rest = await claim(
+    sql`(${options.stubs ? wanted : moved}) and ${lastSweep} <= ${ago(options.interval)} and checked_at <= ${ago(options.grace)}`,
+    options.most - first.length,
+  );
+  return [...first, ...rest].map((row) => ({ name: imageAt(row, row.name), queued: row.queued }));
+}
+
+interface UnresolvedRow extends Place {
+  readonly name: string;
+  readonly queued: boolean;
 }

@@ -4,10 +4,8 @@ import {
   dropStub,
   ensureRepository,
   loadTag,
-  loadVersion,
   recordEvent,
   reviewTransaction,
-  type StubRejection,
   setRepositoryPublic,
   storeAttachments,
   storeImage,
@@ -16,23 +14,36 @@ import {
   takeDigestStubs,
 } from '@hermes/db';
 import { settlePins } from '../verdicts/pins.ts';
-import { applyVerdict } from '../verdicts/verdict.ts';
+import { passRejection } from '../verdicts/stub.ts';
 import type { Tree } from './fetch-tree.ts';
 
 /** Stores what was fetched for a name, all or nothing. */
 export function storeTree(db: Db, actor: Actor, name: ImageName & { digest: Digest }, tree: Tree): Promise<void> {
   return reviewTransaction(db, async (tx) => {
     await storeContent(tx, name, tree);
-    const digests = [...tree.manifests.keys()];
-    for (const rejection of await takeDigestStubs(tx, name, digests)) {
-      await passRejection(tx, actor, rejection, rejection.name.digest ?? name.digest);
-    }
-    if (name.tag !== null) await pointTag(tx, actor, name, name.tag, name.digest);
-    await settlePins(tx, actor, digests);
+    await resolveNames(tx, actor, name, tree);
   });
 }
 
-async function storeContent(tx: Db, place: Place, tree: Tree): Promise<void> {
+/** Follows `storeContent`: passes on the rejections of stubs, points the tag, and sets the pins that are ready. */
+export async function resolveNames(
+  tx: Db,
+  actor: Actor,
+  name: ImageName & { digest: Digest },
+  tree: Tree,
+): Promise<void> {
+  const digests = [...tree.manifests.keys()];
+  const incomplete = [...tree.manifests.values()]
+    .filter(({ entries }) => entries.some(({ digest }) => !tree.manifests.has(digest)))
+    .map(({ digest }) => digest);
+  for (const rejection of await takeDigestStubs(tx, name, digests, incomplete)) {
+    await passRejection(tx, actor, rejection, name, rejection.name.digest ?? name.digest);
+  }
+  if (name.tag !== null) await pointTag(tx, actor, name, name.tag, name.digest);
+  await settlePins(tx, actor, digests);
+}
+
+export async function storeContent(tx: Db, place: Place, tree: Tree): Promise<void> {
   const repository = await ensureRepository(tx, place);
   const imageIds = new Map<Digest, number>();
   for (const observed of tree.manifests.values()) {
@@ -52,12 +63,9 @@ async function storeContent(tx: Db, place: Place, tree: Tree): Promise<void> {
 async function pointTag(tx: Db, actor: Actor, place: Place, name: string, digest: Digest): Promise<void> {
   const tag = await loadTag(tx, place, name);
   if (tag?.stubState === 'rejected') {
-    await passRejection(
-      tx,
-      actor,
-      { name: imageAt(place, name), decidedBy: tag.decidedBy ?? actor.name, reason: tag.reason },
-      digest,
-    );
+    const { decidedBy, decidedAt, reason } = tag;
+    const rejection = { name: imageAt(place, name), decidedBy: decidedBy ?? actor.name, decidedAt, reason };
+    await passRejection(tx, actor, rejection, place, digest);
   }
   if (!tag?.pinned || tag.digest === null) return storeTag(tx, place, name, { digest, pinned: false, candidate: null });
 
@@ -67,16 +75,4 @@ async function pointTag(tx: Db, actor: Actor, place: Place, name: string, digest
     const image = { ...imageAt(place, name), digest };
     await recordEvent(tx, { type: 'tag_moved', actor, image, details: { pinned: tag.digest } });
   }
-}
-
-/** A rejection of a stub becomes the rejection of every platform that it turns out to name. */
-async function passRejection(tx: Db, actor: Actor, rejection: StubRejection, digest: Digest): Promise<void> {
-  const platforms = (await loadVersion(tx, digest))?.platforms ?? [];
-  await applyVerdict(tx, {
-    action: 'reject',
-    image: rejection.name,
-    shown: platforms.filter((platform) => platform.state !== 'rejected'),
-    actor: { source: actor.source, name: rejection.decidedBy },
-    reason: rejection.reason,
-  });
 }

@@ -19,7 +19,7 @@ export interface Shown {
 }
 
 export interface Verdict {
-  /** `approve` on an approved image renews the approval. `break-glass` approves with no scan. */
+  /** `approve` on an approved image renews the approval. `break-glass` needs no scan, and ends within a day. */
   readonly action: 'approve' | 'break-glass' | 'reject' | 'rescind';
   /** The name under which it is given, for the record. */
   readonly image: ImageName;
@@ -53,6 +53,12 @@ export function expiryOf({ action, expiresAt = null }: Verdict, reason: string |
   return expiresAt ?? latest;
 }
 
+/** Whether an ordinary approval lasts as long as a break-glass one would, which could then only shorten it. */
+export function outlastsBreakGlass({ state, breakGlass, expiresAt }: StoredPlatform, end: Date | null = null): boolean {
+  if (state !== 'approved' || breakGlass) return false;
+  return expiresAt === null || expiresAt.getTime() >= (end?.getTime() ?? Date.now() + BREAK_GLASS_LIMIT);
+}
+
 export function refuseIfStale({ action }: Verdict, name: ImageName, seen: Shown, now: StoredPlatform): void {
   const changed = (what: string): StaleVerdictError =>
     new StaleVerdictError(
@@ -63,7 +69,7 @@ export function refuseIfStale({ action }: Verdict, name: ImageName, seen: Shown,
 }
 
 /** The state that a verdict leads to. If it is not allowed, the error says why. */
-export function stateAfter({ action, rule }: Verdict, name: ImageName, platform: StoredPlatform): State {
+export function stateAfter({ action, rule, expiresAt }: Verdict, name: ImageName, platform: StoredPlatform): State {
   const { state } = platform;
   const image = formatImage(name);
   if (action === 'approve' || action === 'break-glass') {
@@ -72,11 +78,14 @@ export function stateAfter({ action, rule }: Verdict, name: ImageName, platform:
       throw new HermesError(`a person rejected or rescinded ${image}, so only a person may approve it`);
     }
   }
+  if (action === 'break-glass' && outlastsBreakGlass(platform, expiresAt)) {
+    throw new HermesError(`${image} is already approved for longer, and break-glass would shorten that`);
+  }
   const next = nextState(state, action === 'approve' && state === 'approved' ? 'renew' : action);
   if (next !== null && (action !== 'approve' || platform.reportId !== null)) return next;
   const refusals = {
     approve: `${image} is ${state}, and must be scanned before it is approved`,
-    'break-glass': `${image} is ${state}: break-glass is only for a queued or errored image`,
+    'break-glass': `${image} is ${state}: break-glass is not for a rejected image`,
     rescind: `${image} is ${state}: only an approved image can be rescinded`,
     reject: `${image} is already ${state}`,
   };

@@ -1,6 +1,6 @@
 import { formatPlatform, storable } from '@hermes/core';
 import { type Db, markApprovedHere, recordEvent, reviewTransaction, updateManifest } from '@hermes/db';
-import { requirePlatform } from '../find.ts';
+import { requirePlatform, requireSeenAt } from '../find.ts';
 import { settlePins } from './pins.ts';
 import { expiryOf, refuseIfStale, type Shown, stateAfter, tidyReason, type Verdict } from './rules.ts';
 
@@ -24,10 +24,12 @@ async function applyToPlatform(tx: Db, verdict: Verdict, seen: Shown): Promise<v
   const platform = await requirePlatform(tx, image);
   refuseIfStale(verdict, image, seen, platform);
   const state = stateAfter(verdict, image, platform);
+  if (state === 'approved') await requireSeenAt(tx, image, [platform]);
 
   const byPerson = rule === undefined;
   const breakGlass = action === 'break-glass';
-  const report = breakGlass ? null : platform.reportId;
+  // Break-glass does not wait for a scan, so a report may have come that the reviewer did not see.
+  const report = breakGlass && seen.reportId !== platform.reportId ? null : platform.reportId;
   await updateManifest(tx, seen.digest, {
     state,
     decided_by: storable(actor.name),
@@ -40,8 +42,6 @@ async function applyToPlatform(tx: Db, verdict: Verdict, seen: Shown): Promise<v
     flagged_at: null,
     error: null,
     verdict_report: report,
-    // So that an ordinary approval afterwards needs a scan.
-    ...(breakGlass && { scan_report: null, scanned_at: null }),
   });
   if (state === 'approved' && byPerson) await markApprovedHere(tx, image, platform.manifestId);
   await recordEvent(tx, {

@@ -8,14 +8,15 @@ import type { ActionName } from '../pages/image/form.ts';
 import { imagePage } from '../pages/image/page.ts';
 import { fetchAndScan, scan } from './scans.ts';
 import type { Submission } from './submission.ts';
-import { advance, approve, breakGlass, cache, rejectUnfetched, withdraw } from './verdicts.ts';
+import { advance, approve, breakGlass, cache } from './verdicts.ts';
+import { rejectNewName, withdraw } from './withdrawals.ts';
 
 const ACTIONS: Readonly<Record<ActionName, (c: Context, submission: Submission) => Promise<Response>>> = {
   approve,
   'break-glass': breakGlass,
   reject: (c, submission) => withdraw(c, submission, 'reject'),
   rescind: (c, submission) => withdraw(c, submission, 'rescind'),
-  'reject-stub': rejectUnfetched,
+  'reject-stub': rejectNewName,
   cache,
   advance,
   scan,

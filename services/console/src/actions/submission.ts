@@ -1,13 +1,5 @@
-import {
-  formatImage,
-  formatPlace,
-  HermesError,
-  type ImageName,
-  parseDuration,
-  samePlace,
-  UsageError,
-} from '@hermes/core';
-import { loadPlatform, loadSightings, type StoredPlatform } from '@hermes/db';
+import { formatImage, type ImageName, parseDuration, UsageError } from '@hermes/core';
+import { loadPlatform, type StoredPlatform } from '@hermes/db';
 import { type Shown, StaleVerdictError } from '@hermes/review';
 import type { Context } from '../context.ts';
 import { parseDay } from '../http/query.ts';
@@ -18,9 +10,13 @@ export interface Submission {
   readonly form: URLSearchParams;
 }
 
-/** The platforms that the form is for, as they were on the screen. */
+/** The platforms that the form is for, as they were on the screen, less those that the reviewer ticked to leave out. */
 export function shownOf({ form }: Submission): Shown[] {
-  const shown = form.getAll('shown').map(decodeShown);
+  const spared = form.getAll('except');
+  const shown = form
+    .getAll('shown')
+    .map(decodeShown)
+    .filter(({ digest }) => !spared.includes(digest));
   if (shown.length === 0) throw new UsageError('the form names no platform');
   return shown;
 }
@@ -43,18 +39,6 @@ export async function unchangedPlatforms(c: Context, submission: Submission): Pr
     platforms.push(platform);
   }
   return platforms;
-}
-
-/** An approval must not be won by showing a stranger's digest under a trusted name. */
-export async function requireSeenUnderName(c: Context, submission: Submission): Promise<void> {
-  const { name } = submission;
-  for (const { digest } of shownOf(submission)) {
-    if (!(await loadSightings(c.var.site.db, digest)).some((place) => samePlace(place, name))) {
-      throw new HermesError(
-        `hermes has not seen ${digest} in ${formatPlace(name)}, so it cannot be approved under that name`,
-      );
-    }
-  }
 }
 
 export function reasonOf({ form }: Submission): string | null {

@@ -4,9 +4,12 @@ import { redirectTo } from './links.ts';
 
 const MESSAGES = {
   approve: 'Approved.',
-  'break-glass': 'Approved with no scan, for 24 hours at most.',
+  'break-glass': 'Approved by break-glass, for 24 hours at most.',
   reject: 'Rejected. No gateway serves it.',
+  'reject-part': 'Rejected. Another platform or version of this image is approved, and is still served.',
+  'reject-name': 'The name is rejected. What it names is rejected when hermes can fetch it.',
   rescind: 'Rescinded. No gateway serves it any more.',
+  'rescind-part': 'Rescinded. Another platform or version of this image is approved, and is still served.',
   cache: 'Copied to the cache registry.',
   pin: 'The pin has advanced.',
 };

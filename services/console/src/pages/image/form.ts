@@ -1,6 +1,5 @@
 import { formatPlatform, isDigest, STATES, UsageError } from '@hermes/core';
-import type { StoredPlatform } from '@hermes/db';
-import type { Shown } from '@hermes/review';
+import type { FoundPlatform, Shown } from '@hermes/review';
 import type { Context } from '../../context.ts';
 import { hereWith } from '../../http/links.ts';
 import { readForm } from '../../http/protection.ts';
@@ -35,7 +34,7 @@ export function reasonField(reason: string | null, draftKey: string): Html {
   </label>`;
 }
 
-export function platformBoxes(platforms: readonly StoredPlatform[], ticked: readonly string[]): Content {
+export function platformBoxes(platforms: readonly FoundPlatform[], ticked: readonly string[]): Content {
   const boxes = platforms.map((each) => {
     const value = encodeShown(each);
     return html`<label class="check"><input type="checkbox" name="shown" value="${value}" ${ticked.includes(value) && 'checked'}>

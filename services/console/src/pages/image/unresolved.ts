@@ -34,7 +34,7 @@ export async function unresolvedParts(c: Context, { name, image }: Lookup): Prom
   const rejectable = !rejected && image?.kind !== 'resolved';
   const form = html`<p class="shown">${
     rejected
-      ? 'The rejection passes to its digest when it is fetched. After that it can be reopened.'
+      ? 'A worker keeps trying to fetch it, and the rejection then passes to its digest. After that it can be reopened.'
       : 'It must be fetched and scanned before it can be approved.'
   }</p>
     ${rejectable && reasonField((await submitted(c)).get('reason'), `${name.repository}:${name.tag ?? name.digest}`)}

@@ -1,6 +1,6 @@
 import { formatPlatform, nextState, type State } from '@hermes/core';
 import type { StoredPlatform } from '@hermes/db';
-import { needsScan } from '@hermes/review';
+import { needsScan, outlastsBreakGlass } from '@hermes/review';
 import type { Context } from '../../context.ts';
 
 import { hiddenFields, options } from '../../views/blocks.ts';
@@ -46,7 +46,7 @@ function isApprovable({ state, reportId }: StoredPlatform): boolean {
   return reportId !== null && (state === 'approved' || nextState(state, 'approve') !== null);
 }
 
-/** Those in a like state may share the verdict. None does unless it is ticked. */
+/** Those in a like state may share the verdict. Unless it is a rejection, none does until it is ticked. */
 function otherPlatforms({ version, platform }: Subject, form: URLSearchParams): Content {
   const kind = (state: State): State => (state === 'rescinded' ? 'scanned' : state);
   const others = version.platforms.filter((other) => other !== platform && kind(other.state) === kind(platform.state));
@@ -75,16 +75,24 @@ function buttons(c: Context, { platform, scans }: Subject): Content {
       actionButton('rescind', 'Rescind…', 'danger'),
       reject,
       isApprovable(platform) && actionButton('approve', 'Renew'),
+      breakGlassButton(platform),
       scan(platform.reportId === null ? 'Scan' : 'Rescan'),
       c.var.site.config.cache_url !== '' &&
         platform.cacheRegistry === null &&
         actionButton('cache', 'Copy to the cache'),
     ];
   }
-  if (isApprovable(platform)) return [actionButton('approve', 'Approve', 'primary'), reject, scan('Rescan')];
+  if (isApprovable(platform))
+    return [actionButton('approve', 'Approve', 'primary'), reject, scan('Rescan'), breakGlassButton(platform)];
   return [
     scan(needsScan(platform) && state !== 'errored' ? 'Scan' : 'Scan again', 'primary'),
     reject,
-    nextState(state, 'break-glass') !== null && actionButton('break-glass', 'Approve with no scan…'),
+    breakGlassButton(platform),
   ];
+}
+
+function breakGlassButton(platform: StoredPlatform): Content {
+  if (outlastsBreakGlass(platform)) return null;
+  if (platform.state === 'approved' && platform.breakGlass) return actionButton('break-glass', 'Renew break-glass…');
+  return actionButton('break-glass', platform.reportId === null ? 'Approve with no scan…' : 'Break glass…');
 }

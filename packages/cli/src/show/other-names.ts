@@ -1,0 +1,16 @@
+import type { LeadingName } from '@hermes/db';
+import { formatOtherName } from '@hermes/review';
+
+const MAX_NAMES_SHOWN = 20;
+
+/** The other names that a withdrawal takes out of service, under a title. Nothing if there are none. */
+export function otherNameLines(title: string, names: readonly LeadingName[]): string[] {
+  if (names.length === 0) return [];
+  const shown = names.slice(0, MAX_NAMES_SHOWN).map((name) => `  ${formatOtherName(name)}`);
+  const more = names.length - shown.length;
+  return [title, ...shown, ...(more > 0 ? [`  and ${more} more, which --json lists`] : [])];
+}
+
+export function otherNamesJson(names: readonly LeadingName[]): object[] {
+  return names.map((name) => ({ image: formatOtherName(name), ...name }));
+}
