@@ -92,6 +92,7 @@ async function cacheLocation(session: Session, typed: string | undefined): Promi
   if (text === '') throw new UsageError('--cache needs a URL before the image, or cache_url in the configuration');
   const location = parseCacheLocation(text, await session.aliases());
   session.named.add(location.registry);
+  session.namedCaches.push(location);
   return location;
 }
 
