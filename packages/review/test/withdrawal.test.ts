@@ -17,6 +17,10 @@ const index = buildIndex([intel, arm]);
 const BY_RULE = { rule: 'auto', actor: { source: 'scanner', name: 'policy:auto' } };
 const digestsOf = (platforms) => platforms.map(({ digest }) => digest);
 
+/** A write that the database's triggers would refuse, as its owner could make it. */
+const tamper = (w, statement) =>
+  w.query(`do $$ begin set local session_replication_role = replica; ${statement}; end $$`);
+
 /** Each test must also leave a record that the audit accepts. */
 async function start(options) {
   const w = await startReview(options);
@@ -143,7 +147,7 @@ test('the audit still notices a rejected stub that was removed by hand', async (
   w.push('app:1', intel);
   await w.approve('app:1');
   await rejectStub(w.db, w.nameOf('app:bad'), ACTOR, null);
-  await w.query(`update tags set stub_state = null, manifest = (select id from manifests) where name = 'bad'`);
+  await tamper(w, `update tags set stub_state = null, manifest = (select id from manifests) where name = 'bad'`);
   expect((await verifyLedger(w.db)).problems).toMatchObject([{ message: expect.stringContaining('is not rejected') }]);
 });
 
@@ -161,7 +165,7 @@ test('rejected stubs are tried again, less often as they age, and at once when t
   const claim = async () =>
     (await claimUnresolved(w.db, { stubs: false, grace: 10_000, interval: 300_000, most: 9 })).map(({ name }) => name);
   const age = (decided, swept) =>
-    w.query('update tags set decided_at = now() - $1::interval, swept_at = now() - $2::interval', [decided, swept]);
+    tamper(w, `update tags set decided_at = now() - interval '${decided}', swept_at = now() - interval '${swept}'`);
   const due = [w.nameOf('app:bad')];
   await w.rejectName('app:bad');
   expect([await claim(), await claim()]).toEqual([due, []]);

@@ -13,7 +13,7 @@ import {
 } from '@hermes/core';
 import { type Db, type LeadingName, loadTag, loadVersion, reviewTransaction, type StoredPlatform } from '@hermes/db';
 import { type FetchedManifest, RegistryError } from '@hermes/registry';
-import { fetchAttachment } from '../attachments/fetch.ts';
+import { inspectAttachment } from '../attachments/check.ts';
 import { findImage, requirePlatform } from '../find.ts';
 import { askForRoot, askRegistry, askWorker, type Reviewer } from '../observe/ask.ts';
 import { fetchTree, type Tree } from '../observe/fetch-tree.ts';
@@ -63,7 +63,7 @@ export async function lookUpUnfetched(reviewer: Reviewer, name: ImageName): Prom
   const subject = isDigest(reference) ? root.manifest.subject?.digest : subjectOfTag(reference);
   const tree = await askRegistry({ db, config }, name, TREE_TIMEOUT_MS, async (registries) => {
     const repository = registries.repository(name, access);
-    if (subject && (await fetchAttachment(repository, root, { limits: config.limits })) !== null) return null;
+    if (subject && (await inspectAttachment(repository, root, { limits: config.limits })).fault === null) return null;
     return fetchTree({ db, config, registries, actor }, repository, root);
   });
   if (tree === null) return bare(`it is an attachment of ${subject}`);
