@@ -42,7 +42,7 @@ const BY_PATTERN: Readonly<Record<string, RegExp>> = {
   nugetLock: /(?:^|\/)packages\.lock\.json$/,
   nugetConfig: /(?:^|\/)packages\.config$/,
   nugetProps: /packages\.props$/i,
-  sbom: /^(?!.*\.dist-info\/sboms\/).*\.(?:spdx|cdx)(?:\.json)?$/s,
+  sbom: /\.(?:spdx|cdx)(?:\.json)?$(?<!\.dist-info\/sboms\/.*)/s,
 };
 
 const KIND_OF_PATH = new Map(Object.entries(BY_PATH).flatMap(([kind, paths]) => paths.map((path) => [path, kind])));

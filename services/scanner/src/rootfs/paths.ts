@@ -1,11 +1,13 @@
-import { posix } from 'node:path';
-
 export const WHITEOUT = '.wh.';
 export const OPAQUE = '.wh..wh..opq';
 
 /** The names along an entry's path. Runtimes clean it as text, and stop `..` at the root. */
 export function splitPath(path: string): { folders: string[]; name: string } {
-  const folders = posix.normalize(`/${path}`).split('/').filter(Boolean);
+  const folders: string[] = [];
+  for (const name of path.split('/')) {
+    if (name === '..') folders.pop();
+    else if (name !== '' && name !== '.') folders.push(name);
+  }
   return { name: folders.pop() ?? '', folders };
 }
 

@@ -42,7 +42,7 @@ export class TrivyView {
       const { folders, name } = splitPath(entry.path);
       refuseOddName(entry, folders, name);
       // trivy keeps such a file apart, under "..", where a runtime puts it in the root.
-      if (/^\.\.(?:\/|$)/.test(posix.normalize(entry.path))) continue;
+      if (entry.path.includes('..') && /^\.\.(?:\/|$)/.test(posix.normalize(entry.path))) continue;
       if (name === OPAQUE) this.remove(folders.join('/'));
       else if (name.startsWith(WHITEOUT)) this.remove([...folders, name.slice(WHITEOUT.length)].join('/'));
       else if (entry.type === 'file') {
@@ -111,7 +111,7 @@ export function declaresPackages({ kinds }: PackageFile): boolean {
 
 /** trivy keeps a file's packages under "PATH/type:TYPE", where such an entry could replace or remove them. */
 function refuseOddName(entry: Entry, folders: readonly string[], name: string): void {
-  const isReserved = [...folders, name].some((part) => /^(?:\.wh\.)?type:/.test(part));
+  const isReserved = entry.path.includes('type:') && [...folders, name].some((part) => /^(?:\.wh\.)?type:/.test(part));
   if (isReserved || /^\.wh\.\.{0,2}$/.test(name)) {
     throw new AmbiguityError(`trivy would read the name ${shownPath(entry.path)} otherwise than a runtime`);
   }

@@ -53,7 +53,7 @@ export class FileSystem {
       const { folders, name } = splitPath(entry.path);
       const parent = name === '' ? undefined : this.#walk(top, folders, 'write');
       if (parent?.type !== 'tree') continue;
-      const path = folders.map((folder) => `${folder}/`).join('');
+      const path = this.#way === 'vfs' ? folders.map((folder) => `${folder}/`).join('') : '';
       if (name === OPAQUE) {
         if (this.#way === 'overlay') parent.opaque = true;
         else if (this.#way === 'native' || !this.#isSymlink(folders)) this.#empty(parent, path, written);
