@@ -158,3 +158,10 @@ test('attachment tags name their subject', () => {
     null,
   ]);
 });
+
+test('a manifest may be nested as deeply as Go reads, and no deeper', () => {
+  const nested = (depth) =>
+    Buffer.from(`{"schemaVersion":2,"manifests":[],"x":${'['.repeat(depth - 1)}${']'.repeat(depth - 1)}}`);
+  expect(parseManifest(nested(10_000)).kind).toBe('index');
+  expect(() => parseManifest(nested(10_001))).toThrow('nested more than 10000 levels');
+});

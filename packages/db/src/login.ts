@@ -1,8 +1,6 @@
 import { sql } from 'kysely';
 import type { Db } from './database.ts';
 
-export { findWrongRights } from './roles/verify.ts';
-
 /** The database login in use, and what it may write. */
 export interface Login {
   readonly name: string;

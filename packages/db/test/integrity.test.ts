@@ -360,7 +360,7 @@ describe('content', () => {
       ['"architecture":"amd64"', `"architecture":"amd64","os.version":"${text}"`],
     ]),
     ['{', '{"é":1,"è":2,"layer?":3,"manife?ts":4,"huge":1e9999999,"tiny":-1E-9999999,'],
-    ['{', `{"deep":${'[{"]":'.repeat(15_000)}"\\"["${'}]'.repeat(15_000)},`],
+    ['{', `{"deep":${'[{"]":'.repeat(4000)}"\\"["${'}]'.repeat(4000)},`],
     [/"size":(\d+)/g, '"size":$1.00000000000000000000001e0'],
     [/"size":\d+/g, '"size":-0,"urls":[],"data":null'],
     ['"size"', '"urls":"","size"'],

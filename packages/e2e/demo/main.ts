@@ -29,18 +29,19 @@ async function main(): Promise<void> {
   await step(`Start hermes, with its embedded database, in front of ${REGISTRY}`);
   await showCommand(['hermes', 'serve']);
   const server = await hermes.serve();
-  const [, link] = await server.process.waitForOutput(/Sign in with this link: (\S+)\n/);
+  const [, consoleUrl] = await server.process.waitForOutput(/The review console is at (\S+)\n/);
   say(`hermes is listening on ${server.url}`);
 
   await tellStory({ hermes, server, registry, pull });
 
   await step('The new version awaits a reviewer, in the console or at the command line');
-  say(`\nSign in with this link: ${link}`);
+  say(`\nThe review console is at ${consoleUrl}`);
   if (ON_TERMINAL) await stayUp(hermes);
   say('\nStopping, and removing the temporary folder.');
 }
 
-async function stayUp({ configFile }: Hermes): Promise<void> {
+async function stayUp({ configFile, run }: Hermes): Promise<void> {
+  say(`Sign in with this link: ${(await run('console --no-serve')).stdout.trim()}`);
   say(`Or, in another terminal: npm run -s hermes -- review --config ${configFile}`, '\nPress Enter to end the demo.');
   for await (const _ of createInterface({ input: process.stdin })) break;
   process.stdin.destroy();

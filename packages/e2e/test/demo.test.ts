@@ -17,7 +17,8 @@ describeWith(['trivy', 'sample-db', 'skopeo', 'script'], 'the demo', () => {
       inOrder('advisories are samples', 'skopeo copy', 'awaits review', 'is now approved', 'Pulled'),
     );
     expect(stdout).toMatch(inOrder('hermes report', ...PLANTED_CVES, 'was rejected in hermes', 'update minimist'));
-    await expect(fetch(linkIn(stdout))).rejects.toThrow();
+    expect(stdout).not.toContain('token=');
+    await expect(fetch(/The review console is at (\S+)/.exec(stdout)[1])).rejects.toThrow();
     await waitFor(() => !readdirSync(folder).some((name) => name.startsWith('hermes')));
   });
 

@@ -36,12 +36,13 @@ describeWith(['git', 'npm', 'trivy'], 'the npm package', () => {
     const image = site.hub.put('library/app', '1', vulnerableImage());
     const pull = () => fetch(`${site.url}/v2/library/app/manifests/1`);
 
-    const [, link] = await server.waitForOutput(/Sign in with this link: (\S+)\n/, { timeout: 90_000 });
+    const [, url] = await server.waitForOutput(/The review console is at (\S+)\n/, { timeout: 90_000 });
     expect((await pull()).status).toBe(401);
     expect(await mustRun(bin, ['scan', 'docker.io/app:1'], options)).toContain(PLANTED_CVES[0]);
     await mustRun(bin, ['approve', 'docker.io/app:1'], { ...options, input: 'YES\n' });
     expect(Buffer.from(await (await pull()).arrayBuffer())).toEqual(image.bytes);
 
+    const link = `${url}/sign-in?token=unknown`;
     const [stylesheet] = (await (await fetch(link)).text()).match(/[^"]+console\.css/);
     expect((await fetch(new URL(stylesheet, link))).headers.get('content-type')).toContain('text/css');
     expect((await server.stop()).code).toBe(0);

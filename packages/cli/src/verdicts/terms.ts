@@ -1,6 +1,6 @@
 import { type CacheLocation, type ImageName, isInCache, UsageError } from '@hermes/core';
 import { loadSightings, type StoredPlatform } from '@hermes/db';
-import { BREAK_GLASS_LIMIT, openReadable, outlastsBreakGlass, placeOfCopy } from '@hermes/review';
+import { BREAK_GLASS_LIMIT, isListed, openReadable, outlastsBreakGlass, placeOfCopy } from '@hermes/review';
 import type { Session } from '../base/session.ts';
 import { type Expiry, expiryTime } from './expiry.ts';
 
@@ -50,7 +50,9 @@ async function needsVerdict(
   const here = (await loadSightings(session.db, platform.digest)).find(
     ({ registry, repository }) => registry === name.registry && repository === name.repository,
   );
-  return !here?.approvedHere;
+  if (!here?.approvedHere) return true;
+  // A host that was forgotten is trusted again through a new approval.
+  return !isListed(session.config, name.registry) && !(await session.directory()).trusted.has(name.registry);
 }
 
 /** An expiry that a person set stands until a person names another, or breaks glass for a day. */

@@ -2,6 +2,9 @@ import { ContentError } from '../errors.ts';
 import { isObject, type JsonObject, objectOf } from '../json.ts';
 import { quoted } from '../text/printable.ts';
 
+// Go reads no deeper, so no client could.
+const MAX_DEPTH = 10_000;
+
 const decoder = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
 
 /**
@@ -18,8 +21,8 @@ export function parseStrictJson(bytes: Uint8Array, what: string): JsonObject {
     throw new ContentError(`${what} is not valid JSON`);
   }
   if (!isObject(document)) throw new ContentError(`${what} is not a JSON object`);
-  const repeated = repeatedKey(text);
-  if (repeated !== null) throw new ContentError(`${what} has the key ${quoted(repeated)} twice`);
+  const fault = structuralFault(text);
+  if (fault !== null) throw new ContentError(`${what} ${fault}`);
   return document;
 }
 
@@ -42,11 +45,15 @@ function fold(key: string): string {
 }
 
 /** The text must be valid JSON. */
-function repeatedKey(text: string): string | null {
+function structuralFault(text: string): string | null {
+  let depth = 0;
   const objects: Set<string>[] = [];
   let [start, end] = [0, 0];
   for (let at = 0; at < text.length; at++) {
     const char = text[at];
+    if (char === '{' || char === '[') depth++;
+    else if (char === '}' || char === ']') depth--;
+    if (depth > MAX_DEPTH) return `is nested more than ${MAX_DEPTH} levels deep`;
     if (char === '{') objects.push(new Set());
     else if (char === '}') objects.pop();
     else if (char === '"') {
@@ -55,7 +62,7 @@ function repeatedKey(text: string): string | null {
       end = at + 1;
     } else if (char === ':') {
       const key: string = JSON.parse(text.slice(start, end));
-      if (objects.at(-1)?.has(key)) return key;
+      if (objects.at(-1)?.has(key)) return `has the key ${quoted(key)} twice`;
       objects.at(-1)?.add(key);
     }
   }

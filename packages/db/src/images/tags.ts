@@ -3,8 +3,6 @@ import { type RawBuilder, sql } from 'kysely';
 import type { Db } from '../database.ts';
 import { placeId } from './places.ts';
 
-export * from './names.ts';
-
 export interface StoredTag extends Place {
   readonly id: number;
   readonly name: string;

@@ -40,7 +40,7 @@ export const TABLE_RIGHTS: Readonly<Record<string, Rights>> = {
     gateway: 'update (public, orphaned, checked_at)',
     scanner: 'insert (repository, manifest, public), update (public)',
     // The guards know a reviewer by this right.
-    reviewer: 'update (approved_here, public_when_cached)',
+    reviewer: 'update (approved_here, public_when_cached, orphaned)',
   },
   repository_blobs: { ...STORED, gateway: 'insert' },
   tags: { all: 'select', gateway: 'update (checked_at, moved_to)', scanner: WRITE },
