@@ -24,6 +24,7 @@ export * from './oci/manifest.ts';
 export * from './oci/media-types.ts';
 export * from './oci/platform.ts';
 export * from './oci/rootfs.ts';
+export * from './policy/bars.ts';
 export * from './policy/evaluate.ts';
 export * from './policy/rule.ts';
 export * from './reports/difference.ts';

@@ -20,6 +20,7 @@ export * from './images/list.ts';
 export * from './images/names.ts';
 export * from './images/places.ts';
 export * from './images/platforms.ts';
+export * from './images/repackings.ts';
 export * from './images/sightings.ts';
 export * from './images/store-manifest.ts';
 export * from './images/stubs.ts';

@@ -9,12 +9,11 @@ import {
   loadReport,
   loadTag,
   loadVersion,
+  loadWithheldRepackings,
   type StoredPlatform,
   type StoredReport,
 } from '@hermes/db';
-import { platformWarnings, reportWarnings, type Warning } from './warnings.ts';
-
-export { foreignLayerWarnings } from './warnings.ts';
+import { platformWarnings, repackingWarnings, reportWarnings, type Warning } from './warnings.ts';
 
 /** What a reviewer should know of one platform before the report itself. */
 export interface Briefing {
@@ -37,6 +36,7 @@ export async function brief(db: Db, name: ImageName, platform: StoredPlatform): 
     warnings: [
       ...(report ? reportWarnings(report) : []),
       ...platformWarnings(platform, await hasForeignLayers(db, name, platform)),
+      ...repackingWarnings(await loadWithheldRepackings(db, platform.digest)),
     ],
   };
 }

@@ -36,4 +36,4 @@ export * from './verdicts/unfetched.ts';
 export * from './verdicts/verdict.ts';
 export * from './visibility.ts';
 export * from './voiding/verify.ts';
-export { indexWarning, reportWarnings, STALE_DATABASE_AGE, type Warning } from './warnings.ts';
+export { foreignLayerWarnings, indexWarning, reportWarnings, STALE_DATABASE_AGE, type Warning } from './warnings.ts';

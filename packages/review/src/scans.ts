@@ -13,6 +13,7 @@ import {
 import {
   type Db,
   dropReplacedReports,
+  learnRootfs,
   loadFindings,
   loadReport,
   lockReview,
@@ -73,6 +74,7 @@ export function recordScan(
       flagged_at: flag?.since ?? null,
     });
     await dropReplacedReports(tx, now.manifestId);
+    await learnRootfs(tx, now.manifestId);
 
     const platform = now.platform && formatPlatform(now.platform);
     const { outcome, counts } = report.contents.summary;

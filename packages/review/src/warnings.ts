@@ -1,5 +1,15 @@
-import { type Bar, barsOf, formatPlatform, indexDefect, isOutdated, type Platform, printableLine } from '@hermes/core';
-import type { StoredPlatform, StoredReport, StoredVersion } from '@hermes/db';
+import {
+  type Bar,
+  barsOf,
+  formatImage,
+  formatPlatform,
+  imageAt,
+  indexDefect,
+  isOutdated,
+  type Platform,
+  printableLine,
+} from '@hermes/core';
+import type { Repacking, StoredPlatform, StoredReport, StoredVersion } from '@hermes/db';
 
 export interface Warning {
   readonly kind:
@@ -9,6 +19,7 @@ export interface Warning {
     | 'secrets'
     | 'stale_database'
     | 'withheld'
+    | 'repacked'
     | 'break_glass';
   /** Safe for a terminal. */
   readonly message: string;
@@ -56,9 +67,20 @@ export function platformWarnings(platform: StoredPlatform, foreignLayers: boolea
   const earlier = `${decidedBy ?? 'Someone'} rejected or rescinded it earlier: ${reason ?? 'no reason was given'}`;
   const past = thoseThatApply(
     ['withheld', withheld && state !== 'rejected', earlier],
-    ['break_glass', breakGlass && state === 'approved', 'It was approved by break-glass, with no scan.'],
+    ['break_glass', breakGlass && state === 'approved', 'It was approved by break-glass, which needs no scan.'],
   );
   return [...foreignLayerWarnings(platform.platform, foreignLayers), ...past];
+}
+
+export function repackingWarnings([withheld]: readonly Repacking[]): Warning[] {
+  if (withheld === undefined) return [];
+  const { decidedBy, reason } = withheld;
+  const which = `${formatImage(imageAt(withheld, withheld.digest))}, which ${decidedBy ?? 'someone'} rejected or rescinded`;
+  return thoseThatApply([
+    'repacked',
+    true,
+    `It has the config or the files of ${which}: ${reason ?? 'no reason was given'}`,
+  ]);
 }
 
 export function foreignLayerWarnings(platform: Platform | null, foreignLayers: boolean): Warning[] {

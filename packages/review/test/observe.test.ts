@@ -1,5 +1,14 @@
 import { ANONYMOUS } from '@hermes/registry';
-import { attachmentTag, buildAttestation, buildImage, buildIndex, buildSignature, helmChart } from '@hermes/testkit';
+import {
+  attachmentTag,
+  buildAttestation,
+  buildBlob,
+  buildImage,
+  buildIndex,
+  buildManifest,
+  buildSignature,
+  helmChart,
+} from '@hermes/testkit';
 import { expect, test } from 'vitest';
 import { checkAttachment, indexWarning } from '../src/index.ts';
 import { amd64, arm64, startReview } from './setup.ts';
@@ -181,4 +190,22 @@ test("an image is public only if it was read with no login, whatever hermes's ow
   await w.approve('open:1');
   await w.observe('closed:1');
   expect([await w.served('open:1'), await w.served('closed:1')]).toEqual([amd64().digest, 'private']);
+});
+
+test('an inline attestation of what is missing, or of another attestation, is an unapproved entry', async () => {
+  const w = await startReview();
+  const [missing, attestation] = [arm64(), buildAttestation(amd64())];
+  for (const [tag, subject] of Object.entries({ missing, attestation })) {
+    const inline = buildAttestation(subject);
+    w.push(`app:${tag}`, buildIndex([amd64(), subject, { child: inline, data: inline.bytes.toString('base64') }]));
+    w.registry.deleteManifest('app', missing.digest);
+    await w.approve(`app:${tag}`, { platform: 'linux/amd64' });
+    expect(await w.served(`app:${tag}`)).toBe('blocked');
+  }
+});
+
+test('an artifact whose config is untyped bytes has no platform', async () => {
+  const w = await startReview();
+  w.push('app:1', buildManifest(buildBlob('application/octet-stream', 'no JSON'), [buildBlob('text/plain', 'notes')]));
+  expect((await w.observe('app:1')).current.platforms).toMatchObject([{ platform: null, state: 'queued' }]);
 });

@@ -82,7 +82,7 @@ async function rejectStored(
   if (open.length > 0) {
     return confirmWithdrawal(session, { ...narrowed(scope, open), action: 'reject', name, digest, reason });
   }
-  for (const caution of withdrawalCautions(name, narrowed(scope, []))) session.output.warn(caution);
+  for (const caution of await withdrawalCautions(session.db, name, narrowed(scope, []))) session.output.warn(caution);
   session.output.print(alreadyText(name));
   return withdrawalJson(session, { ...scope, name, digest }, 'unchanged');
 }

@@ -1,4 +1,4 @@
-import { type ReportSummary, SEVERITIES, type State } from '@hermes/core';
+import { isConclusive, type ReportSummary, SEVERITIES, type State } from '@hermes/core';
 import { type Styled, styled } from '../terminal/text.ts';
 
 const COLOURS = {
@@ -21,12 +21,14 @@ export function timeText(time: Date): string {
 }
 
 /** The counts by severity, the worst first. */
-export function findingsText({ outcome, counts }: ReportSummary, { fixable }: { fixable: boolean }): string {
+export function findingsText(summary: ReportSummary, { fixable }: { fixable: boolean }): string {
+  const { outcome, counts } = summary;
   const parts = SEVERITIES.toReversed()
     .filter((severity) => counts[severity].total > 0)
     .map((severity) => {
       const count = counts[severity];
       return `${count.total} ${severity.toLowerCase()}${fixable ? ` (${count.fixable} fixable)` : ''}`;
     });
-  return [...(outcome === 'not_assessed' ? ['not assessed'] : []), ...parts].join(', ') || 'clean';
+  const none = isConclusive(summary) ? 'clean' : 'none, but not fully checked';
+  return [...(outcome === 'not_assessed' ? ['not assessed'] : []), ...parts].join(', ') || none;
 }

@@ -54,7 +54,7 @@ export async function askToWithdraw(
   const rows = platforms.map((each) => [formatPlatform(each.platform), each.digest, stateText(each.state)]);
   output.note(formatImage(name), ...new Table().lines(rows, '  '));
   output.note(...otherNameLines('It will also stop being served as:', otherNames));
-  for (const caution of withdrawalCautions(name, withdrawal)) output.warn(caution);
+  for (const caution of await withdrawalCautions(db, name, withdrawal)) output.warn(caution);
   const confirmed = await session.prompts.confirm(QUESTIONS[action]);
   if (!confirmed) output.print(unchangedText(name));
   return { confirmed, otherNames };

@@ -1,5 +1,5 @@
 import { UsageError } from '../errors.ts';
-import type { ReportSummary } from '../reports/report.ts';
+import { isOutdated, type ReportSummary } from '../reports/report.ts';
 import { quoted } from '../text/printable.ts';
 
 /** What keeps a rule from approving an image, and `--fail-on` from passing it, whatever its findings are. */
@@ -52,6 +52,11 @@ const DEFINITIONS: Readonly<Record<Bar, { applies(coverage: Coverage): boolean; 
 /** The bars that apply, less those that are allowed. */
 export function barsOf(coverage: Coverage, allowed: readonly Bar[] = []): Bar[] {
   return BARS.filter((bar) => !allowed.includes(bar) && DEFINITIONS[bar].applies(coverage));
+}
+
+/** Whether a report with no findings may be called clean: nothing bars it, and this release would make the same. */
+export function isConclusive(summary: ReportSummary): boolean {
+  return barsOf({ ...summary, foreignLayers: false }).length === 0 && !isOutdated(summary);
 }
 
 /** Each bar's reason, with the name that lifts it. */

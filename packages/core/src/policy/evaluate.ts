@@ -1,3 +1,4 @@
+import { type Digest, shortDigest } from '../names/digest.ts';
 import { formatImage, type ImageName } from '../names/reference.ts';
 import type { Finding } from '../reports/report.ts';
 import { awaitsScan, type State } from '../review/states.ts';
@@ -5,8 +6,6 @@ import { barsOf, type Coverage, describeBars } from './bars.ts';
 import { type Check, checkAge, checkFindings } from './conditions.ts';
 import { matchesPattern } from './match.ts';
 import { type PolicyRule, ruleDefect } from './rule.ts';
-
-export * from './bars.ts';
 
 /** One platform's manifest, as policy sees it. Its outcome is null if there is no report. */
 export interface PolicySubject extends Omit<Coverage, 'foreignLayers'> {
@@ -19,6 +18,8 @@ export interface PolicySubject extends Omit<Coverage, 'foreignLayers'> {
   readonly firstSeenAt: Date;
   /** A person rejected or rescinded it, and none has approved it since. */
   readonly withheld: boolean;
+  /** An image of which the same is true, and whose config or diff ids this one has. */
+  readonly repacks?: Digest | undefined;
   /** It has foreign layers, which the scan did not see. */
   readonly incomplete: boolean;
 }
@@ -96,6 +97,9 @@ function barTo(rule: PolicyRule, subject: PolicySubject): string | null {
   if (subject.outcome === null || awaitsScan(subject.state)) return 'it has to be scanned first';
   if (rule.action !== 'approve') return null;
   if (subject.withheld) return 'a person rejected or rescinded it, so only a person may approve it';
+  if (subject.repacks !== undefined) {
+    return `it has the config or the files of ${shortDigest(subject.repacks)}, which a person withdrew, so only a person may approve it`;
+  }
   const bars = barsOf({ ...subject, foreignLayers: subject.incomplete }, rule.allow);
   return bars.length === 0
     ? null

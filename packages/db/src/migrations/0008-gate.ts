@@ -15,8 +15,10 @@ alter table images
 -- A person or a rule gave an approval under its name. Adoption does not count.
 alter table repositories add approval_given boolean not null default false;
 
--- The digest of its list of diff ids, which every repacking of the same files shares. Null if it has none, or they are not known.
+-- The digest of its list of diff ids, which every repacking of the same files shares. Null while that is not known.
 alter table manifests add rootfs text;
+create index on manifests (rootfs) where rootfs is not null;
+create index manifests_withheld_without_rootfs on manifests (id) where withheld and rootfs is null;
 
 update images i set public_when_cached = true from manifests m, repositories p
   where m.id = i.manifest and p.id = i.repository and m.cache_registry is not null and i.approved_here and i.public and p.public;

@@ -7,6 +7,7 @@ import {
   type IndexManifest,
   isImageConfigType,
   isSelectable,
+  isStandardConfigType,
   type Platform,
   parseConfigPlatform,
   rootfsOf,
@@ -118,10 +119,9 @@ export async function fetchTree(
     const subject = attestedDigest(entry) ?? manifest.subject?.digest;
     if (manifest.kind === 'index' || isSelectable(entry, manifest)) return null;
     if (subject === undefined || subject === entry.digest) return null;
-    if (!index.entries.some((other) => other.digest === subject)) return null;
-    // The index gives this one away, so it cannot wait.
-    const exposed = entry.inline || entry.foreign;
-    if (exposed && (await inspectAttachment(repository, child.fetched, { limits })).fault !== null) return null;
+    const subjectEntry = index.entries.find((other) => other.digest === subject);
+    if (subjectEntry === undefined) return null;
+    if ((entry.inline || entry.foreign) && !(await mayBeGivenAway(child.fetched, subjectEntry))) return null;
     const [found] = (await fetchAttachment(repository, child.fetched, { limits })) ?? [];
     if (found === undefined) return null;
     attestations.push({
@@ -131,12 +131,25 @@ export async function fetchTree(
     return subject;
   }
 
+  /** An attestation that its index gives away cannot wait to be read, and needs a platform to share a verdict with. */
+  async function mayBeGivenAway(attestation: FetchedManifest, subject: Descriptor): Promise<boolean> {
+    const image = (await fetchChild(subject.digest))?.fetched.manifest;
+    if (image === undefined || !isSelectable(subject, image)) return false;
+    return (await inspectAttachment(repository, attestation, { limits })).fault === null;
+  }
+
   async function describeConfig(manifest: ImageManifest): Promise<Pick<NewManifest, 'platform' | 'rootfs'>> {
     if (!isImageConfigType(manifest.config.mediaType)) return { platform: null };
     if (manifest.config.foreign)
       throw new ContentError("the image's config has urls, so it would not come from the registry");
-    const config = await repository.readBlob(manifest.config);
-    return { platform: parseConfigPlatform(config), rootfs: rootfsOf(config) };
+    try {
+      const config = await repository.readBlob(manifest.config);
+      return { platform: parseConfigPlatform(config), rootfs: rootfsOf(config) };
+    } catch (error) {
+      // Artifacts use the other types too, for configs that are anything. The scan tells whether this one could run.
+      if (error instanceof ContentError && !isStandardConfigType(manifest.config.mediaType)) return { platform: null };
+      throw error;
+    }
   }
 
   async function isPublic(digest: Digest): Promise<boolean> {

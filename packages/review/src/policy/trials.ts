@@ -1,5 +1,5 @@
 import { evaluatePolicy, type Finding, type ImageName, type PolicyRule, type PolicySubject } from '@hermes/core';
-import { type Db, loadFindings, loadReport, type StoredPlatform } from '@hermes/db';
+import { type Db, loadFindings, loadReport, loadWithheldRepackings, type StoredPlatform } from '@hermes/db';
 import { findPredecessor, hasForeignLayers } from '../briefing.ts';
 import type { PlatformName } from '../scans.ts';
 import { loadNames } from './names.ts';
@@ -33,6 +33,7 @@ export async function loadTrials(
     predecessorFindings: null,
     firstSeenAt: platform.firstSeenAt,
     withheld: platform.withheld,
+    repacks: (await loadWithheldRepackings(db, platform.digest))[0]?.digest,
     incomplete: await hasForeignLayers(db, given, platform),
   };
   const trials: Trial[] = [];

@@ -1,5 +1,5 @@
 import { formatPlatform, storable } from '@hermes/core';
-import { type Db, markApprovedHere, recordEvent, reviewTransaction, updateManifest } from '@hermes/db';
+import { type Db, learnRootfs, markApprovedHere, recordEvent, reviewTransaction, updateManifest } from '@hermes/db';
 import { requirePlatform, requireSeenAt } from '../find.ts';
 import { settlePins } from './pins.ts';
 import { expiryOf, refuseIfStale, type Shown, stateAfter, tidyReason, type Verdict } from './rules.ts';
@@ -44,6 +44,7 @@ async function applyToPlatform(tx: Db, verdict: Verdict, seen: Shown): Promise<v
     verdict_report: report,
   });
   if (state === 'approved' && byPerson) await markApprovedHere(tx, image, platform.manifestId);
+  if (state !== 'approved' && byPerson) await learnRootfs(tx, platform.manifestId);
   await recordEvent(tx, {
     type: breakGlass ? 'approve' : action,
     actor,

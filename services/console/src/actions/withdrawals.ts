@@ -65,7 +65,7 @@ export async function withdraw(c: Context, submission: Submission, action: Actio
     platforms,
     others: scope.platforms.filter((platform) => !platforms.includes(platform)),
     otherNames: await findOtherNames(db, name, digest, scope.platforms),
-    cautions: withdrawalCautions(name, scope),
+    cautions: await withdrawalCautions(db, name, scope),
   });
 }
 
@@ -82,7 +82,7 @@ export async function rejectNewName(c: Context, submission: Submission): Promise
       platforms: found.platforms,
       root: found.digest,
       otherNames: await findOtherNames(c.var.site.db, name, found.digest, found.platforms),
-      cautions: withdrawalCautions(name, found),
+      cautions: await withdrawalCautions(c.var.site.db, name, found),
     });
   }
 

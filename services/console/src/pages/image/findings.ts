@@ -1,4 +1,4 @@
-import { type Finding, isFixable, type ReportSummary, SEVERITIES, severityRank } from '@hermes/core';
+import { type Finding, isConclusive, isFixable, type ReportSummary, SEVERITIES, severityRank } from '@hermes/core';
 import { loadFindings, type StoredReport } from '@hermes/db';
 import type { Context } from '../../context.ts';
 import { hereWith } from '../../http/links.ts';
@@ -61,14 +61,21 @@ export async function findingsTab(
     })}`;
 }
 
-function noFindings({ outcome }: ReportSummary): Html {
-  return outcome === 'not_assessed'
-    ? emptyState(
+function noFindings(summary: ReportSummary): Html {
+  if (summary.outcome === 'not_assessed') {
+    return emptyState(
+      'warning',
+      'Not assessed',
+      'trivy could say nothing about this content. That is not the same as clean.',
+    );
+  }
+  return isConclusive(summary)
+    ? emptyState('check', 'No findings', 'trivy found no known vulnerability and no secret in it.')
+    : emptyState(
         'warning',
-        'Not assessed',
-        'trivy could say nothing about this content. That is not the same as clean.',
-      )
-    : emptyState('check', 'No findings', 'trivy found no known vulnerability and no secret in it.');
+        'Not fully checked',
+        'trivy found nothing in what it checked. The warnings say what it did not.',
+      );
 }
 
 /** The counts, each of which is also the filter for its severity. */
