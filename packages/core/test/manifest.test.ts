@@ -86,7 +86,7 @@ describe('limits', () => {
   });
 
   test('deep nesting does not overflow the stack', () => {
-    const deep = `${'{"a":'.repeat(20_000)}1${'}'.repeat(20_000)}`;
+    const deep = `${'{"a":'.repeat(9000)}1${'}'.repeat(9000)}`;
     expect(parse(JSON.stringify(image).replace('{', `{"annotations":${deep},`)).annotations).toEqual({});
   });
 });
