@@ -14,6 +14,9 @@ import { unmaskFalseAttestations } from './0008-false-attestations.ts';
 import { GATE } from './0008-gate.ts';
 import { INTEGRITY } from './0009-integrity.ts';
 import { TRUST } from './0010-trust.ts';
+import { FINDINGS } from './0011-findings.ts';
+import { EXPLOITS } from './0012-exploits.ts';
+import { SEARCH } from './0013-search.ts';
 import { MIGRATION_NAMES, type MigrationName } from './names.ts';
 
 const STATEMENTS: Readonly<Record<MigrationName, string>> = {
@@ -27,6 +30,9 @@ const STATEMENTS: Readonly<Record<MigrationName, string>> = {
   '0008-gate': GATE,
   '0009-integrity': INTEGRITY,
   '0010-trust': TRUST,
+  '0011-findings': FINDINGS,
+  '0012-exploits': EXPLOITS,
+  '0013-search': SEARCH,
 };
 
 /** Brings a database up to date, or to `target`. Any number of processes may do so at once. */

@@ -12,6 +12,9 @@ export const MIGRATION_NAMES = [
   '0008-gate',
   '0009-integrity',
   '0010-trust',
+  '0011-findings',
+  '0012-exploits',
+  '0013-search',
 ] as const;
 export type MigrationName = (typeof MIGRATION_NAMES)[number];
 

@@ -1,0 +1,4 @@
+/** What the queue, `list`, `find` and `pulls` read. */
+export const SEARCH = `
+select;
+`;
