@@ -67,7 +67,7 @@ test("findings are counted with the fixable apart, and a secret's text is left b
     secrets: 1,
     counts: { HIGH: { total: 3, fixable: 2 }, UNKNOWN: { total: 1, fixable: 0 } },
   });
-  expect(report.packages).toEqual([{ name: 'ssl', version: '1:2-3', type: 'debian', path: '' }]);
+  expect(report.packages).toMatchObject([{ name: 'ssl', version: '1:2-3', type: 'debian', path: '' }]);
   expect(JSON.stringify(report)).not.toContain('hunter2');
 });
 

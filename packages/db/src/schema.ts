@@ -140,8 +140,25 @@ export interface Schema {
     fixed_version: string | null;
     title: string | null;
     url: string | null;
+    type: string | null;
+    source: string | null;
+    purl: string | null;
+    layer: string | null;
+    status: string | null;
+    cvss: number | null;
   };
-  packages: { report: number; name: string; version: string; type: string; path: string };
+  packages: {
+    report: number;
+    name: string;
+    version: string;
+    type: string;
+    path: string;
+    source: string | null;
+    source_version: string | null;
+    purl: string | null;
+    layer: string | null;
+    licences: string[] | null;
+  };
   workers: {
     id: string;
     host: string;

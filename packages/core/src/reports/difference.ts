@@ -1,4 +1,5 @@
-import type { Finding, Package, ReportContents } from './report.ts';
+import { type Finding, isFixable, type Package, type ReportContents } from './report.ts';
+import { severityRank } from './severity.ts';
 
 export interface Changes<Item> {
   readonly added: readonly Item[];
@@ -15,19 +16,50 @@ type Contents = Pick<ReportContents, 'findings' | 'packages'>;
 export function diffReports(before: Contents, after: Contents): Difference {
   return {
     findings: diffFindings(before.findings, after.findings),
-    packages: changes(before.packages, after.packages, (item) => [item.type, item.name, item.version, item.path]),
+    packages: {
+      added: missingFrom(before.packages, after.packages, packageKey),
+      removed: missingFrom(after.packages, before.packages, packageKey),
+    },
   };
 }
 
-/** A finding that outlives an upgrade of its package is the same finding. */
+/** A finding that is rated higher than before counts as added. Each copy of a package has its own entry. */
 export function diffFindings(before: readonly Finding[], after: readonly Finding[]): Changes<Finding> {
-  return changes(before, after, (finding) => [finding.id, finding.package, finding.path]);
+  const ranks = new Map<string, number>();
+  for (const finding of before) {
+    const key = findingKey(finding);
+    ranks.set(key, Math.max(ranks.get(key) ?? 0, severityRank(finding.severity)));
+  }
+  return {
+    added: after.filter((finding) => severityRank(finding.severity) > (ranks.get(findingKey(finding)) ?? -1)),
+    removed: missingFrom(after, before, findingKey),
+  };
 }
 
-function changes<Item>(before: readonly Item[], after: readonly Item[], key: (item: Item) => string[]): Changes<Item> {
-  const missingFrom = (others: readonly Item[], items: readonly Item[]): Item[] => {
-    const known = new Set(others.map((item) => key(item).join('\0')));
-    return items.filter((item) => !known.has(key(item).join('\0')));
-  };
-  return { added: missingFrom(before, after), removed: missingFrom(after, before) };
+/**
+ * A finding is an advisory in a package. The path is left out because it often holds the package's version, but an OS
+ * package is kept apart from a language package of the same name. A secret is a rule in a file.
+ */
+export function findingKey({ kind, id, package: name, path }: Finding): string {
+  return [id, name, kind === 'secret' ? path : path === '' ? 'os' : 'language'].join('\0');
+}
+
+/** By severity, then those with a fix, then by score. */
+export function worstFirst<Item extends Finding>(findings: readonly Item[]): Item[] {
+  return findings.toSorted(
+    (a, b) =>
+      severityRank(b.severity) - severityRank(a.severity) ||
+      Number(isFixable(b)) - Number(isFixable(a)) ||
+      (b.cvss ?? 0) - (a.cvss ?? 0) ||
+      a.id.localeCompare(b.id),
+  );
+}
+
+function packageKey({ type, name, version, path }: Package): string {
+  return [type, name, version, path].join('\0');
+}
+
+function missingFrom<Item>(others: readonly Item[], items: readonly Item[], key: (item: Item) => string): Item[] {
+  const known = new Set(others.map(key));
+  return items.filter((item) => !known.has(key(item)));
 }

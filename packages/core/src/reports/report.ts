@@ -20,6 +20,17 @@ export interface Finding {
   readonly fixedVersion: string | null;
   readonly title: string | null;
   readonly url: string | null;
+  // The rest is absent in reports that the first release stored. A secret has only a layer.
+  /** The ecosystem, as trivy names it. */
+  readonly type?: string | null;
+  /** The source package, or else the package. */
+  readonly source?: string | null;
+  readonly purl?: string | null;
+  /** The diff id of the layer that brought the package. */
+  readonly layer?: string | null;
+  /** trivy's fix status, such as `affected` or `will_not_fix`. */
+  readonly status?: string | null;
+  readonly cvss?: number | null;
 }
 
 export interface Package {
@@ -28,6 +39,14 @@ export interface Package {
   /** The ecosystem, as trivy names it. */
   readonly type: string;
   readonly path: string;
+  // The rest is absent in reports that the first release stored.
+  /** The source package, or else the package. */
+  readonly source?: string | null;
+  readonly sourceVersion?: string | null;
+  readonly purl?: string | null;
+  /** The diff id of the layer that brought it. */
+  readonly layer?: string | null;
+  readonly licences?: readonly string[] | null;
 }
 
 export type SeverityCounts = Readonly<Record<Severity, { readonly total: number; readonly fixable: number }>>;
@@ -122,6 +141,7 @@ function pathOf(result: JsonObject, own: unknown): string {
 }
 
 function readVulnerabilities(result: JsonObject): Finding[] {
+  const sources = new Map(objectsOf(result.Packages).map((item) => [item.Name, textOf(item.SrcName)]));
   return objectsOf(result.Vulnerabilities).map((item) => ({
     kind: 'vulnerability',
     id: textOf(item.VulnerabilityID) ?? 'unknown',
@@ -132,7 +152,26 @@ function readVulnerabilities(result: JsonObject): Finding[] {
     fixedVersion: textOf(item.FixedVersion) ?? (item.Status === 'fixed' ? 'yes' : null),
     title: textOf(item.Title),
     url: textOf(item.PrimaryURL),
+    type: textOf(result.Type),
+    source: sources.get(item.PkgName) ?? textOf(item.PkgName),
+    purl: textOf(objectOf(item.PkgIdentifier).PURL),
+    layer: layerOf(item),
+    status: textOf(item.Status),
+    cvss: cvssOf(item),
   }));
+}
+
+function layerOf(item: JsonObject): string | null {
+  return textOf(objectOf(item.Layer).DiffID);
+}
+
+/** The score from the vendor who gave the severity, or else NVD's, or else anyone's, in the newest version of CVSS. */
+function cvssOf(item: JsonObject): number | null {
+  const vendors = objectOf(item.CVSS);
+  const scores = objectsOf([vendors[textOf(item.SeveritySource) ?? ''], vendors.nvd, ...Object.values(vendors)])
+    .flatMap(({ V40Score, V3Score, V2Score }) => [V40Score, V3Score, V2Score])
+    .filter((score) => typeof score === 'number');
+  return scores.find((score) => score > 0 && score <= 10) ?? null;
 }
 
 function readSecrets(result: JsonObject, report: JsonObject): Finding[] {
@@ -149,21 +188,30 @@ function readSecrets(result: JsonObject, report: JsonObject): Finding[] {
     fixedVersion: null,
     title: textOf(item.Title),
     url: null,
+    layer: layerOf(item),
   }));
 }
 
 function readPackages(result: JsonObject): Package[] {
   return objectsOf(result.Packages).map((item) => ({
     name: textOf(item.Name) ?? '',
-    version: fullVersion(item),
+    version: fullVersion(item.Epoch, item.Version, item.Release),
     type: textOf(result.Type) ?? '',
     path: pathOf(result, item.FilePath),
+    source: textOf(item.SrcName) ?? textOf(item.Name),
+    sourceVersion:
+      textOf(item.SrcVersion) === null
+        ? fullVersion(item.Epoch, item.Version, item.Release)
+        : fullVersion(item.SrcEpoch, item.SrcVersion, item.SrcRelease),
+    purl: textOf(objectOf(item.Identifier).PURL),
+    layer: layerOf(item),
+    licences: Array.isArray(item.Licenses) ? item.Licenses.flatMap((licence) => textOf(licence) ?? []) : [],
   }));
 }
 
 /** As a finding spells it: trivy splits the epoch and the release off a package's version. */
-function fullVersion(item: JsonObject): string {
-  const epoch = typeof item.Epoch === 'number' && item.Epoch > 0 ? `${item.Epoch}:` : '';
-  const release = textOf(item.Release);
-  return `${epoch}${textOf(item.Version) ?? ''}${release === null ? '' : `-${release}`}`;
+function fullVersion(epoch: unknown, version: unknown, release: unknown): string {
+  const prefix = typeof epoch === 'number' && epoch > 0 ? `${epoch}:` : '';
+  const suffix = textOf(release) === null ? '' : `-${textOf(release)}`;
+  return `${prefix}${textOf(version) ?? ''}${suffix}`;
 }

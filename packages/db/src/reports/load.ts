@@ -46,10 +46,25 @@ export function loadFindings(db: Db, reportId: number): Promise<Finding[]> {
   return db
     .selectFrom('findings')
     .select(['kind', 'id', 'package', 'version', 'path', 'severity', 'fixed_version as fixedVersion', 'title', 'url'])
+    .select(['type', 'source', 'purl', 'layer', 'status', 'cvss'])
     .where('report', '=', reportId)
     .execute();
 }
 
 export function loadPackages(db: Db, reportId: number): Promise<Package[]> {
-  return db.selectFrom('packages').select(['name', 'version', 'type', 'path']).where('report', '=', reportId).execute();
+  return db
+    .selectFrom('packages')
+    .select([
+      'name',
+      'version',
+      'type',
+      'path',
+      'source',
+      'source_version as sourceVersion',
+      'purl',
+      'layer',
+      'licences',
+    ])
+    .where('report', '=', reportId)
+    .execute();
 }

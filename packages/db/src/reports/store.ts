@@ -35,14 +35,15 @@ export async function storeReport(tx: Db, manifestId: number, report: NewReport)
     .returning('id')
     .executeTakeFirstOrThrow();
   await sql`
-    insert into findings (report, kind, id, package, version, path, severity, fixed_version, title, url)
+    insert into findings (report, kind, id, package, version, path, severity, fixed_version, title, url,
+      type, source, purl, layer, status, cvss)
     select ${id}, f.* from json_to_recordset(${JSON.stringify(findings)}) as f (kind text, id text, package text, version text,
-      path text, severity text, "fixedVersion" text, title text, url text)`.execute(tx);
+      path text, severity text, "fixedVersion" text, title text, url text,
+      type text, source text, purl text, layer text, status text, cvss float8)`.execute(tx);
   await sql`
-    insert into packages (report, name, version, type, path)
-    select ${id}, p.* from json_to_recordset(${JSON.stringify(packages)}) as p (name text, version text, type text, path text)`.execute(
-    tx,
-  );
+    insert into packages (report, name, version, type, path, source, source_version, purl, layer, licences)
+    select ${id}, p.* from json_to_recordset(${JSON.stringify(packages)}) as p (name text, version text, type text, path text,
+      source text, "sourceVersion" text, purl text, layer text, licences text[])`.execute(tx);
   return id;
 }
 

@@ -57,6 +57,9 @@ export const ROWS = {
   '0008-gate': '',
   '0009-integrity': '',
   '0010-trust': '',
+  '0011-findings': '',
+  '0012-exploits': '',
+  '0013-search': '',
 };
 
 /** For a superuser, at the latest schema. The first rows have made-up digests, which the triggers would now refuse. */
