@@ -5,6 +5,7 @@ import { section, type ValueOf } from './schema/field.ts';
 import { choice, duration, flag, path, text } from './schema/values.ts';
 import { reviewConsole } from './sections/console.ts';
 import { db } from './sections/db.ts';
+import { feeds, vex } from './sections/feeds.ts';
 import { limits } from './sections/limits.ts';
 import { parsePattern } from './sections/pattern.ts';
 import { policy } from './sections/policy.ts';
@@ -21,10 +22,12 @@ export const root = section('The configuration of hermes.', {
   ),
   allow_unlisted_registries: flag('Whether registries that are not in `registries` may be used.', true),
   cache_url: text('Where `approve --cache` copies images: `host[:port][/prefix]`.'),
+  vex,
   server,
   db,
   trivy,
   scanner,
+  feeds,
   registries,
   log: section('The log of the services.', {
     format: choice('The form of a line.', ['json', 'journald'], 'json'),

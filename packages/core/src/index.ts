@@ -1,5 +1,7 @@
 export * from './deprecated.ts';
 export * from './errors.ts';
+export * from './feeds/feeds.ts';
+export * from './feeds/parse.ts';
 export * from './gate/attachment.ts';
 export * from './gate/copies.ts';
 export * from './gate/credentials.ts';
@@ -35,3 +37,6 @@ export * from './review/events.ts';
 export * from './review/states.ts';
 export * from './text/printable.ts';
 export * from './text/units.ts';
+export * from './vex/apply.ts';
+export { isApplicable, type VexSubject } from './vex/match.ts';
+export { parseOpenVex, type VexStatement } from './vex/openvex.ts';

@@ -7,6 +7,7 @@ export * from './console/sessions.ts';
 export * from './database.ts';
 export * from './events/follow.ts';
 export * from './events/record.ts';
+export * from './feeds/load.ts';
 export * from './gate/access.ts';
 export * from './gate/backlog.ts';
 export * from './gate/blob-facts.ts';

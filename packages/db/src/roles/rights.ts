@@ -12,6 +12,7 @@ const WRITE = 'select, insert, update, delete';
 const READ: Rights = { all: 'select' };
 const STORED: Rights = { all: 'select', scanner: 'insert' };
 const REPORT: Rights = { ci: 'select', scanner: 'select, insert' };
+const FEED: Rights = { ci: 'select', scanner: WRITE };
 const ATTACHMENT =
   'insert (repository, digest, subject, refers_to, media_type, body, config, public), update (config, public)';
 
@@ -51,6 +52,9 @@ export const TABLE_RIGHTS: Readonly<Record<string, Rights>> = {
   reports: { ci: 'select', scanner: 'select, insert, update (kept, unconfirmed), delete' },
   findings: REPORT,
   packages: REPORT,
+  feeds: FEED,
+  known_exploited: FEED,
+  epss_scores: FEED,
   job_results: { ci: 'select', scanner: 'select, insert, delete' },
   workers: { all: 'select', scanner: WRITE },
   reminders: { scanner: WRITE },

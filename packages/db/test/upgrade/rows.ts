@@ -58,7 +58,10 @@ export const ROWS = {
   '0009-integrity': '',
   '0010-trust': '',
   '0011-findings': '',
-  '0012-exploits': '',
+  '0012-exploits': `
+    insert into feeds (name, published_at, checksum) values ('kev', '2026-01-01Z', 'abc');
+    insert into known_exploited (id, added_at) values ('CVE-2021-23337', '2025-12-01Z');
+    insert into epss_scores values ('CVE-2021-23337', 0.00123)`,
   '0013-search': '',
 };
 

@@ -1,0 +1,7 @@
+const TIME = /^\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d:?\d\d))?$/i;
+
+/** A day in UTC, or a time with its zone, in the form of RFC 3339. Null for anything else. */
+export function timeOf(value: unknown): Date | null {
+  const time = typeof value === 'string' && TIME.test(value.trim()) ? new Date(value.trim()) : null;
+  return time === null || Number.isNaN(time.getTime()) ? null : time;
+}

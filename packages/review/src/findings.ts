@@ -1,0 +1,104 @@
+import type { Config } from '@hermes/config';
+import {
+  type AssessedFinding,
+  applyVex,
+  type Digest,
+  type FeedName,
+  type FeedStatus,
+  type FeedStatuses,
+  type Finding,
+  feedStatus,
+  formatPlace,
+  HermesError,
+  type HiddenFinding,
+  type ImageName,
+  type Platform,
+  type VexStatement,
+  type VexSubject,
+} from '@hermes/core';
+import { type Db, loadExploitation, loadFeeds, loadFindings, loadIndexDigests, loadSightings } from '@hermes/db';
+import { readVexFiles } from './vex.ts';
+
+/** Without these keys nothing is hidden by VEX, and the feeds count as stale. */
+export type AssessmentConfig = Partial<Pick<Config, 'vex' | 'feeds' | 'aliases'>>;
+
+interface AssessedImage {
+  readonly digest: Digest;
+  readonly platform: Platform | null;
+}
+
+export interface Assessment {
+  /** Those that count. */
+  readonly findings: readonly AssessedFinding[];
+  readonly hidden: readonly HiddenFinding[];
+  readonly feeds: FeedStatuses;
+  /** Why a VEX file cannot be read. No statement is then applied, since that file may take another's back. */
+  readonly vexProblem: string | null;
+}
+
+/**
+ * A report's findings after VEX, each with what KEV and EPSS say of it. A finding is hidden only if it is hidden in each
+ * repository of `names`. No names stands for those where the image was approved, or else all where hermes has seen it.
+ */
+export async function loadAssessedFindings(
+  db: Db,
+  config: AssessmentConfig,
+  names: readonly ImageName[],
+  platform: AssessedImage,
+  reportId: number | null,
+): Promise<Assessment> {
+  return assessFindings(db, config, names, platform, reportId === null ? [] : await loadFindings(db, reportId));
+}
+
+/** The same for findings that are not those of a stored report. */
+export async function assessFindings(
+  db: Db,
+  config: AssessmentConfig,
+  names: readonly ImageName[],
+  platform: AssessedImage,
+  reported: readonly Finding[],
+): Promise<Assessment> {
+  const { statements, vexProblem } = tryVexFiles(config.vex ?? []);
+  const subjects = statements.length === 0 ? [] : await loadVexSubjects(db, config, names, platform);
+  const { findings, hidden } = applyVex(statements, subjects, reported);
+  // The dates are read first, so that a new edition cannot vouch for the entries of the one before.
+  const feeds = await loadFeedStatuses(db, config);
+  const known = await loadExploitation(
+    db,
+    findings.map(({ id }) => id),
+  );
+  const assessed = findings.map((each) => ({ ...each, knownExploitedSince: null, epss: null, ...known.get(each.id) }));
+  return { findings: assessed, hidden, feeds, vexProblem };
+}
+
+export async function loadFeedStatuses(db: Db, { feeds }: AssessmentConfig): Promise<FeedStatuses> {
+  const stored = await loadFeeds(db);
+  const statusOf = (name: FeedName): FeedStatus =>
+    feedStatus(stored.find((feed) => feed.name === name)?.publishedAt ?? null, feeds?.max_age ?? 0, Date.now());
+  return { kev: statusOf('kev'), epss: statusOf('epss') };
+}
+
+function tryVexFiles(paths: readonly string[]): { statements: VexStatement[]; vexProblem: string | null } {
+  try {
+    return { statements: readVexFiles(paths), vexProblem: null };
+  } catch (error) {
+    if (!(error instanceof HermesError)) throw error;
+    return { statements: [], vexProblem: error.message };
+  }
+}
+
+async function loadVexSubjects(
+  db: Db,
+  { aliases = new Map() }: AssessmentConfig,
+  names: readonly ImageName[],
+  { digest, platform }: AssessedImage,
+): Promise<VexSubject[]> {
+  const sightings = await loadSightings(db, digest);
+  const approved = sightings.filter(({ approvedHere }) => approvedHere);
+  const places = names.length > 0 ? names : approved.length > 0 ? approved : sightings;
+  const digests = [digest, ...(await loadIndexDigests(db, digest))];
+  return [...new Map(places.map((place) => [formatPlace(place), place]))].map(([key, { registry, repository }]) => {
+    const tags = sightings.find((sighting) => formatPlace(sighting) === key)?.tags ?? [];
+    return { registry, repository, tags, digests, arch: platform?.arch ?? null, aliases };
+  });
+}
