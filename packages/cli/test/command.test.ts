@@ -1,13 +1,13 @@
 import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:https';
 import { join } from 'node:path';
+import { expiryTime, parseExpiry } from '@hermes/core';
 import { createCertificates, freePort, run, tempDir } from '@hermes/testkit';
 import { createDatabase } from '@hermes/testkit/vitest';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { PAGE, referencePage } from '../scripts/reference.ts';
 import Approve from '../src/commands/approve.ts';
 import { fillCacheFlag } from '../src/verdicts/cache-flag.ts';
-import { expiryTime, parseExpiry } from '../src/verdicts/expiry.ts';
 import { BIN } from './setup.ts';
 
 const dir = tempDir();

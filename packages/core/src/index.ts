@@ -34,6 +34,7 @@ export * from './reports/format.ts';
 export * from './reports/report.ts';
 export * from './reports/severity.ts';
 export * from './review/events.ts';
+export * from './review/expiry.ts';
 export * from './review/states.ts';
 export * from './text/printable.ts';
 export * from './text/units.ts';

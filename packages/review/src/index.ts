@@ -21,6 +21,7 @@ export { failedResult } from './requests/errors.ts';
 export * from './requests/requests.ts';
 export * from './scans.ts';
 export * from './upstream.ts';
+export * from './verdicts/approval.ts';
 export * from './verdicts/cautions.ts';
 export { advancePin, settlePins } from './verdicts/pins.ts';
 export {

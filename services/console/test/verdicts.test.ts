@@ -39,6 +39,17 @@ it('approves with a reason, an expiry and a copy in the cache', async () => {
   expect(world.registry.manifest('kept/registry.example/cached', manifest.digest)).toBeTruthy();
 });
 
+it('keeps the reason and the expiry through a renewal that names neither', async () => {
+  const { name, page } = await scanned('renewed');
+  const expiresAt = new Date('2999-01-31T00:00:00Z');
+  const approved = await client.press(page, 'Approve', { reason: 'ticket 7', expires: 'date', date: '2999-01-31' });
+  expect(approved.text).toContain('As it is: 2999-01-31 00:00 UTC');
+  expect((await client.press(approved, 'Renew')).text).toContain('Nothing changed');
+  expect(await world.platformsOf(name)).toMatchObject([{ reason: 'ticket 7', expiresAt }]);
+  await client.press(approved, 'Renew', { expires: 'never' });
+  expect(await world.platformsOf(name)).toMatchObject([{ reason: 'ticket 7', expiresAt: null }]);
+});
+
 it('approves nothing when the copy fails', async () => {
   const { name, page } = await scanned('uncopied');
   const restore = world.registry.intercept(({ method }) => (method === 'POST' ? { status: 403 } : undefined));
@@ -49,7 +60,7 @@ it('approves nothing when the copy fails', async () => {
 });
 
 it.each([
-  ['rescinded', 'went from scanned to rescinded'],
+  ['rescinded', 'changed from scanned to rescinded'],
   ['rescanned', 'was scanned again'],
 ])('refuses a verdict on an image that was %s meanwhile, and keeps what was typed', async (change, why) => {
   const { name, manifest, page } = await scanned(change);
@@ -71,9 +82,9 @@ it('approves the digest that was shown, not the one that its tag has moved to', 
 
 it.each([
   [{ expires: 'date' }, 'Choose the date'],
-  [{ expires: 'date', date: '2999-02-30' }, 'is not a date'],
+  [{ expires: 'date', date: '2999-02-30' }, 'is not an expiry'],
   [{ expires: 'date', date: '2001-01-01' }, 'already past'],
-  [{ expires: '999999999w' }, 'too far away'],
+  [{ expires: '999999999w' }, 'is not an expiry'],
   [{ reason: 'x'.repeat(2001), cache: 'on' }, '2000 characters at most'],
   [{ shown: 'anything' }, 'does not say what was on the screen'],
 ])('explains a form that is wrong (%#)', async (fields, why) => {

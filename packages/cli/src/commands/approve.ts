@@ -1,4 +1,5 @@
-import { type CacheLocation, parseCacheLocation, UsageError } from '@hermes/core';
+import { type CacheLocation, parseCacheLocation, parseExpiry, UsageError } from '@hermes/core';
+import { checkApprovalTerms } from '@hermes/review';
 import { Flags } from '@oclif/core';
 import { HermesCommand } from '../base/command.ts';
 import { EXIT } from '../base/failure.ts';
@@ -11,9 +12,7 @@ import { ownPlatforms, reloadPlatforms } from '../images/stored.ts';
 import { otherNamesJson } from '../show/other-names.ts';
 import { grant, type Proposal, propose, shownIn } from '../verdicts/approval.ts';
 import { fillCacheFlag } from '../verdicts/cache-flag.ts';
-import { parseExpiry } from '../verdicts/expiry.ts';
 import { followPin } from '../verdicts/pin.ts';
-import { checkBreakGlass } from '../verdicts/terms.ts';
 import { unchangedText, type VerdictResult, verdictJson, withdraw } from '../verdicts/withdrawal.ts';
 
 export default class Approve extends HermesCommand {
@@ -65,7 +64,8 @@ If a pinned tag has moved, this means the new version.`;
       expiry: flags.expires === undefined ? null : parseExpiry(flags.expires),
       breakGlass: flags['break-glass'] ?? false,
     };
-    if (asked.breakGlass) checkBreakGlass(asked);
+    if (asked.breakGlass && !asked.reason?.trim()) throw new UsageError('--break-glass needs --reason');
+    checkApprovalTerms(asked);
 
     return this.withSession(flags, async (session) => {
       await session.requireReviewer();
@@ -97,7 +97,7 @@ async function cacheLocation(session: Session, typed: string | undefined): Promi
 }
 
 async function decide(session: Session, proposal: Proposal): Promise<VerdictResult> {
-  const { name, terms, steps } = proposal;
+  const { image: name, terms, steps } = proposal;
   if (steps.length === 0) return 'unchanged';
   const { prompts } = session;
   const answer = prompts.yes ? 'YES' : await prompts.ask('Approve this image?', ['YES', 'NO', 'REJECT'], 'NO');

@@ -1,6 +1,15 @@
 import { formatImage, formatPlatform, type ImageName } from '@hermes/core';
-import { type LeadingName, reviewTransaction, type StoredPlatform, type StoredVersion } from '@hermes/db';
-import { applyVerdict, brief, copyToCache, findOtherNames, indexWarning, rejectedError } from '@hermes/review';
+import type { LeadingName, StoredPlatform, StoredVersion } from '@hermes/db';
+import {
+  type ApprovalPlan,
+  type ApprovalTerms,
+  brief,
+  findOtherNames,
+  grantApproval,
+  indexWarning,
+  planApproval,
+  rejectedError,
+} from '@hermes/review';
 import { RejectedError } from '../base/failure.ts';
 import type { Session } from '../base/session.ts';
 import { platformList } from '../images/platforms.ts';
@@ -11,15 +20,10 @@ import { label, summaryJson } from '../show/image.ts';
 import { otherNameLines } from '../show/other-names.ts';
 import { briefingLines, warningLines } from '../show/platform.ts';
 import { findingsText, timeText } from '../show/state.ts';
-import { expiryFor, planStep, type Step, type Terms } from './terms.ts';
 
 /** An approval that has been laid before the reviewer, and awaits their answer. */
-export interface Proposal {
-  readonly name: ImageName;
+export interface Proposal extends ApprovalPlan {
   readonly version: StoredVersion;
-  readonly terms: Terms;
-  /** Empty if there is nothing to do. */
-  readonly steps: readonly Step[];
   /** What was shown of each platform, by digest, for `--json`. */
   readonly briefings: ReadonlyMap<string, object>;
   /** Where else the answer REJECT would stop it being served. */
@@ -32,28 +36,32 @@ export async function propose(
   name: ImageName,
   version: StoredVersion,
   chosen: readonly StoredPlatform[],
-  terms: Terms,
+  terms: ApprovalTerms,
 ): Promise<Proposal> {
   const { db, output } = session;
   refuseRejected(name, chosen);
   const platforms = terms.breakGlass ? chosen : await scanPlatforms(session, name, version, chosen);
   refuseRejected(name, platforms);
 
-  const steps: Step[] = [];
+  const plan = await planApproval(await session.review(), {
+    image: name,
+    root: version.digest,
+    shown: platforms,
+    terms,
+  });
+  const { steps } = plan;
   const briefings = new Map<string, object>();
   const recap: string[] = [];
   for (const platform of platforms) {
-    const step = await planStep(session, name, platform, terms);
     const briefing = await brief(db, name, platform);
     const { report, difference, warnings } = briefing;
     const changes = difference && differenceJson(difference);
     briefings.set(platform.digest, { ...summaryJson(report?.summary ?? null), warnings, changes });
-    if (!step.verdict && !step.copy) {
+    if (!steps.some((step) => step.platform.digest === platform.digest)) {
       const why = terms.breakGlass ? ', which break-glass would only shorten' : '';
       output.present(`${label(name, platform)} is already ${approvedText(platform)}${why}. Nothing changed.`);
       continue;
     }
-    steps.push(step);
     output.present(...(await briefingLines(db, name, platform, briefing)));
     const findings = report === null ? 'not scanned' : findingsText(report.summary, { fixable: true });
     const cautions = warnings.map(({ kind }) => kind.replaceAll('_', ' ')).join(', ');
@@ -68,7 +76,7 @@ export async function propose(
   if (steps.length > 0) output.note(`${formatImage({ ...name, digest: version.digest })}`, ...recap);
   const otherNames = await findOtherNames(db, name, version.digest, shownIn({ steps }));
   if (!session.prompts.yes) output.note(...otherNameLines('REJECT would also stop it being served as:', otherNames));
-  return { name, version, terms, steps, briefings, otherNames };
+  return { ...plan, version, briefings, otherNames };
 }
 
 function refuseRejected(name: ImageName, platforms: readonly StoredPlatform[]): void {
@@ -80,33 +88,16 @@ function refuseRejected(name: ImageName, platforms: readonly StoredPlatform[]): 
   throw new RejectedError(`${rejectedError(name, rejected).message}${scope}`);
 }
 
-/** Carries out a YES: the copies first, so that a failed push approves nothing, then the verdicts together. */
-export async function grant(session: Session, { name, version, terms, steps }: Proposal): Promise<void> {
-  const { db, output } = session;
-  const review = await session.review();
-  const location = terms.cache;
-  for (const { platform, copy } of steps) {
-    if (!copy || location === null) continue;
-    await output.during(`Copying ${label(name, platform)} to the cache registry`, (onProgress) =>
-      copyToCache(review, { image: name, root: version.digest, platform, location, onProgress }),
-    );
-  }
-  session.signal.throwIfAborted();
-  await reviewTransaction(db, async (tx) => {
-    for (const { platform } of steps.filter(({ verdict }) => verdict)) {
-      const renews = platform.state === 'approved' && !platform.breakGlass && platform.policyRule === null;
-      await applyVerdict(tx, {
-        action: terms.breakGlass ? 'break-glass' : 'approve',
-        image: name,
-        shown: [platform],
-        actor: review.actor,
-        reason: terms.reason ?? (renews ? platform.reason : null),
-        expiresAt: expiryFor(platform, terms),
-      });
-    }
+/** Carries out a YES, and says how each platform then stands. */
+export async function grant(session: Session, proposal: Proposal): Promise<void> {
+  const { output, signal } = session;
+  const { image: name, version, terms } = proposal;
+  await grantApproval(await session.review(), proposal, {
+    signal,
+    aroundCopy: (platform, copy) => output.during(`Copying ${label(name, platform)} to the cache registry`, copy),
   });
-  for (const platform of await reloadPlatforms(session, version, shownIn({ steps }))) {
-    const copy = location === null ? '' : `, with a copy at ${platform.cacheRegistry}`;
+  for (const platform of await reloadPlatforms(session, version, shownIn(proposal))) {
+    const copy = terms.cache === null ? '' : `, with a copy at ${platform.cacheRegistry}`;
     const state = platform.state === 'approved' ? approvedText(platform) : platform.state;
     output.print(`${label(name, platform)} is now ${state}${copy}.`);
   }

@@ -8,6 +8,7 @@ import {
   printableLine,
   type State,
   storable,
+  UsageError,
 } from '@hermes/core';
 import type { StoredPlatform } from '@hermes/db';
 
@@ -43,14 +44,21 @@ export function tidyReason(given: string | null): string | null {
 }
 
 /** When the approval ends. Null for one that does not, and for any other verdict. */
-export function expiryOf({ action, expiresAt = null }: Verdict, reason: string | null): Date | null {
+export function expiryOf(
+  { action, expiresAt = null }: Pick<Verdict, 'action' | 'expiresAt'>,
+  reason: string | null,
+): Date | null {
   if (action === 'reject' || action === 'rescind') return null;
-  if (expiresAt !== null && !(expiresAt.getTime() > Date.now())) throw new HermesError('the expiry is already past');
+  if (expiresAt !== null && !(expiresAt.getTime() > Date.now())) throw new UsageError('the expiry is already past');
   if (action === 'approve') return expiresAt;
-  if (reason === null) throw new HermesError('a break-glass approval needs a reason');
+  if (reason === null) throw new UsageError('a break-glass approval needs a reason');
   const latest = new Date(Date.now() + BREAK_GLASS_LIMIT);
-  if (expiresAt !== null && expiresAt > latest) throw new HermesError('a break-glass approval lasts 24 hours at most');
+  if (expiresAt !== null && expiresAt > latest) throw breakGlassTooLongError();
   return expiresAt ?? latest;
+}
+
+export function breakGlassTooLongError(): UsageError {
+  return new UsageError('a break-glass approval lasts 24 hours at most');
 }
 
 /** Whether an ordinary approval lasts as long as a break-glass one would, which could then only shorten it. */

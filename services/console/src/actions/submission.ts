@@ -1,8 +1,15 @@
-import { formatImage, type ImageName, parseDuration, UsageError } from '@hermes/core';
+import {
+  type Digest,
+  type Expiry,
+  formatImage,
+  type ImageName,
+  parseDigest,
+  parseExpiry,
+  UsageError,
+} from '@hermes/core';
 import { loadPlatform, type StoredPlatform } from '@hermes/db';
 import { type Shown, StaleVerdictError } from '@hermes/review';
 import type { Context } from '../context.ts';
-import { parseDay } from '../http/query.ts';
 import { decodeShown, LONGEST_REASON } from '../pages/image/form.ts';
 
 export interface Submission {
@@ -41,18 +48,20 @@ export async function unchangedPlatforms(c: Context, submission: Submission): Pr
   return platforms;
 }
 
+/** The manifest or index that the form's page showed. Where the form does not say, its platform stands alone. */
+export function rootOf(submission: Submission): Digest {
+  return parseDigest(submission.form.get('root') || (shownOf(submission)[0]?.digest ?? ''));
+}
+
 export function reasonOf({ form }: Submission): string | null {
   const reason = form.get('reason')?.replaceAll('\r\n', '\n').trim() ?? '';
   if (reason.length > LONGEST_REASON) throw new UsageError(`a reason may have ${LONGEST_REASON} characters at most`);
   return reason || null;
 }
 
-export function expiryOf({ form }: Submission): Date | null {
+export function expiryOf({ form }: Submission): Expiry | null {
   const [expires, date] = [form.get('expires'), form.get('date')];
   if (!expires) return null;
   if (expires === 'date' && !date) throw new UsageError('choose the date on which the approval expires');
-  const expiry = expires === 'date' ? parseDay(date ?? '') : new Date(Date.now() + parseDuration(expires));
-  if (!(expiry.getUTCFullYear() <= 9999)) throw new UsageError('the expiry is too far away');
-  if (expiry.getTime() <= Date.now()) throw new UsageError('the expiry is already past');
-  return expiry;
+  return parseExpiry(expires === 'date' ? (date ?? '') : expires);
 }

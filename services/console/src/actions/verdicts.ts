@@ -1,43 +1,43 @@
-import { HermesError, parseDigest } from '@hermes/core';
-import type { StoredPlatform } from '@hermes/db';
+import { type CacheLocation, HermesError, parseDigest } from '@hermes/core';
 import {
+  type ApprovalTerms,
   advancePin,
   configuredCache,
   copyToCache,
-  giveVerdict,
+  grantApproval,
+  planApproval,
+  type Review,
   requireSeenAt,
-  type Verdict,
   withRegistries,
 } from '@hermes/review';
 import type { Context } from '../context.ts';
+import { Refusal } from '../http/failures.ts';
 import { redirectWithFlash } from '../http/flash.ts';
 import { hereWith, imageLink } from '../http/links.ts';
+import { imagePage } from '../pages/image/page.ts';
 import { askFirst } from './confirm.ts';
-import { expiryOf, reasonOf, type Submission, shownOf, unchangedPlatforms } from './submission.ts';
+import { expiryOf, reasonOf, rootOf, type Submission, shownOf, unchangedPlatforms } from './submission.ts';
 
-async function give(
-  c: Context,
-  submission: Submission,
-  action: 'approve' | 'break-glass',
-  terms: Pick<Verdict, 'reason' | 'expiresAt'> = { reason: reasonOf(submission) },
-): Promise<Response> {
-  const shown = shownOf(submission);
-  await giveVerdict(c.var.site.db, {
-    action,
-    image: submission.name,
-    shown,
-    actor: c.var.person.actor,
-    ...terms,
+async function give(c: Context, submission: Submission, terms: ApprovalTerms): Promise<Response> {
+  const request = { image: submission.name, shown: shownOf(submission), root: rootOf(submission), terms };
+  return asReviewer(c, async (review) => {
+    const plan = await planApproval(review, request);
+    if (plan.steps.length === 0) {
+      const why = terms.breakGlass ? 'for longer than break-glass lasts' : 'on these terms';
+      return imagePage(c, new Refusal(200, 'Nothing changed', `it is already approved ${why}`));
+    }
+    await grantApproval(review, plan);
+    return redirectWithFlash(c, hereWith(c), terms.breakGlass ? 'break-glass' : 'approve');
   });
-  return redirectWithFlash(c, hereWith(c), action);
 }
 
-export async function approve(c: Context, submission: Submission): Promise<Response> {
-  const terms = { reason: reasonOf(submission), expiresAt: expiryOf(submission) };
-  const platforms = await unchangedPlatforms(c, submission);
-  await requireSeenAt(c.var.site.db, submission.name, platforms);
-  if (submission.form.has('cache')) await copy(c, submission, platforms);
-  return give(c, submission, 'approve', terms);
+export function approve(c: Context, submission: Submission): Promise<Response> {
+  return give(c, submission, {
+    reason: reasonOf(submission),
+    expiry: expiryOf(submission),
+    breakGlass: false,
+    cache: submission.form.has('cache') ? cacheLocation(c) : null,
+  });
 }
 
 export async function breakGlass(c: Context, submission: Submission): Promise<Response> {
@@ -50,11 +50,16 @@ export async function breakGlass(c: Context, submission: Submission): Promise<Re
     consequence: `${unscanned ? 'Nothing is known of what is in it. ' : ''}This is for emergencies: it needs a reason, ends after 24 hours, and is marked everywhere.`,
     platforms,
   };
-  return askFirst(c, submission, question) ?? give(c, submission, 'break-glass');
+  const terms = { reason: reasonOf(submission), expiry: null, breakGlass: true, cache: null };
+  return askFirst(c, submission, question) ?? give(c, submission, terms);
 }
 
 export async function cache(c: Context, submission: Submission): Promise<Response> {
-  await copy(c, submission, await unchangedPlatforms(c, submission));
+  const platforms = await unchangedPlatforms(c, submission);
+  const request = { image: submission.name, root: rootOf(submission), location: cacheLocation(c) };
+  await asReviewer(c, async (review) => {
+    for (const platform of platforms) await copyToCache(review, { ...request, platform });
+  });
   return redirectWithFlash(c, hereWith(c), 'cache');
 }
 
@@ -63,13 +68,13 @@ export async function advance(c: Context, { name, form }: Submission): Promise<R
   return redirectWithFlash(c, imageLink(name), 'pin');
 }
 
-async function copy(c: Context, { name, form }: Submission, platforms: readonly StoredPlatform[]): Promise<void> {
-  const { db, config } = c.var.site;
-  const location = configuredCache(config);
+function cacheLocation(c: Context): CacheLocation {
+  const location = configuredCache(c.var.site.config);
   if (location === null) throw new HermesError('there is no cache registry: set cache_url');
-  const root = parseDigest(form.get('root') ?? '');
-  await withRegistries({ db, config }, async (registries) => {
-    const review = { db, config, registries, actor: c.var.person.actor };
-    for (const platform of platforms) await copyToCache(review, { image: name, root, platform, location });
-  });
+  return location;
+}
+
+function asReviewer<Result>(c: Context, work: (review: Review) => Promise<Result>): Promise<Result> {
+  const { db, config } = c.var.site;
+  return withRegistries({ db, config }, (registries) => work({ db, config, registries, actor: c.var.person.actor }));
 }

@@ -1,6 +1,6 @@
 import { formatPlatform, nextState, type State } from '@hermes/core';
 import type { StoredPlatform } from '@hermes/db';
-import { needsScan, outlastsBreakGlass } from '@hermes/review';
+import { keptTerms, needsScan, outlastsBreakGlass } from '@hermes/review';
 import type { Context } from '../../context.ts';
 
 import { hiddenFields, options } from '../../views/blocks.ts';
@@ -10,7 +10,7 @@ import { actionButton, actionForm, encodeShown, platformBoxes, reasonField, subm
 import { type Subject, subjectLink } from './subject.ts';
 
 const EXPIRIES = [
-  ['', 'Never'],
+  ['never', 'Never'],
   ['24h', 'In 24 hours'],
   ['7d', 'In 7 days'],
   ['30d', 'In 30 days'],
@@ -55,12 +55,13 @@ function otherPlatforms({ version, platform }: Subject, form: URLSearchParams): 
 
 function approvalTerms(c: Context, platform: StoredPlatform, form: URLSearchParams): Html {
   const { cache_url } = c.var.site.config;
-  // Renewing an approval that has an end must not make it endless by oversight.
-  const expires = form.get('expires') ?? (platform.expiresAt === null ? '' : '30d');
+  const kept = keptTerms(platform).expiresAt;
+  const unnamed = kept === null ? 'Never' : `As it is: ${kept.toISOString().slice(0, 16).replace('T', ' ')} UTC`;
+  const expiries = [['', unnamed] as const, ...EXPIRIES.filter(([, label]) => label !== unnamed)];
   const tomorrow = new Date(Date.now() + 86_400_000).toISOString().slice(0, 10);
   const cache = html`<label class="check"><input type="checkbox" name="cache" ${form.has('cache') && 'checked'}>
     <span>First copy it to <code>${cache_url}</code></span></label>`;
-  return html`<label class="field">Approval expires<select name="expires">${options(EXPIRIES, expires)}</select></label>
+  return html`<label class="field">Approval expires<select name="expires">${options(expiries, form.get('expires') ?? '')}</select></label>
     <label class="field expiry-date">At the start of (UTC)<input type="date" name="date" min="${tomorrow}" value="${form.get('date')}"></label>
     ${cache_url !== '' && platform.state !== 'approved' && cache}`;
 }

@@ -1,0 +1,157 @@
+import {
+  type CacheLocation,
+  type Digest,
+  type Expiry,
+  expiryTime,
+  type ImageName,
+  isInCache,
+  samePlace,
+} from '@hermes/core';
+import { loadDirectory, loadSightings, reviewTransaction, type StoredPlatform } from '@hermes/db';
+import { copyToCache } from '../cache/copy.ts';
+import { placeOfCopy } from '../cache/mount-source.ts';
+import type { Review } from '../context.ts';
+import { requirePlatform, requireSeenAt } from '../find.ts';
+import { isListed, openReadable } from '../upstream.ts';
+import {
+  breakGlassTooLongError,
+  expiryOf,
+  outlastsBreakGlass,
+  refuseIfStale,
+  type Shown,
+  stateAfter,
+  tidyReason,
+  type Verdict,
+} from './rules.ts';
+import { applyVerdict } from './verdict.ts';
+
+/** What a reviewer asks for. A renewal keeps the reason and the expiry that a person gave, unless these name others. */
+export interface ApprovalTerms {
+  readonly reason: string | null;
+  readonly expiry: Expiry | null;
+  readonly breakGlass: boolean;
+  /** Where to copy the image first. */
+  readonly cache: CacheLocation | null;
+}
+
+export interface ApprovalRequest {
+  readonly image: ImageName;
+  /** The manifest or index that the name resolves to. */
+  readonly root: Digest;
+  readonly shown: readonly Shown[];
+  readonly terms: ApprovalTerms;
+}
+
+/** What an approval does to one platform. */
+export interface ApprovalStep {
+  readonly platform: StoredPlatform;
+  readonly verdict: boolean;
+  readonly copy: boolean;
+}
+
+export interface ApprovalPlan extends ApprovalRequest {
+  /** Only the platforms that would change, so it is empty if there is nothing to do. */
+  readonly steps: readonly ApprovalStep[];
+}
+
+export interface ApprovalOptions {
+  /** Once it is aborted, no verdict is given. */
+  readonly signal?: AbortSignal;
+  /** Wraps each copy, for a front end that shows progress. */
+  aroundCopy?(
+    platform: StoredPlatform,
+    copy: (onProgress: (message: string) => void) => Promise<unknown>,
+  ): Promise<unknown>;
+}
+
+/** Refuses terms that no image could be approved on. A front end can call it before it scans or asks anything. */
+export function checkApprovalTerms({ reason, expiry, breakGlass }: Omit<ApprovalTerms, 'cache'>): void {
+  // Break-glass takes no end to mean a day, so "never" must be refused by name.
+  if (breakGlass && expiry !== null && expiryTime(expiry) === null) throw breakGlassTooLongError();
+  expiryOf(
+    { action: breakGlass ? 'break-glass' : 'approve', expiresAt: expiry && expiryTime(expiry) },
+    tidyReason(reason),
+  );
+}
+
+/** Works out what a person's approval would change, and refuses one that could not be given. It stores nothing. */
+export async function planApproval(review: Review, request: ApprovalRequest): Promise<ApprovalPlan> {
+  const { image, shown, terms } = request;
+  checkApprovalTerms(terms);
+  await requireSeenAt(review.db, image, shown);
+  const steps: ApprovalStep[] = [];
+  for (const seen of new Map(shown.map((each) => [each.digest, each])).values()) {
+    const name = { ...image, digest: seen.digest };
+    const platform = await requirePlatform(review.db, name);
+    const proposed = verdictOn(review, request, seen, platform);
+    refuseIfStale(proposed, name, seen, platform);
+    const verdict = await changesAnything(review, proposed, platform);
+    if (verdict) stateAfter(proposed, name, platform);
+    const copy = terms.cache !== null && !(await hasCopy(review, platform, terms.cache));
+    if (verdict || copy) steps.push({ platform, verdict, copy });
+  }
+  return { ...request, steps };
+}
+
+/** Makes the copies first, so that a failed push approves nothing, and then gives all the verdicts or none. */
+export async function grantApproval(review: Review, plan: ApprovalPlan, options: ApprovalOptions = {}): Promise<void> {
+  const { image, root, shown, steps, terms } = plan;
+  const { signal, aroundCopy = (_, copy) => copy(() => {}) } = options;
+  const location = terms.cache;
+  for (const { platform, copy } of steps) {
+    if (!copy || location === null) continue;
+    await aroundCopy(platform, (onProgress) => copyToCache(review, { image, root, platform, location, onProgress }));
+  }
+  signal?.throwIfAborted();
+  await reviewTransaction(review.db, async (tx) => {
+    for (const { platform } of steps.filter(({ verdict }) => verdict)) {
+      const seen = shown.find(({ digest }) => digest === platform.digest) ?? platform;
+      // What a renewal keeps is read again under the lock, since another person may have renewed it meanwhile.
+      const current = await requirePlatform(tx, { ...image, digest: platform.digest });
+      await applyVerdict(tx, verdictOn(review, plan, seen, current));
+    }
+  });
+}
+
+/** The reason and the expiry that an approval keeps if it names none. A rule's and those of break-glass are not kept. */
+export function keptTerms(platform: StoredPlatform): Pick<StoredPlatform, 'reason' | 'expiresAt'> {
+  const byPerson = platform.state === 'approved' && !platform.breakGlass && platform.policyRule === null;
+  return byPerson ? { reason: platform.reason, expiresAt: platform.expiresAt } : { reason: null, expiresAt: null };
+}
+
+function verdictOn(
+  { actor }: Review,
+  { image, terms }: ApprovalRequest,
+  seen: Shown,
+  platform: StoredPlatform,
+): Verdict {
+  const kept = keptTerms(platform);
+  const unnamedExpiry = terms.breakGlass ? null : kept.expiresAt;
+  return {
+    action: terms.breakGlass ? 'break-glass' : 'approve',
+    image,
+    shown: [seen],
+    actor,
+    reason: tidyReason(terms.reason) ?? kept.reason,
+    expiresAt: terms.expiry === null ? unnamedExpiry : expiryTime(terms.expiry),
+  };
+}
+
+async function changesAnything({ db, config }: Review, verdict: Verdict, platform: StoredPlatform): Promise<boolean> {
+  const { action, image, reason, expiresAt } = verdict;
+  if (action === 'break-glass') return !outlastsBreakGlass(platform, expiresAt);
+  if (platform.state !== 'approved' || platform.breakGlass || platform.flaggedAt !== null) return true;
+  if (expiresAt?.getTime() !== platform.expiresAt?.getTime()) return true;
+  if (reason !== null && reason !== platform.reason) return true;
+  const here = (await loadSightings(db, platform.digest)).find((sighting) => samePlace(sighting, image));
+  if (!here?.approvedHere) return true;
+  // A host that was forgotten is trusted again through a new approval.
+  return !isListed(config, image.registry) && !(await loadDirectory(db)).trusted.has(image.registry);
+}
+
+/** The cache registry is asked too, so that approving again mends a copy that it has lost. */
+async function hasCopy({ registries }: Review, platform: StoredPlatform, cache: CacheLocation): Promise<boolean> {
+  const place = platform.cacheRegistry === null ? null : placeOfCopy(platform.cacheRegistry);
+  if (place === null || !isInCache(place, cache)) return false;
+  return openReadable(registries, place, platform.digest).then(Boolean, () => false);
+}
