@@ -93,6 +93,27 @@ test('an upgrade changes the package, but not a finding that outlives it', () =>
   });
 });
 
+test.each([
+  ['whose path holds the version', { PkgPath: 'Django-4.2.1/METADATA' }, { PkgPath: 'Django-4.2.10/METADATA' }, 0, 0],
+  ['that is rated higher', { Severity: 'UNKNOWN' }, { Severity: 'LOW' }, 1, 0],
+  ['that is rated lower', { Severity: 'HIGH' }, { Severity: 'LOW' }, 0, 0],
+  ['in another package', {}, { PkgName: 'tls' }, 1, 1],
+  ["in a language package that has an OS package's name", {}, { PkgPath: 'node_modules/ssl' }, 1, 1],
+])('a finding %s', (_, before, after, added, removed) => {
+  const [a, b] = [before, after].map((more) => read({ Class: 'os-pkgs', Vulnerabilities: [flaw('A', more)] }));
+  const { findings } = diffReports(a, b);
+  expect([findings.added.length, findings.removed.length]).toEqual([added, removed]);
+});
+
+test("a finding has its source package, and the score of the vendor who rated it before NVD's", () => {
+  const CVSS = { nvd: { V2Score: 5, V3Score: 9.8 }, redhat: { V3Score: 7.5 } };
+  const { findings } = read({
+    Packages: [{ Name: 'ssl', SrcName: 'openssl' }],
+    Vulnerabilities: [flaw('A', { CVSS, SeveritySource: 'redhat' }), flaw('B', { CVSS }), flaw('C', { PkgName: 'z' })],
+  });
+  expect(findings.map(({ source, cvss }) => `${source} ${cvss}`)).toEqual(['openssl 7.5', 'openssl 9.8', 'z null']);
+});
+
 test('a difference is that of two sets', async () => {
   const ids = fc.subarray([...'ABCDE']);
   await forAll(ids, ids, (before, after) => {

@@ -128,6 +128,8 @@ export interface Schema {
     trivy_version: string | null;
     database_updated_at: Date | null;
     kept: Generated<boolean>;
+    reproducible: Generated<boolean>;
+    renewed_for: Date | null;
   };
   findings: {
     report: number;

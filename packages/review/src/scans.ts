@@ -2,8 +2,6 @@ import {
   type Actor,
   awaitsScan,
   type Digest,
-  diffFindings,
-  type Finding,
   formatPlatform,
   type ImageName,
   isOutdated,
@@ -14,17 +12,19 @@ import {
   type Db,
   dropReplacedReports,
   learnRootfs,
-  loadFindings,
   loadReport,
   lockReview,
   type NewReport,
   recordEvent,
+  renewReport,
   reviewTransaction,
   type StoredPlatform,
   storeReport,
   updateManifest,
 } from '@hermes/db';
 import { requirePlatform } from './find.ts';
+import type { AssessmentConfig } from './findings.ts';
+import { loadFlagged, updateFlag } from './flags.ts';
 
 /** One platform's manifest, under the name by which it is scanned or cached. */
 export type PlatformName = ImageName & { readonly digest: Digest };
@@ -36,6 +36,8 @@ export interface ScanAttempt {
   readonly before: StoredPlatform;
   /** A person forced the scan, which lifts the rejection that they were shown. */
   readonly force: boolean;
+  /** For the VEX statements that keep a finding from flagging the image. */
+  readonly config?: AssessmentConfig;
 }
 
 /** Whether trivy must run before the image can be approved. */
@@ -51,7 +53,7 @@ export async function hasOutdatedReport(db: Db, { reportId }: StoredPlatform): P
 /** Stores a report as the current one. New findings flag an approved image, which stays in service. */
 export function recordScan(
   db: Db,
-  { image, actor, before, force }: ScanAttempt,
+  { image, actor, before, force, config = {} }: ScanAttempt,
   report: NewReport,
 ): Promise<StoredPlatform> {
   return db.transaction().execute(async (tx) => {
@@ -64,14 +66,13 @@ export function recordScan(
       before.state === 'rejected' &&
       Number(now.decidedAt) === Number(before.decidedAt);
     const state = nextState(now.state, lifts ? 'force-scan' : 'scan') ?? now.state;
-    const flag = state === 'approved' ? await flagFor(tx, now, report.contents.findings) : null;
+    const told = await loadFlagged(tx, config, { image, platform: now });
     await updateManifest(tx, image.digest, {
       // An expiry that only this process's clock has seen is written by `lockReview`, with its event.
       ...(state !== now.state && { state }),
       error: null,
       scan_report: reportId,
       scanned_at: new Date(),
-      flagged_at: flag?.since ?? null,
     });
     await dropReplacedReports(tx, now.manifestId);
     await learnRootfs(tx, now.manifestId);
@@ -80,32 +81,25 @@ export function recordScan(
     const { outcome, counts } = report.contents.summary;
     if (lifts) await recordEvent(tx, { type: 'reopen', actor, image, details: { platform, from: now.state } });
     await recordEvent(tx, { type: 'scan', actor, image, details: { platform, outcome, counts, report: reportId } });
-    if (flag !== null && flag.fresh.length > 0) {
-      const findings = flag.fresh
-        .slice(0, 100)
-        .map(({ id, package: name, severity }) => ({ id, package: name, severity }));
-      await recordEvent(tx, {
-        type: 'new_findings',
-        actor,
-        image,
-        details: { platform, total: flag.fresh.length, findings },
-      });
-    }
+    await updateFlag(tx, config, { image, platform: await requirePlatform(tx, image) }, { actor, told });
     return requirePlatform(tx, image);
   });
 }
 
-/** An image is flagged while it has findings that its approval did not know of. Each of them is news once. */
-async function flagFor(
-  tx: Db,
-  platform: StoredPlatform,
-  findings: readonly Finding[],
-): Promise<{ since: Date; fresh: readonly Finding[] } | null> {
-  const absentFrom = async (reportId: number | null, among: readonly Finding[]): Promise<readonly Finding[]> =>
-    diffFindings(reportId === null ? [] : await loadFindings(tx, reportId), among).added;
-  const unknown = await absentFrom(platform.verdictReportId, findings);
-  if (unknown.length === 0) return null;
-  return { since: platform.flaggedAt ?? new Date(), fresh: await absentFrom(platform.reportId, unknown) };
+/** Renews the date of a report that a rescan found unchanged, unless another has replaced it meanwhile. */
+export function recordUnchanged(
+  db: Db,
+  { image, actor, before, config = {} }: Omit<ScanAttempt, 'force'>,
+  advisories: Date | null,
+): Promise<void> {
+  return reviewTransaction(db, async (tx) => {
+    const platform = await requirePlatform(tx, image);
+    if (platform.reportId === null || platform.reportId !== before.reportId) return;
+    await renewReport(tx, platform.reportId, advisories);
+    // The flag may still change: the image was idle, or a VEX statement came or went.
+    const named = { image, platform };
+    await updateFlag(tx, config, named, { actor, told: await loadFlagged(tx, config, named) });
+  });
 }
 
 /** Takes an errored image that still has its report back to `scanned`, with no new run of trivy. */
@@ -119,16 +113,20 @@ export function reuseReport(db: Db, image: PlatformName, actor: Actor): Promise<
   });
 }
 
-/** Stores why a scan or a cache push failed. An approved or rejected image keeps its state. */
+/** Stores why a scan or a cache push failed. An approved or rejected image keeps its state, as does any with `keepState`. */
 export function recordFailure(
   db: Db,
   image: PlatformName,
   actor: Actor,
   failure: { during: 'scan' | 'cache'; error: string },
+  { keepState = false }: { keepState?: boolean } = {},
 ): Promise<void> {
   return reviewTransaction(db, async (tx) => {
     const now = await requirePlatform(tx, image);
-    await updateManifest(tx, image.digest, { state: nextState(now.state, 'fail'), error: storable(failure.error) });
+    await updateManifest(tx, image.digest, {
+      ...(!keepState && { state: nextState(now.state, 'fail') }),
+      error: storable(failure.error),
+    });
     await recordEvent(tx, { type: 'error', actor, image, details: { ...failure, from: now.state } });
   });
 }

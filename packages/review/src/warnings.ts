@@ -8,6 +8,7 @@ import {
   isOutdated,
   type Platform,
   printableLine,
+  shortDigest,
 } from '@hermes/core';
 import type { Repacking, StoredPlatform, StoredReport, StoredVersion } from '@hermes/db';
 
@@ -18,6 +19,8 @@ export interface Warning {
     | 'outdated_report'
     | 'secrets'
     | 'stale_database'
+    | 'newer_advisories'
+    | 'not_comparable'
     | 'withheld'
     | 'repacked'
     | 'break_glass';
@@ -58,6 +61,16 @@ export function reportWarnings(report: Pick<StoredReport, 'summary' | 'note' | '
     ],
     ['secrets', secrets > 0, `It holds ${secrets} secret${secrets === 1 ? '' : 's'}.`],
     ['stale_database', age > STALE_DATABASE_AGE, `The vulnerability database behind this report is ${days} days old.`],
+  );
+}
+
+/** For an image that awaits a decision. `apart` is a predecessor whose report is on other advisories. */
+export function advisoryWarnings(isBehind: boolean, apart: StoredPlatform | null): Warning[] {
+  const cause = apart?.error ? ` Its last error: ${apart.error}` : '';
+  const other = `the approved ${apart && shortDigest(apart.digest)}, whose report is on other advisories`;
+  return thoseThatApply(
+    ['newer_advisories', isBehind, 'There are newer advisories than those behind this report. Rescan the image.'],
+    ['not_comparable', apart !== null, `Its findings cannot be compared with those of ${other}.${cause}`],
   );
 }
 

@@ -2,6 +2,8 @@ import type { Config, Logger, Service } from '@hermes/config';
 import { policyWarnings } from '@hermes/core';
 import type { Trivy } from './trivy/open-trivy.ts';
 
+export { localAdvisories } from './scan/local-advisories.ts';
+export { rescanPlatform } from './scan/rescan.ts';
 export { type ScanRequest, scanPlatform } from './scan/scan-platform.ts';
 export { scanUnstored, type UnstoredImage, type UnstoredScan } from './scan/scan-unstored.ts';
 export { TrivyUnavailableError } from './trivy/errors.ts';

@@ -1,13 +1,23 @@
 import { formatImage, HermesError, type ImageName, platformKey, shortDigest } from '@hermes/core';
 import { loadReport, type StoredPlatform, type StoredVersion } from '@hermes/db';
-import { diffStoredReports, findImage, rejectedError } from '@hermes/review';
+import {
+  areComparable,
+  diffImages,
+  findImage,
+  type NamedPlatform,
+  type PlatformName,
+  refreshReports,
+  rejectedError,
+  requirePlatform,
+} from '@hermes/review';
 import { HermesCommand } from '../base/command.ts';
+import { EXIT } from '../base/failure.ts';
 import { imageArg, PLATFORM_FLAG } from '../base/flags.ts';
 import type { Session } from '../base/session.ts';
 import { lookAfresh } from '../images/afresh.ts';
 import { resolveName } from '../images/name.ts';
 import { parseSelectors, platformList, platformsToReview, type Selectors } from '../images/platforms.ts';
-import { scanPlatforms } from '../images/scanning.ts';
+import { refresh, scanPlatforms } from '../images/scanning.ts';
 import { differenceCounts, differenceJson, differenceLines } from '../show/difference.ts';
 import { imageJson, label, machineJson, summaryJson } from '../show/image.ts';
 import { findingsText } from '../show/state.ts';
@@ -21,7 +31,7 @@ interface Side {
 export default class Diff extends HermesCommand {
   static override summary = 'Show the findings and packages that were added and removed between two images.';
   static override description =
-    `Compares each platform with its like, from the stored reports. An image with no report is scanned first.
+    `Compares each platform with its like, on the same advisories: an image with no report is scanned first, and one with an older report is rescanned. If that cannot be done, only the packages are compared, and it exits 1.
 
 If a pinned tag has moved, A means the pinned version and B the new one.`;
   static override examples = [
@@ -42,11 +52,9 @@ If a pinned tag has moved, A means the pinned version and B the new one.`;
       const to = await loadSide(session, args.b, 'candidate');
       const platforms: object[] = [];
       for (const [older, newer] of pairPlatforms(session, from, to, selectors)) {
-        const before = await describe(session, from, older, '---');
-        const after = await describe(session, to, newer, '+++');
-        const difference = await diffStoredReports(session.db, before.reportId, after.reportId);
-        this.output.print(before.line, after.line, differenceCounts(difference), ...differenceLines(difference), '');
-        platforms.push({ from: before.json, to: after.json, ...differenceJson(difference) });
+        platforms.push(
+          await compare(session, await withReport(session, from, older), await withReport(session, to, newer)),
+        );
       }
       return { from: imageJson(from.name, from.version.digest), to: imageJson(to.name, to.version.digest), platforms };
     });
@@ -79,14 +87,36 @@ function pairPlatforms(
   return pairs;
 }
 
+async function withReport(session: Session, { name, version }: Side, stored: StoredPlatform): Promise<NamedPlatform> {
+  const [platform = stored] = stored.reportId === null ? await scanPlatforms(session, name, version, [stored], {}) : [];
+  if (platform.reportId === null) throw rejectedError(name, platform);
+  return { image: { ...name, digest: platform.digest }, platform };
+}
+
+async function compare(session: Session, older: NamedPlatform, newer: NamedPlatform): Promise<object> {
+  const { db, config, output } = session;
+  await refresh(session, (options) => refreshReports(db, [older, newer], options));
+  const before = await describe(session, older.image, '---');
+  const after = await describe(session, newer.image, '+++');
+  const difference = await diffImages(db, config, before, after);
+  const comparable = await areComparable(db, before.platform, after.platform);
+  const shown = comparable ? difference : { ...difference, findings: null };
+  output.print(before.line, after.line, differenceCounts(shown), ...differenceLines(shown), '');
+  if (!comparable) {
+    process.exitCode = EXIT.failed;
+    output.warn('The findings are not compared, because the two reports are on different advisories.');
+  }
+  return { from: before.json, to: after.json, ...differenceJson(shown) };
+}
+
 async function describe(
   session: Session,
-  { name, version }: Side,
-  stored: StoredPlatform,
+  image: PlatformName,
   mark: string,
-): Promise<{ reportId: number; line: Styled; json: object }> {
-  const [platform = stored] = stored.reportId === null ? await scanPlatforms(session, name, version, [stored]) : [];
+): Promise<NamedPlatform & { line: Styled; json: object }> {
+  const platform = await requirePlatform(session.db, image);
   const { reportId, digest } = platform;
+  const name = { ...image, digest: image.tag === null ? digest : null };
   if (reportId === null) throw rejectedError(name, platform);
   const { summary } = await loadReport(session.db, reportId);
   if (summary.outcome === 'not_assessed') {
@@ -94,7 +124,8 @@ async function describe(
   }
   const findings = findingsText(summary, { fixable: true });
   return {
-    reportId,
+    image,
+    platform,
     line: styled('bold', `${mark} ${label(name, platform)} ${shortDigest(digest)}: ${findings}`),
     json: { ...machineJson(digest, platform.platform), ...summaryJson(summary) },
   };

@@ -23,6 +23,7 @@ export const COMMANDS: Readonly<Record<string, () => Promise<{ default: Command.
   'registries:forget': () => import('./registries/forget.ts'),
   reject: () => import('./reject.ts'),
   report: () => import('./report.ts'),
+  rescan: () => import('./rescan.ts'),
   rescind: () => import('./rescind.ts'),
   review: () => import('./review.ts'),
   scan: () => import('./scan.ts'),

@@ -1,18 +1,28 @@
-import { type Difference, type Finding, type Package, severityRank } from '@hermes/core';
+import { type Difference, type Finding, type Package, worstFirst } from '@hermes/core';
 import { type Cell, Table } from '../terminal/table.ts';
 import { type Line, styled } from '../terminal/text.ts';
 
-export function differenceCounts({ findings, packages }: Difference): string {
-  return `findings +${findings.added.length} -${findings.removed.length}, packages +${packages.added.length} -${packages.removed.length}`;
+/** `findings` is null where the two reports are on different advisories. */
+type Shown = Pick<Difference, 'packages'> & { readonly findings: Difference['findings'] | null };
+
+export function differenceCounts({ findings, packages }: Shown): string {
+  const counts = findings === null ? 'not compared' : `+${findings.added.length} -${findings.removed.length}`;
+  return `findings ${counts}, packages +${packages.added.length} -${packages.removed.length}`;
+}
+
+/** The findings that no person has accepted, cut short after `most` rows. */
+export function unacceptedLines(findings: readonly Finding[], most: number): Line[] {
+  if (findings.length === 0) return [];
+  const rest = findings.length > most ? [`  and ${findings.length - most} more`] : [];
+  const rows = new Table().lines(findings.slice(0, most).map(findingCells), '  ');
+  return [`New findings that no person has accepted (${findings.length}):`, ...rows, ...rest];
 }
 
 /** What was added and removed, the worst first. Each of the two lists is cut short after `most` rows. */
-export function differenceLines({ findings, packages }: Difference, most: number = Number.POSITIVE_INFINITY): Line[] {
-  const worstFirst = (items: readonly Finding[]): Finding[] =>
-    items.toSorted((a, b) => severityRank(b.severity) - severityRank(a.severity) || a.id.localeCompare(b.id));
+export function differenceLines({ findings, packages }: Shown, most: number = Number.POSITIVE_INFINITY): Line[] {
   const findingRows = [
-    ...worstFirst(findings.added).map((finding) => [styled('red', '+'), ...findingCells(finding)]),
-    ...worstFirst(findings.removed).map((finding) => [styled('green', '-'), ...findingCells(finding)]),
+    ...worstFirst(findings?.added ?? []).map((finding) => [styled('red', '+'), ...findingCells(finding)]),
+    ...worstFirst(findings?.removed ?? []).map((finding) => [styled('green', '-'), ...findingCells(finding)]),
   ];
   // By name, so that the two halves of an upgrade stand together.
   const packageRows = [
@@ -36,9 +46,9 @@ function findingCells(finding: Finding): Cell[] {
   return [finding.severity, finding.id, `${finding.package} ${finding.version}`, fix];
 }
 
-export function differenceJson({ findings, packages }: Difference): object {
+export function differenceJson({ findings, packages }: Shown): object {
   return {
-    findings: { added: findings.added.map(findingJson), removed: findings.removed.map(findingJson) },
+    findings: findings && { added: findings.added.map(findingJson), removed: findings.removed.map(findingJson) },
     packages: { added: packages.added.map(packageJson), removed: packages.removed.map(packageJson) },
   };
 }

@@ -3,7 +3,7 @@ import { type Db, loadReportTable, type StoredPlatform, type StoredReport } from
 import type { Briefing, Warning } from '@hermes/review';
 import { type Cell, Table } from '../terminal/table.ts';
 import { type Line, styled } from '../terminal/text.ts';
-import { differenceCounts, differenceLines } from './difference.ts';
+import { differenceCounts, differenceLines, unacceptedLines } from './difference.ts';
 import { heading } from './image.ts';
 import { findingsText, stateText, timeText } from './state.ts';
 
@@ -48,19 +48,21 @@ export async function briefingLines(
   db: Db,
   name: ImageName,
   platform: StoredPlatform,
-  { report, predecessor, difference, warnings }: Briefing,
+  { report, predecessor, difference, packageChanges, unaccepted, idle, warnings }: Briefing,
   more: readonly Fact[] = [],
 ): Promise<Line[]> {
+  const changes = difference ?? (packageChanges && { findings: null, packages: packageChanges });
   const since =
-    predecessor &&
-    difference &&
-    `since the approved ${shortDigest(predecessor.digest)}: ${differenceCounts(difference)}`;
+    predecessor && changes && `since the approved ${shortDigest(predecessor.digest)}: ${differenceCounts(changes)}`;
+  const unused = idle && 'no tag leads to it and nobody pulls it, so it is not rescanned or flagged';
   return [
     heading(name, platform),
-    ...factLines([...platformFacts(platform, report), ...more, ['Changes', since]]),
-    ...(difference === null ? [] : differenceLines(difference, CHANGES_SHOWN)),
+    ...factLines([...platformFacts(platform, report), ...more, ['Idle', unused], ['Changes', since]]),
+    ...(changes === null ? [] : differenceLines(changes, CHANGES_SHOWN)),
     ...warningLines(warnings),
     ...(report === null ? [] : [(await loadReportTable(db, report.id)).trimEnd()]),
+    // After the table, which would push them off the screen.
+    ...unacceptedLines(unaccepted, CHANGES_SHOWN),
     '',
   ];
 }

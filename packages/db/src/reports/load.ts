@@ -8,7 +8,10 @@ export interface StoredReport {
   readonly summary: ReportSummary;
   readonly note: string | null;
   readonly trivyVersion: string | null;
+  /** The date of the advisories that it holds for: those of its scan, or of the last rescan that found it unchanged. */
   readonly databaseUpdatedAt: Date | null;
+  /** Whether a scan of its package list was shown to reproduce it. */
+  readonly reproducible?: boolean;
   readonly createdAt: Date;
 }
 
@@ -21,7 +24,8 @@ function replaced(): HermesError {
 export function loadReport(db: Db, id: number): Promise<StoredReport> {
   return db
     .selectFrom('reports')
-    .select(['id', 'summary', 'note', 'trivy_version as trivyVersion', 'database_updated_at as databaseUpdatedAt'])
+    .select(['id', 'summary', 'note', 'trivy_version as trivyVersion', 'reproducible'])
+    .select((query) => query.fn.coalesce('renewed_for', 'database_updated_at').as('databaseUpdatedAt'))
     .select('created_at as createdAt')
     .where('id', '=', id)
     .executeTakeFirstOrThrow(replaced);

@@ -3,6 +3,7 @@ import { gzip } from 'node:zlib';
 import type { ReportContents } from '@hermes/core';
 import { sql } from 'kysely';
 import type { Db } from '../database.ts';
+import { storeUnconfirmed } from '../upkeep/scanning.ts';
 
 export interface NewReport {
   /** trivy's JSON. */
@@ -14,6 +15,8 @@ export interface NewReport {
   readonly note: string | null;
   readonly trivyVersion: string | null;
   readonly databaseUpdatedAt: Date | null;
+  /** Present if a scan of its package list reproduced it: the keys of what that scan found besides. */
+  readonly unconfirmed?: readonly string[] | undefined;
 }
 
 const compress = promisify(gzip);
@@ -44,7 +47,18 @@ export async function storeReport(tx: Db, manifestId: number, report: NewReport)
     insert into packages (report, name, version, type, path, source, source_version, purl, layer, licences)
     select ${id}, p.* from json_to_recordset(${JSON.stringify(packages)}) as p (name text, version text, type text, path text,
       source text, "sourceVersion" text, purl text, layer text, licences text[])`.execute(tx);
+  if (report.unconfirmed !== undefined) await storeUnconfirmed(tx, id, report.unconfirmed);
   return id;
+}
+
+/** Notes that a manifest's current report still holds, on the advisories of this date. */
+export async function renewReport(tx: Db, reportId: number, advisories: Date | null): Promise<void> {
+  await tx.updateTable('reports').set({ renewed_for: advisories }).where('id', '=', reportId).execute();
+  await tx
+    .updateTable('manifests')
+    .set({ scanned_at: new Date(), error: null })
+    .where('scan_report', '=', reportId)
+    .execute();
 }
 
 /** Removes a manifest's reports, but for the current one and those that a verdict was given on. */

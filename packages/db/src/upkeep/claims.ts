@@ -2,24 +2,29 @@ import { type Digest, type ImageName, imageAt, type Place } from '@hermes/core';
 import { type RawBuilder, sql } from 'kysely';
 import type { Db } from '../database.ts';
 import { PRIORITY } from '../jobs/kinds.ts';
+import { ago } from './fragments.ts';
 
 // Each of these marks what it returns, so that of several workers one gets it. None waits for a reviewer's lock.
 
-function ago(milliseconds: number): RawBuilder<Date> {
-  return sql`now() - ${milliseconds}::float8 * interval '1 millisecond'`;
-}
-
-/** The approved images that are longest overdue for a rescan: as many as bring the rescans in the queue up to `most`. */
+/**
+ * The images whose rescan is wanted, and then the approved ones that are longest overdue for one: as many as bring the
+ * rescans in the queue up to `most`.
+ */
 export async function claimRescans(tx: Db, interval: number, most: number): Promise<Digest[]> {
   const lastCheck = sql`greatest(rechecked_at, scanned_at, created_at)`;
-  const { rows } = await sql<{ digest: Digest }>`
-    update manifests set rechecked_at = now() where id = any(array(
-      select id from manifests where state = 'approved' and ${lastCheck} <= ${ago(interval)} order by ${lastCheck}
-      limit (select greatest(0, ${most} - count(*)) from pgboss.job
-        where name = 'scan' and state < 'active' and not blocked and priority = ${PRIORITY.rescan} and start_after <= now())
-      for no key update skip locked))
-    returning digest`.execute(tx);
-  return rows.map((row) => row.digest);
+  const claim = async (which: RawBuilder<unknown>, room: number): Promise<Digest[]> => {
+    const { rows } = await sql<{ digest: Digest }>`
+      update manifests set rechecked_at = now(), rescan_wanted = false where id = any(array(
+        select id from manifests where ${which}
+        limit (select greatest(0, ${room} - count(*)) from pgboss.job
+          where name = 'scan' and state < 'active' and not blocked and priority = ${PRIORITY.rescan} and start_after <= now())
+        for no key update skip locked))
+      returning digest`.execute(tx);
+    return rows.map((row) => row.digest);
+  };
+  const wanted = await claim(sql`rescan_wanted`, most);
+  const overdue = sql`state = 'approved' and not idle and ${lastCheck} <= ${ago(interval)} order by ${lastCheck}`;
+  return [...wanted, ...(await claim(overdue, most - wanted.length))];
 }
 
 /** The approved platforms of a manifest or index whose turn it is to be looked for upstream. */

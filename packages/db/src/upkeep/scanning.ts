@@ -1,6 +1,24 @@
 import type { Digest } from '@hermes/core';
 import { sql } from 'kysely';
 import type { Db } from '../database.ts';
+import { IS_TAGGED } from './fragments.ts';
+
+const IS_KEPT_CURRENT = sql`((m.state = 'approved' and not m.idle) or (m.state = 'scanned' and ${IS_TAGGED}))`;
+
+/** The images whose reports are kept current: approved ones in use, and tagged ones that await a decision. */
+export async function loadRescannable(db: Db): Promise<Digest[]> {
+  const { rows } = await sql<{ digest: Digest }>`
+    select digest from manifests m where ${IS_KEPT_CURRENT} order by scanned_at nulls first`.execute(db);
+  return rows.map((row) => row.digest);
+}
+
+/** Asks for a rescan of those whose reports are older than these advisories. Needs the review lock. */
+export async function wantRescans(tx: Db, advisories: Date): Promise<void> {
+  await sql`
+    update manifests m set rescan_wanted = true from reports r
+    where r.id = m.scan_report and coalesce(r.renewed_for, r.database_updated_at) < ${advisories}
+      and not m.rescan_wanted and ${IS_KEPT_CURRENT}`.execute(tx);
+}
 
 export interface Root {
   readonly digest: Digest;
@@ -29,6 +47,7 @@ export async function loadUnconfirmed(db: Db, reportId: number): Promise<string[
   return rows.map((row) => row.key);
 }
 
+/** Notes that a scan of a report's package list reproduces it, and finds these besides. */
 export async function storeUnconfirmed(db: Db, reportId: number, keys: readonly string[]): Promise<void> {
-  await sql`update reports set unconfirmed = ${keys} where id = ${reportId}`.execute(db);
+  await sql`update reports set reproducible = true, unconfirmed = ${keys} where id = ${reportId}`.execute(db);
 }

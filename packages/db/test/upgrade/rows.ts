@@ -57,7 +57,7 @@ export const ROWS = {
   '0008-gate': '',
   '0009-integrity': '',
   '0010-trust': '',
-  '0011-findings': '',
+  '0011-findings': `insert into unaccepted_findings values (1, 'a hash')`,
   '0012-exploits': `
     insert into feeds (name, published_at, checksum) values ('kev', '2026-01-01Z', 'abc');
     insert into known_exploited (id, added_at) values ('CVE-2021-23337', '2025-12-01Z');

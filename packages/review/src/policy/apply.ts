@@ -5,19 +5,25 @@ import {
   type Db,
   loadPlatform,
   loadReport,
+  markUnaccepted,
   recordEvent,
   reviewTransaction,
   type StoredPlatform,
   setReminder,
 } from '@hermes/db';
+import { findBehind } from '../advisories.ts';
+import { requirePlatform } from '../find.ts';
+import { loadUnaccepted, updateFlag } from '../flags.ts';
+import { areComparable, findPredecessors, type NamedPlatform } from '../predecessor.ts';
 import { hasOutdatedReport, type PlatformName } from '../scans.ts';
 import { settlePins } from '../verdicts/pins.ts';
 import { applyVerdict } from '../verdicts/verdict.ts';
-import { explainPolicy } from './explain.ts';
+import { explainPolicy, type PolicyExplanation } from './explain.ts';
 import { loadNames } from './names.ts';
 
 const HOUR = 3_600_000;
 const LONGEST_RENEWAL_LEAD = 14 * 24 * HOUR;
+const NOT_COMPARABLE = 'Its predecessor could not be brought to the same advisories, so it is left to a person.';
 
 export interface PolicyOptions {
   /** The name under which it was just scanned. */
@@ -28,7 +34,7 @@ export interface PolicyOptions {
 
 /**
  * Does what policy says of one platform, and notes when to look again. A rule approves only on a current report:
- * 'rescan' means that one would, and that the report has to be brought up to date first.
+ * 'rescan' means that the report, or its predecessor's, has to be brought up to date first.
  */
 export function applyPolicy(
   db: Db,
@@ -42,12 +48,21 @@ export function applyPolicy(
     // An approval that expired may have been all that held a tag's pin back.
     if (platform.state === 'rescinded') await settlePins(tx, { source: 'scanner', name: 'hermes' }, [digest]);
     const given = options.name ?? (await loadNames(tx, digest))[0];
-    const { effect, rule, name, lookAgainAt, summary } = await explainPolicy(tx, config, given, platform);
+    const explanation = await explainPolicy(tx, config, given, platform);
+    const { effect, rule, name, lookAgainAt, summary } = explanation;
     const lookAt = async (moment: Date | null): Promise<'done'> => {
       await setReminder(tx, 'policy', digest, moment);
       return 'done';
     };
 
+    const wasJustChecked = platform.reportId === options.currentReport;
+    if (await lacksComparison(tx, config, explanation, platform)) {
+      // No verdict is safe: a rule that would have decided, either way, may have been passed over.
+      await lookAt(retryOf(platform));
+      if (!wasJustChecked) return 'rescan';
+      await askForReview(tx, name, platform, { rule: undefined, why: NOT_COMPARABLE });
+      return 'done';
+    }
     if (effect === 'review') await askForReview(tx, name, platform, { rule: rule?.name, why: summary });
     if (effect === 'none' && platform.state === 'approved' && platform.policyRule !== null && platform.expiresAt) {
       // The rules may change in time for a renewal.
@@ -55,15 +70,33 @@ export function applyPolicy(
     }
     if (rule === null || effect === 'review' || effect === 'wait' || effect === 'none') return lookAt(lookAgainAt);
     if (effect === 'renew' && renewalOf(platform) > Date.now()) return lookAt(new Date(renewalOf(platform)));
-    const isFresh = platform.reportId === options.currentReport || isRecent(config, platform);
+    const isFresh =
+      wasJustChecked || (isRecent(config, platform) && (await findBehind(tx, [{ platform }])).length === 0);
     if (effect !== 'reject' && (!isFresh || (await hasOutdatedReport(tx, platform)))) {
       await lookAt(retryOf(platform));
       return 'rescan';
     }
     await lookAt(null);
-    await giveRuleVerdict(tx, rule, name, platform);
+    await giveRuleVerdict(tx, config, rule, { image: name, platform });
     return 'done';
   });
+}
+
+/** Whether a rule that was tried needs a predecessor whose report is on other advisories. */
+async function lacksComparison(
+  tx: Db,
+  { policy }: Config,
+  { explanations, name }: PolicyExplanation,
+  platform: StoredPlatform,
+): Promise<boolean> {
+  if (platform.state !== 'scanned' && platform.state !== 'rescinded') return false;
+  const tried = explanations.filter(({ result }) => result !== 'does_not_match' && result !== 'not_reached');
+  const comparing = policy.filter((rule) => rule.when.no_new_findings && tried.some((one) => one.rule === rule.name));
+  if (comparing.length === 0) return false;
+  for (const other of await findPredecessors(tx, name, platform)) {
+    if (!(await areComparable(tx, other.platform, platform))) return true;
+  }
+  return false;
 }
 
 function renewalOf({ expiresAt, decidedAt }: StoredPlatform): number {
@@ -80,16 +113,28 @@ function isRecent({ scanner }: Config, { scannedAt }: StoredPlatform): boolean {
   return Date.now() - Number(scannedAt) < Math.min(scanner.rescan_interval || HOUR, HOUR);
 }
 
-function giveRuleVerdict(tx: Db, rule: PolicyRule, image: PlatformName, platform: StoredPlatform): Promise<void> {
-  return applyVerdict(tx, {
+/** A rule's approval accepts nothing that was flagged, in this image or in those that it succeeds. */
+async function giveRuleVerdict(
+  tx: Db,
+  config: Config,
+  rule: PolicyRule,
+  { image, platform }: NamedPlatform,
+): Promise<void> {
+  const actor = { source: 'scanner', name: `policy:${rule.name}` } as const;
+  // Without VEX, so that a finding is still unaccepted if the statement that hides it is withdrawn.
+  const unaccepted = rule.action === 'approve' ? await loadUnaccepted(tx, {}, image, platform) : [];
+  await applyVerdict(tx, {
     action: rule.action === 'approve' ? 'approve' : 'reject',
     image,
     shown: [platform],
-    actor: { source: 'scanner', name: `policy:${rule.name}` },
+    actor,
     reason: `policy rule ${rule.name}`,
     expiresAt: rule.expires === null ? null : new Date(Date.now() + rule.expires),
     rule: rule.name,
   });
+  if (unaccepted.length === 0) return;
+  await markUnaccepted(tx, platform.manifestId, unaccepted);
+  await updateFlag(tx, config, { image, platform: await requirePlatform(tx, image) }, { actor, told: unaccepted });
 }
 
 async function askForReview(

@@ -1,6 +1,7 @@
 import { evaluatePolicy, type Finding, type ImageName, type PolicyRule, type PolicySubject } from '@hermes/core';
 import { type Db, loadFindings, loadReport, loadWithheldRepackings, type StoredPlatform } from '@hermes/db';
-import { findPredecessor, hasForeignLayers } from '../briefing.ts';
+import { hasForeignLayers } from '../briefing.ts';
+import { findComparablePredecessor } from '../predecessor.ts';
 import type { PlatformName } from '../scans.ts';
 import { loadNames } from './names.ts';
 
@@ -60,6 +61,6 @@ async function baseline(
     const excepted = new Set(rule.when.ignore.map(({ id }) => id.toUpperCase()));
     return (await loadFindings(db, platform.verdictReportId)).filter(({ id }) => !excepted.has(id.toUpperCase()));
   }
-  const reportId = (await findPredecessor(db, name, platform))?.reportId ?? null;
+  const reportId = (await findComparablePredecessor(db, name, platform))?.reportId ?? null;
   return reportId === null ? null : loadFindings(db, reportId);
 }

@@ -29,6 +29,17 @@ export async function requestScan(
   return request(database, { kind: 'scan', key: digest, job }, options);
 }
 
+/** Has a worker bring a report up to date, ahead of background work, and apply policy. Errors are as for `requestScan`. */
+export function requestRescan(
+  database: Database,
+  { image, actor }: { image: PlatformName; actor: Actor },
+  options: RequestOptions = {},
+): Promise<RequestOutcome> {
+  const { registry, repository, tag, digest } = image;
+  const job = { image: { registry, repository, tag, digest }, force: false, actor, rescan: true };
+  return request(database, { kind: 'scan', key: digest, job }, options);
+}
+
 /** Has a worker do what `observeImage` does, for a login that may not store manifests. Errors are as for `requestScan`. */
 export function requestResolve(
   database: Database,

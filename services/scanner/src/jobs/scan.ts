@@ -1,7 +1,14 @@
 import { formatImage, HermesError, messageOf } from '@hermes/core';
 import { type Jobs, type StoredPlatform, setReminder, type TakenJob } from '@hermes/db';
-import { applyPolicy, type Review, requirePlatform } from '@hermes/review';
-import { rescan } from '../scan/rescan.ts';
+import {
+  applyPolicy,
+  areComparable,
+  findPredecessors,
+  type PlatformName,
+  type Review,
+  requirePlatform,
+} from '@hermes/review';
+import { rescan, rescanPlatform } from '../scan/rescan.ts';
 import { isImageFailure, scanIfNeeded, storeFailure } from '../scan/scan-platform.ts';
 import { isPassing } from '../scan/sources.ts';
 import type { Trivy } from '../trivy/index.ts';
@@ -9,21 +16,23 @@ import type { Ending, Worker } from '../worker/worker.ts';
 import { answer, delayAfter } from './answer.ts';
 
 export async function runScan(worker: Worker, job: TakenJob<'scan'>, signal: AbortSignal): Promise<Ending<'scan'>> {
-  const { db, config, keeper, logger } = worker;
+  const { db, config, keeper, logger, scans } = worker;
   const { image, actor } = job.data;
   const review = { ...worker, actor: actor ?? worker.actor };
   let before: StoredPlatform | undefined;
   let currentReport: number | null;
   try {
-    const platform = await requirePlatform(db, image);
-    before = platform;
-    // An image that exhausts a worker's memory must not go round all the others for ever.
-    if (job.isLastTry) throw new HermesError(`${job.failures} workers in a row stopped while they were scanning it`);
-    currentReport = await keeper.use((trivy) => bringUpToDate(review, platform, job.data, { trivy, signal }));
+    currentReport = await scans.run(image.digest, async () => {
+      const platform = await requirePlatform(db, image);
+      before = platform;
+      // An image that exhausts a worker's memory must not go round all the others for ever.
+      if (job.isLastTry) throw new HermesError(`${job.failures} workers in a row stopped while they were scanning it`);
+      return keeper.use((trivy) => bringUpToDate(review, platform, job.data, { trivy, signal }));
+    });
   } catch (error) {
     if (!isImageFailure(error, signal)) throw error;
     if (before !== undefined && isNews(job, before, error)) {
-      await storeFailure(review, image, before, error);
+      await storeFailure(review, image, before, error, job.data.rescan);
       const cause = error instanceof HermesError ? error.message : error;
       logger.warn({ image: formatImage(image), error: cause }, 'a scan failed');
     }
@@ -31,7 +40,10 @@ export async function runScan(worker: Worker, job: TakenJob<'scan'>, signal: Abo
     if (!isPassing(error)) return 'done';
     return { later: { image, force: false, actor: null, rescan: true }, delay: delayAfter(error, job.postponed) };
   }
-  if (currentReport !== null) keeper.noteScan();
+  if (currentReport !== null) {
+    keeper.noteScan();
+    await refreshPredecessors(worker, image, signal);
+  }
   // Before the answer, so that a waiting reviewer is not shown a state that is about to change.
   if ((await applyPolicy(db, config, image.digest, { name: image, currentReport })) === 'rescan') {
     // This job holds the digest's place in the queue, so the rescan has to wait for its end.
@@ -39,6 +51,24 @@ export async function runScan(worker: Worker, job: TakenJob<'scan'>, signal: Abo
   }
   await answer(db, job.data, { output: null });
   return 'done';
+}
+
+/** Brings the images that a waiting one would succeed to its advisories, so that policy and people can compare them. */
+async function refreshPredecessors(worker: Worker, image: PlatformName, signal: AbortSignal): Promise<void> {
+  const { db, keeper, logger, scans } = worker;
+  const platform = await requirePlatform(db, image);
+  if (platform.state !== 'scanned' && platform.state !== 'rescinded') return;
+  for (const other of await findPredecessors(db, image, platform)) {
+    try {
+      await scans.run(other.image.digest, async () => {
+        if (await areComparable(db, await requirePlatform(db, other.image), platform)) return;
+        await keeper.use((trivy) => rescanPlatform(worker, { image: other.image, trivy, signal }));
+      });
+    } catch (error) {
+      if (!(isImageFailure(error, signal) && error instanceof HermesError)) throw error;
+      logger.warn({ image: formatImage(other.image), error: error.message }, 'a scan failed');
+    }
+  }
 }
 
 /** The id of the report that it made or checked, or null if there was nothing to do. */

@@ -16,13 +16,17 @@ import { collectBuffersWithHeap, type Repository } from '@hermes/registry';
 import type { PlatformName } from '@hermes/review';
 import { type Layout, sweepScratch, withScratch, writeLayout } from '../layout/index.ts';
 import type { Trivy } from '../trivy/index.ts';
+import { onOneDatabase } from './one-database.ts';
 import { findOsGap } from './os-gap.ts';
 import { mayBeImage, notAssessed, verifyBlobs } from './other-content.ts';
+import { checkReproduction } from './reproduce.ts';
 
 export interface AssessOptions {
   /** One that is already open. Otherwise it is opened, and its database updated, once it is needed. */
   readonly trivy?: Trivy | undefined;
   readonly signal?: AbortSignal | undefined;
+  /** Also find out whether a scan of the report's package list reproduces it. */
+  readonly checkList?: boolean;
   /** A line for each step, and a few while layers download. */
   readonly onProgress?: ((text: string) => void) | undefined;
 }
@@ -70,14 +74,21 @@ export async function assess(
 
     const trivy = opened ?? (await open());
     onProgress?.('Scanning with trivy');
-    // Read before the scan, so that an update during it cannot vouch for advisories that the scan did not have.
-    const sources = await trivy.advisorySources();
-    const body = await trivy.scanImage(directory, formatImage(image), { signal });
-    const table = (await trivy.convert(body, 'table', { signal })).toString();
-    const { version, updatedAt } = await trivy.database();
-    const report = objectOf(JSON.parse(body.toString()));
-    const contents = readReport(report, { ...gaps, ...findOsGap(report, layout.system, sources) });
-    return { body, table, contents, note: null, trivyVersion: version, databaseUpdatedAt: updatedAt };
+    const { system } = layout;
+    const { result, version, updatedAt } = await onOneDatabase(trivy, async () => {
+      // Read before the scan, so that an update during it cannot vouch for advisories that the scan did not have.
+      const sources = await trivy.advisorySources();
+      const body = await trivy.scanImage(directory, formatImage(image), { signal });
+      // If the package list cannot be scanned, that only means that rescans will be whole.
+      const listScan = options.checkList ? trivy.scanPackages(body, { signal }).catch(() => null) : null;
+      const table = await trivy.convert(body, 'table', { signal }).finally(() => listScan);
+      const report = objectOf(JSON.parse(body.toString()));
+      const contents = readReport(report, { ...gaps, ...findOsGap(report, system, sources) });
+      const fromList = await listScan;
+      const unconfirmed = fromList ? checkReproduction(report, JSON.parse(fromList.toString()), system) : undefined;
+      return { body, table: table.toString(), contents, unconfirmed };
+    });
+    return { ...result, note: null, trivyVersion: version, databaseUpdatedAt: updatedAt };
   });
 }
 

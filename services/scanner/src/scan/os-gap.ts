@@ -67,6 +67,13 @@ export function findOsGap(report: JsonObject, system: SystemFiles<string>, sourc
   return { ...gap(`the vulnerability database has no advisories for ${missingAdvisories}`), missingAdvisories };
 }
 
+/** Whether trivy may have taken Alpine's advisories from another branch than the release's, which its report does not say. */
+export function followsAnotherBranch(report: JsonObject, system: SystemFiles<string>): boolean {
+  const os = objectOf(objectOf(report.Metadata).OS);
+  const release = (textOf(os.Name) ?? '').split('.').slice(0, 2).join('.');
+  return os.Family === 'alpine' && alpineBranches(system.apkRepositories).some((branch) => branch !== release);
+}
+
 /** trivy prefers the branch of Alpine's repositories to the release, and goes by the last list that has only Alpine's. */
 function alpineBranches(lists: readonly string[]): string[] {
   const matches = lists

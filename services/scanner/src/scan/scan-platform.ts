@@ -58,6 +58,13 @@ export async function scanIfNeeded(
 export async function scanAfresh(review: Review, before: StoredPlatform, request: ScanRequest): Promise<Scanned> {
   const { db, config, actor } = review;
   const { image, force, store } = request;
+  const report = await makeReport(review, before, request);
+  return { report, platform: store ? await recordScan(db, { image, actor, before, force, config }, report) : before };
+}
+
+export async function makeReport(review: Review, before: StoredPlatform, request: ScanRequest): Promise<NewReport> {
+  const { db, config } = review;
+  const { image, store } = request;
   const stored = await loadManifestBytes(db, image, image.digest);
   const manifest = stored && parseManifest(stored.bytes);
   if (manifest?.kind !== 'image') throw unknownPlatform(image);
@@ -67,9 +74,9 @@ export async function scanAfresh(review: Review, before: StoredPlatform, request
     const origin = await downloadFromAny(review, image, before, download);
     if (store && origin !== null) await recordFetchedBlobs(db, origin, blobs);
   };
-  const report = await assess(config, image, manifest, source, request);
+  const report = await assess(config, image, manifest, source, { ...request, checkList: store });
   request.signal?.throwIfAborted();
-  return { report, platform: store ? await recordScan(db, { image, actor, before, force }, report) : before };
+  return report;
 }
 
 /** Whether a failure says anything about the image. */
@@ -82,8 +89,11 @@ export async function storeFailure(
   image: PlatformName,
   before: StoredPlatform,
   error: unknown,
+  isRescan = false,
 ): Promise<void> {
   // Someone with better credentials may have scanned it meanwhile.
   if ((await requirePlatform(db, image)).reportId !== before.reportId) return;
-  await recordFailure(db, image, actor, { during: 'scan', error: messageOf(error) });
+  // An image whose report could not be brought up to date still awaits its decision.
+  const keepState = isRescan && !needsScan(before);
+  await recordFailure(db, image, actor, { during: 'scan', error: messageOf(error) }, { keepState });
 }

@@ -5,7 +5,14 @@ import { Alarm } from '../worker/alarm.ts';
 import type { Complain } from '../worker/troubles.ts';
 import type { Worker } from '../worker/worker.ts';
 import { lookAtPolicy, warnOfExpiries } from './decisions.ts';
-import { queueForgottenNames, queueForgottenScans, queueRescans, queueWantedVoided } from './queueing.ts';
+import {
+  markIdleImages,
+  queueForgottenNames,
+  queueForgottenScans,
+  queueRescans,
+  queueWantedVoided,
+  watchAdvisories,
+} from './queueing.ts';
 
 const SECOND = 1000;
 const MINUTE = 60 * SECOND;
@@ -37,6 +44,8 @@ export function choresOf(worker: Worker): Chore[] {
       every: within(config.scanner.rescan_interval, 5 * SECOND),
       run: () => queueRescans(worker),
     },
+    { doing: 'look for new advisories', every: 2 * SECOND, run: watchAdvisories(worker) },
+    { doing: 'look for idle images', every: 5 * SECOND, run: () => markIdleImages(worker) },
     { doing: 'look for unresolved names', every: 5 * SECOND, run: () => queueForgottenNames(worker) },
     { doing: 'look for unscanned images', every: 5 * SECOND, run: () => queueForgottenScans(worker) },
     {

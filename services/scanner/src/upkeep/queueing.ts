@@ -1,5 +1,6 @@
 import { type Digest, formatImage } from '@hermes/core';
 import {
+  checkUse,
   claimRescans,
   claimUnresolved,
   claimWantedVoided,
@@ -8,7 +9,11 @@ import {
   loadPlatform,
   loadRoots,
   loadVersion,
+  noticePulls,
+  reviewTransaction,
   setReminder,
+  wakeIdleImages,
+  wantRescans,
 } from '@hermes/db';
 import { loadNames, type PlatformName } from '@hermes/review';
 import { queueScans } from '../jobs/queue.ts';
@@ -25,6 +30,26 @@ export async function queueRescans(worker: Worker): Promise<void> {
   const { rescan_interval: interval, concurrency } = worker.config.scanner;
   if (interval === 0 || !worker.keeper.ready) return;
   await queueClaimed(worker, (tx) => claimRescans(tx, interval, Math.max(BATCH, 10 * concurrency)));
+}
+
+/** Gives a periodic task that asks for rescans whenever the worker has other advisories than at its last run. */
+export function watchAdvisories({ db, config, keeper }: Worker): () => Promise<void> {
+  let seen = 0;
+  return async () => {
+    const advisories = await keeper.advisories();
+    if (advisories === null || advisories.getTime() === seen || config.scanner.rescan_interval === 0) return;
+    await reviewTransaction(db, (tx) => wantRescans(tx, advisories));
+    seen = advisories.getTime();
+  };
+}
+
+/** Stops the rescans of approved images that are out of use, and resumes them for those that are in use again. */
+export async function markIdleImages({ db, config }: Worker): Promise<'more' | null> {
+  const { idle_after: idleAfter } = config.scanner;
+  if (idleAfter === 0) return wakeIdleImages(db).then(() => null);
+  await noticePulls(db);
+  const interval = Math.max(Math.min(idleAfter / 4, config.events.retention / 2, 24 * HOUR), 500);
+  return (await checkUse(db, { idleAfter, interval, most: 10 * BATCH })) === 10 * BATCH ? 'more' : null;
 }
 
 /** A voided image that is still asked for may be back. */

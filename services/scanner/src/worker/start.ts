@@ -23,6 +23,7 @@ import { type Chore, choresOf, repeat } from '../upkeep/chores.ts';
 import { drainOutbox } from '../webhooks/drain.ts';
 import { openWebhooks, type Webhooks } from '../webhooks/post.ts';
 import { Alarm } from './alarm.ts';
+import { KeyedMutex } from './keyed-mutex.ts';
 import { TrivyKeeper } from './trivy-keeper.ts';
 import { complainTo } from './troubles.ts';
 import type { Worker } from './worker.ts';
@@ -58,6 +59,7 @@ async function work(config: Config, logger: Logger, database: Database, webhooks
     config,
     logger,
     keeper,
+    scans: new KeyedMutex(),
     registries,
     actor: { source: 'scanner', name: 'hermes' },
   };

@@ -64,6 +64,13 @@ export class TrivyKeeper {
     this.#failsInScans = false;
   }
 
+  /** The date of the advisories on disk, which another process may have replaced since the last check. */
+  async advisories(): Promise<Date | null> {
+    const updatedAt = (await this.#trivy?.database())?.updatedAt ?? null;
+    if (updatedAt !== null && Number(updatedAt) !== Number(this.status.databaseUpdatedAt)) this.#alarm.ring();
+    return updatedAt;
+  }
+
   async sweep(): Promise<void> {
     await this.#trivy?.sweep();
   }

@@ -1,6 +1,7 @@
 import type { Logger } from '@hermes/config';
 import type { Database, JobKind, Jobs, TakenJob } from '@hermes/db';
 import type { Review } from '@hermes/review';
+import type { KeyedMutex } from './keyed-mutex.ts';
 import type { TrivyKeeper } from './trivy-keeper.ts';
 
 /** What jobs and upkeep run with. */
@@ -8,6 +9,8 @@ export interface Worker extends Review {
   readonly database: Database;
   readonly logger: Logger;
   readonly keeper: TrivyKeeper;
+  /** By digest. A job also rescans its image's predecessor, which the queue does not know of. */
+  readonly scans: KeyedMutex;
 }
 
 /** What becomes of a job whose handler has returned. */

@@ -1,13 +1,12 @@
-import { gzipSync } from 'node:zlib';
 import { readReport } from '@hermes/core';
-import { loadReportBody } from '@hermes/db';
 import { recordScan } from '@hermes/review';
-import { cleanImage } from '@hermes/testkit';
+import { buildImage, cleanImage } from '@hermes/testkit';
 import { it } from 'vitest';
 import { createWorld, eventually, imageWith, REVIEWER } from './world.ts';
 
 /** Lets a day pass for the approved images, and waits for their rescan. */
 async function nextDay(world) {
+  await world.idle();
   await world.sql(
     `update manifests set created_at = created_at - interval '1 day', scanned_at = scanned_at - interval '1 day', rechecked_at = null`,
   );
@@ -78,32 +77,84 @@ export function rescans() {
     ]);
   });
 
-  it('does not download again for what a scan did not confirm, and says what it cannot confirm', async (test) => {
+  it('rescans on new advisories, renews what is unchanged, and says what it cannot confirm', async (test) => {
     const { expect } = test;
-    const world = await createWorld(test, { scanner: { rescan_interval: '10m' } });
+    const world = await createWorld(test);
     await world.startWorker();
-    const image = imageWith(1, 'ghost-free', 'doomed');
-    await world.approved(image);
-    // A package list that matches more than the image does, in this report and the next.
-    async function addGhost() {
-      const { reportId } = await world.platform(image);
-      const body = String(await loadReportBody(world.db, reportId)).replaceAll('ghost-free', 'ghost');
-      await world.sql('update reports set body = $1 where id = $2', [gzipSync(body), reportId]);
-    }
-    await world.advise({ id: 'SAMPLE-GHOST', package: 'ghost' });
-    await addGhost();
-    await nextDay(world);
-    expect([world.downloads(image), (await world.platform(image)).flaggedAt]).toEqual([2, null]);
-    await addGhost();
-    await nextDay(world);
-    expect(world.downloads(image)).toBe(2);
+    const [safe, waiting, gone] = [imageWith(1), imageWith(2, 'doomed'), imageWith(3, 'doomed')];
+    await world.approved(safe, { tag: 'safe' });
+    await world.approved(gone, { tag: 'gone', repository: 'team/gone' });
+    await world.scan(await world.observe(waiting, 'waiting', 'team/other'));
+    const [safeBefore, waitingBefore] = [await world.platform(safe), await world.platform(waiting)];
+    world.registry.deleteManifest('team/gone', gone.digest);
 
     await world.advise({ id: 'SAMPLE-LATE', package: 'doomed' });
-    world.registry.deleteManifest('team/app', image.digest);
-    await nextDay(world);
-    expect(await world.platform(image)).toMatchObject({
+    await eventually(async () => (await world.platform(safe)).scannedAt > safeBefore.scannedAt);
+    expect([world.downloads(safe), (await world.platform(safe)).reportId]).toEqual([1, safeBefore.reportId]);
+    await eventually(async () => (await world.platform(waiting)).reportId !== waitingBefore.reportId);
+    await eventually(async () => (await world.platform(gone)).error);
+    expect(await world.platform(gone)).toMatchObject({
       state: 'approved',
       error: expect.stringContaining('match SAMPLE-LATE, which could not'),
     });
+  });
+
+  it("scans whole an image whose package list loses Alpine's branch", async (test) => {
+    const { expect } = test;
+    const world = await createWorld(test);
+    await world.startWorker();
+    // trivy goes by the repositories, and the sample advisories are for 3.22.
+    const files = {
+      'etc/alpine-release': '3.21.0\n',
+      'etc/apk/repositories': 'https://mirror.example/alpine/v3.22/main\n',
+      'lib/apk/db/installed': 'P:doomed\nV:1.0.0-r0\nA:x86_64\no:doomed\n\n',
+    };
+    const image = buildImage({ files });
+    await world.approved(image);
+    await world.advise({ id: 'SAMPLE-LATE', ecosystem: 'alpine', package: 'doomed', fixed: '2.0.0-r0' });
+    await eventually(async () => (await world.platform(image)).flaggedAt);
+    expect(await world.events('new_findings')).toMatchObject([{ details: { findings: [{ id: 'SAMPLE-LATE' }] } }]);
+  });
+
+  it('brings the image in service to the advisories of its successor before a rule compares them', async (test) => {
+    const { expect } = test;
+    const policy = [{ name: 'no-worse', match: '*/**', when: { no_new_findings: true }, action: 'approve' }];
+    const world = await createWorld(test, { policy, scanner: { rescan_interval: '0s' } });
+    await world.startWorker();
+    const [served, rebuilt] = [imageWith(1, 'doomed'), imageWith(2, 'doomed')];
+    await world.approved(served);
+    await world.advise({ id: 'SAMPLE-LATE', package: 'doomed' });
+    await world.scan(await world.observe(rebuilt));
+    await world.reaches(rebuilt, 'approved');
+    for (const image of [served, rebuilt]) expect((await world.platform(image)).flaggedAt).not.toBeNull();
+  });
+
+  it('leaves an image with no tag and no pulls alone, until it is pulled again', async (test) => {
+    const { expect } = test;
+    const world = await createWorld(test, { scanner: { idle_after: '1h' } });
+    await world.startWorker();
+    const [old, tagged] = [imageWith(1, 'doomed'), imageWith(2, 'doomed')];
+    for (const image of [old, tagged]) await world.approved(image);
+    const flagged = async (image) => (await world.platform(image)).flaggedAt !== null;
+    await world.advise({ id: 'SAMPLE-1', package: 'doomed' });
+    await eventually(async () => (await flagged(old)) && flagged(tagged));
+    await world.idle();
+
+    await world.sql(`begin; set local session_replication_role = replica;
+      update manifests set created_at = now() - interval '2h', decided_at = now() - interval '2h', used_at = null,
+        use_checked_at = '-infinity'; commit`);
+    await eventually(async () => !(await flagged(old)));
+    await world.advise({ id: 'SAMPLE-2', package: 'doomed' });
+    await eventually(async () => (await world.events('new_findings', tagged)).length === 2);
+    await world.idle();
+    expect([await world.state(old), await flagged(old), world.downloads(old)]).toEqual(['approved', false, 2]);
+
+    await world.sql(
+      `insert into events (image_id, source, event_type)
+      select i.id, 'api', 'validate_approved' from images i join manifests m on m.id = i.manifest where m.digest = $1`,
+      [old.digest],
+    );
+    await eventually(() => flagged(old));
+    expect((await world.events('new_findings', old)).at(-1).details.findings).toMatchObject([{ id: 'SAMPLE-2' }]);
   });
 }

@@ -80,7 +80,8 @@ export async function createWorld({ onTestFinished }, settings = {}, { server, l
     /** Moved into place, since scans may be reading the old file. */
     async replaceAdvisories(advisories) {
       const fresh = await writeSampleDatabase(tempDir(), advisories);
-      renameSync(join(fresh, 'db', 'trivy.db'), join(folder, 'trivy', 'db', 'trivy.db'));
+      for (const file of ['trivy.db', 'metadata.json'])
+        renameSync(join(fresh, 'db', file), join(folder, 'trivy', 'db', file));
     },
 
     async startWorker(more = {}) {

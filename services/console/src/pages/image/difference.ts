@@ -1,4 +1,4 @@
-import { type Changes, type Difference, type Digest, type Finding, type Package, severityRank } from '@hermes/core';
+import { type Changes, type Difference, type Digest, type Finding, type Package, worstFirst } from '@hermes/core';
 import type { Db, StoredPlatform } from '@hermes/db';
 import { type Briefing, diffStoredReports } from '@hermes/review';
 import { imageLink } from '../../http/links.ts';
@@ -17,9 +17,14 @@ const MOST_LINES = 5;
 /** Before a verdict, what matters is how it differs from its predecessor; after one, what has come to light since. */
 export async function loadComparison(db: Db, platform: StoredPlatform, briefing: Briefing): Promise<Comparison | null> {
   const { state, reportId, verdictReportId, decidedAt } = platform;
-  const { predecessor, difference } = briefing;
+  const { predecessor, difference, unaccepted } = briefing;
   if (state === 'approved' && reportId !== null && verdictReportId !== null && reportId !== verdictReportId) {
-    return { ...(await diffStoredReports(db, verdictReportId, reportId)), predecessor: null };
+    const since = await diffStoredReports(db, verdictReportId, reportId);
+    return { ...since, findings: { ...since.findings, added: unaccepted }, predecessor: null };
+  }
+  if (state === 'approved' && unaccepted.length > 0) {
+    const packages = { added: [], removed: [] };
+    return { findings: { added: unaccepted, removed: [] }, packages, predecessor: null };
   }
   const approvedLater = state === 'approved' && Number(predecessor?.decidedAt) > Number(decidedAt);
   return predecessor && difference && !approvedLater ? { ...difference, predecessor } : null;
@@ -30,13 +35,15 @@ export function differenceCard(subject: Subject, comparison: Comparison | null):
     return (
       subject.platform.state !== 'approved' &&
       html`<section class="card toolbar"><h2>What changed</h2>
-        <span class="muted">Nothing to compare with: no other image of this repository and platform is approved.</span></section>`
+        <span class="muted">Nothing to compare with: no other image of this repository and platform is approved and has a report on the same advisories.</span></section>`
     );
   }
   const { predecessor, findings, packages } = comparison;
   const against =
     predecessor === null
-      ? 'since the report that it was approved on'
+      ? subject.platform.policyRule === null
+        ? 'since the report that it was approved on'
+        : 'that no person has accepted: a rule approved this image'
       : html`since <a href="${imageLink({ ...subject.name, tag: null, digest: predecessor.digest })}">${digestLabel(predecessor.digest)}</a>,
         approved ${predecessor.decidedAt && relativeTime(predecessor.decidedAt)}`;
   const all = (count: number, tab: string, show: string, label: string): Content =>
@@ -62,8 +69,7 @@ function column(title: string, tone: string, lines: readonly Html[], links: Cont
 }
 
 function findingLines(findings: readonly Finding[]): Html[] {
-  return findings
-    .toSorted((a, b) => severityRank(b.severity) - severityRank(a.severity))
+  return worstFirst(findings)
     .slice(0, MOST_LINES)
     .map(
       ({ severity, id, url, package: name, path }) =>

@@ -1,0 +1,68 @@
+import { type Digest, type ImageName, samePlatform } from '@hermes/core';
+import {
+  type Db,
+  loadApprovedDigests,
+  loadPlatform,
+  loadReport,
+  loadTag,
+  loadVersion,
+  type StoredPlatform,
+} from '@hermes/db';
+import { onSameAdvisories } from './advisories.ts';
+import { loadNames } from './policy/names.ts';
+import type { PlatformName } from './scans.ts';
+
+/** A platform, and a name by which it can be scanned. */
+export interface NamedPlatform {
+  readonly image: PlatformName;
+  readonly platform: StoredPlatform;
+}
+
+// Anyone can copy a manifest into any number of repositories.
+const MAX_NAMES = 20;
+
+/** The approved image that this one would succeed: the tag's pin, or the repository's last approval for the platform. */
+export async function findPredecessor(
+  db: Db,
+  name: ImageName,
+  platform: StoredPlatform,
+): Promise<StoredPlatform | null> {
+  const precedes = (other: StoredPlatform | null): boolean =>
+    other?.state === 'approved' && other.reportId !== null && other.digest !== platform.digest;
+  const tag = name.tag === null ? null : await loadTag(db, name, name.tag);
+  const pin = tag?.pinned && tag.digest !== null ? await loadVersion(db, tag.digest) : null;
+  const pinned = pin?.platforms.find((other) => precedes(other) && samePlatform(other, platform));
+  if (pinned !== undefined) return pinned;
+  for (const digest of await loadApprovedDigests(db, name, platform.declared)) {
+    const other = await loadPlatform(db, digest);
+    if (other !== null && precedes(other) && samePlatform(other, { ...platform, claimed: null })) return other;
+  }
+  return null;
+}
+
+/** Its predecessors under `name` and its other names, each once. */
+export async function findPredecessors(db: Db, name: ImageName, platform: StoredPlatform): Promise<NamedPlatform[]> {
+  const found = new Map<Digest, NamedPlatform>();
+  for (const each of [name, ...(await loadNames(db, platform.digest)).slice(0, MAX_NAMES)]) {
+    const other = await findPredecessor(db, each, platform);
+    if (other === null || found.has(other.digest)) continue;
+    found.set(other.digest, { image: { ...each, tag: null, digest: other.digest }, platform: other });
+  }
+  return [...found.values()];
+}
+
+/** Whether both have reports, and on the same advisories. */
+export async function areComparable(db: Db, a: StoredPlatform, b: StoredPlatform): Promise<boolean> {
+  if (a.reportId === null || b.reportId === null) return false;
+  return onSameAdvisories(await loadReport(db, a.reportId), await loadReport(db, b.reportId));
+}
+
+/** The predecessor, unless its findings cannot be compared with this image's. */
+export async function findComparablePredecessor(
+  db: Db,
+  name: ImageName,
+  platform: StoredPlatform,
+): Promise<StoredPlatform | null> {
+  const predecessor = await findPredecessor(db, name, platform);
+  return predecessor !== null && (await areComparable(db, predecessor, platform)) ? predecessor : null;
+}
