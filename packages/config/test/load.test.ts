@@ -48,6 +48,7 @@ test('defaults', async () => {
       concurrency: 2,
       platforms: ['linux/amd64', 'linux/arm64'],
       rescan_interval: 86_400_000,
+      idle_after: 0,
     },
     vex: [],
     feeds: {

@@ -98,3 +98,40 @@ test('allow takes the names of bars, on a rule that approves', async () => {
   await expect(withRule({ allow: ['eol'] })).rejects.toThrow(/allow.*end_of_life/s);
   await expect(withRule({ allow: ['end_of_life'], action: 'reject' })).rejects.toThrow('only for a rule that approves');
 });
+
+const ruleWith = (action, when) => configFrom({ policy: [{ name: 'a', match: '*', action, when }] });
+
+test('the conditions on new findings, exploitation and licences are read', async () => {
+  const { policy } = await load(`
+policy:
+  - name: a
+    match: "*"
+    when: { max_new_severity: Low, known_exploited: no, max_epss: 0.05, deny_licences: AGPL-* }
+    ignore: [{ package: glibc, reason: unused, until: 2027-03-31 }]
+    action: approve`);
+  expect(policy[0].when).toMatchObject({
+    max_new_severity: 'LOW',
+    known_exploited: false,
+    max_epss: 0.05,
+    deny_licences: ['AGPL-*'],
+    ignore: [{ package: 'glibc' }],
+  });
+});
+
+test.each([
+  ['approve', { min_new_severity: 'high' }, 'use max_new_severity'],
+  ['approve', { known_exploited: true }, 'for being exploited'],
+  ['reject', { max_epss: 0.5 }, 'for having low scores'],
+  ['reject', { max_new_severity: 'low' }, 'use min_new_severity'],
+  ['reject', { known_exploited: false }, 'use true'],
+  ['review', { min_new_severity: 'high', max_new_severity: 'low' }, 'could never hold'],
+  ['approve', { max_epss: 10 }, 'at most 1'],
+  ['approve', { max_epss: '10%' }, 'a number'],
+  ['approve', { max_epss: null }, 'must not be empty'],
+  ['approve', { known_exploited: null }, 'must not be empty'],
+  ['approve', { deny_licences: [] }, 'must not be empty'],
+  ['approve', { deny_licences: null }, 'must not be empty'],
+  ['approve', { max_severity: 'low', ignore: [{ reason: 'x', until: '2027-01-01' }] }, '"id" or "package"'],
+])('a rule to %s when %j is refused', async (action, when, words) => {
+  await expect(ruleWith(action, when)).rejects.toThrow(words);
+});

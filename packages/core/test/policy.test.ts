@@ -201,3 +201,92 @@ test('one more finding never wins an approval', async () => {
     return approves(findings) || !approves([...findings, extra]);
   });
 });
+
+const feedsThatAre = (state) => {
+  const status = { state, publishedAt: state === 'missing' ? null : new Date(NOW - DAY) };
+  return { feeds: { kev: status, epss: status } };
+};
+const cve = (more) => finding('HIGH', { id: 'CVE-2026-1111', ...more });
+const exploited = cve({ knownExploitedSince: new Date(0) });
+const until = (more) => ({ reason: 'unused', until: new Date(NOW + DAY), ...more });
+const excepting = (more) => ({ max_severity: 'LOW', ignore: [until(more)] });
+const libc = finding('HIGH', { package: 'libc6', source: 'glibc' });
+
+test.each([
+  [{ max_new_severity: 'LOW' }, [finding('HIGH'), finding('LOW', { id: 'CVE-2' })], [finding('HIGH')], true],
+  [{ max_new_severity: 'LOW' }, [finding('HIGH')], [finding('MEDIUM')], false],
+  [{ max_new_severity: 'HIGH' }, [finding('UNKNOWN')], [], false],
+  [{ max_new_severity: 'CRITICAL' }, [], null, false],
+  [{ min_new_severity: 'HIGH' }, [finding('HIGH')], [], true],
+  [{ min_new_severity: 'HIGH' }, [finding('CRITICAL')], [finding('CRITICAL')], false],
+  [{ min_new_severity: 'HIGH' }, [finding('CRITICAL')], null, false],
+  [{ known_exploited: true }, [exploited], null, true],
+  [{ known_exploited: true }, [cve()], null, false],
+  [{ known_exploited: false }, [exploited], null, false],
+  [{ known_exploited: false, ignore_unfixed: true }, [cve()], null, true],
+  [{ max_epss: 0.1 }, [cve({ epss: 0.1 }), finding('HIGH', { id: 'GHSA-1' })], null, true],
+  [{ max_epss: 0 }, [cve({ epss: 0.001 })], null, false],
+  [{ max_epss: 0.1 }, [cve({ epss: null })], null, false],
+  [excepting({ package: 'glibc' }), [libc], null, true],
+  [excepting({ package: 'libc*', id: 'CVE-1' }), [libc], null, true],
+  [excepting({ package: 'libc6', id: 'CVE-2' }), [libc], null, false],
+  [excepting({ package: 'libc' }), [libc], null, false],
+  [excepting({ package: '*' }), [finding('HIGH', { kind: 'secret', package: '' })], null, false],
+])('with current feeds, %#: %j', (when, findings, predecessorFindings, holds) => {
+  const result = evaluate([rule('review', when)], { findings, predecessorFindings, ...feedsThatAre('current') });
+  expect(result.rule !== null).toBe(holds);
+});
+
+test.each([
+  [[rule('approve', { known_exploited: false })]],
+  [[rule('approve', { max_epss: 0.5 })]],
+  [[rule('reject', { known_exploited: true }), rule('approve')]],
+  [[rule('review', { known_exploited: true }), rule('approve')]],
+])('only current feeds lead to an approval by %j', (rules) => {
+  const actions = ['current', 'stale', 'missing'].map((state) => evaluate(rules, feedsThatAre(state)).action);
+  expect(actions).toEqual(['approve', null, null]);
+});
+
+test('other missing data holds approvals back too, unless the rule fails anyway', () => {
+  const after = (when, changes) => evaluate([rule('reject', when), rule('approve')], changes).action;
+  expect(after({ min_new_severity: 'HIGH' }, { predecessorIsApart: true })).toBe(null);
+  expect(after({ deny_licences: ['GPL*'] }, { packages: [{ name: 'old', licences: null }] })).toBe(null);
+  expect(after({ known_exploited: true, min_severity: 'HIGH' }, {})).toBe('approve');
+  expect(after({}, { vexProblem: 'it is not JSON' })).toBe(null);
+});
+
+test.each([
+  ['GPL-3.0', true],
+  ['gpl-3.0-or-later', true],
+  ['GPL-3.0-only WITH GCC-exception-3.1', true],
+  ['LGPL-3.0', false],
+  ['AGPL-1.0', true],
+  ['MIT OR GPL-3.0', false],
+  ['AGPL-1.0 OR GPL-3.0', true],
+  ['MIT AND GPL-3.0', true],
+  ['(MIT OR ISC) AND (GPL-3.0+)', true],
+  ['MIT AND (ISC OR GPL-3.0)', false],
+  ['AGPL-3.0 or later', true],
+])('the licence %s is denied: %s', (licence, denied) => {
+  const packages = [{ name: 'lib', licences: ['Zlib', licence] }];
+  const when = { deny_licences: ['GPL-3.0', 'AGPL-*'] };
+  const actions = ['approve', 'reject'].map((action) => evaluate([rule(action, when)], { packages }).action);
+  expect(actions).toEqual(denied ? [null, 'reject'] : ['approve', null]);
+});
+
+test('only an exception that names a licence excuses it, until its end', () => {
+  const packages = [{ name: 'bash', licences: ['GPL-3.0'] }];
+  const under = (more) => evaluate([rule('approve', { deny_licences: ['GPL*'], ignore: [until(more)] })], { packages });
+  expect(under({ package: 'bash' }).action).toBe(null);
+  expect(under({ package: 'bash', id: 'GPL-3.0' })).toMatchObject({
+    action: 'approve',
+    lookAgainAt: new Date(NOW + DAY),
+  });
+});
+
+test('a rejection names the worst findings', () => {
+  const findings = ['HIGH', 'HIGH', 'HIGH', 'CRITICAL', 'LOW'].map((each, at) => finding(each, { id: `CVE-${at}` }));
+  expect(evaluate([rule('reject', { min_severity: 'HIGH' })], { findings }).reason).toBe(
+    'policy rule reject: 4 findings at high or above (CVE-3 in ssl, CVE-0 in ssl, CVE-1 in ssl and 1 more)',
+  );
+});

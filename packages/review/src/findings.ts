@@ -2,30 +2,22 @@ import type { Config } from '@hermes/config';
 import {
   type AssessedFinding,
   applyVex,
-  type Digest,
   type FeedName,
   type FeedStatus,
   type FeedStatuses,
   type Finding,
   feedStatus,
-  formatPlace,
   HermesError,
   type HiddenFinding,
   type ImageName,
-  type Platform,
   type VexStatement,
-  type VexSubject,
 } from '@hermes/core';
-import { type Db, loadExploitation, loadFeeds, loadFindings, loadIndexDigests, loadSightings } from '@hermes/db';
+import { type Db, loadExploitation, loadFeeds, loadFindings } from '@hermes/db';
 import { readVexFiles } from './vex.ts';
+import { type AssessedImage, loadVexSubjects } from './vex-subjects.ts';
 
 /** Without these keys nothing is hidden by VEX, and the feeds count as stale. */
 export type AssessmentConfig = Partial<Pick<Config, 'vex' | 'feeds' | 'aliases'>>;
-
-interface AssessedImage {
-  readonly digest: Digest;
-  readonly platform: Platform | null;
-}
 
 export interface Assessment {
   /** Those that count. */
@@ -85,20 +77,4 @@ function tryVexFiles(paths: readonly string[]): { statements: VexStatement[]; ve
     if (!(error instanceof HermesError)) throw error;
     return { statements: [], vexProblem: error.message };
   }
-}
-
-async function loadVexSubjects(
-  db: Db,
-  { aliases = new Map() }: AssessmentConfig,
-  names: readonly ImageName[],
-  { digest, platform }: AssessedImage,
-): Promise<VexSubject[]> {
-  const sightings = await loadSightings(db, digest);
-  const approved = sightings.filter(({ approvedHere }) => approvedHere);
-  const places = names.length > 0 ? names : approved.length > 0 ? approved : sightings;
-  const digests = [digest, ...(await loadIndexDigests(db, digest))];
-  return [...new Map(places.map((place) => [formatPlace(place), place]))].map(([key, { registry, repository }]) => {
-    const tags = sightings.find((sighting) => formatPlace(sighting) === key)?.tags ?? [];
-    return { registry, repository, tags, digests, arch: platform?.arch ?? null, aliases };
-  });
 }

@@ -19,6 +19,7 @@ export * from './policy/explain.ts';
 export * from './policy/names.ts';
 export { areComparable, findPredecessors, type NamedPlatform } from './predecessor.ts';
 export { askForManifest, probeManifest, readsRepository } from './probe.ts';
+export * from './reflag.ts';
 export * from './refresh.ts';
 export { failedResult } from './requests/errors.ts';
 export * from './requests/requests.ts';

@@ -4,6 +4,7 @@ import { HermesCommand } from '../base/command.ts';
 import { EXIT } from '../base/failure.ts';
 import { checkConfiguration } from '../doctor/configuration.ts';
 import { checkDatabase } from '../doctor/database.ts';
+import { checkVexFiles } from '../doctor/exploits.ts';
 import { checkRegistries } from '../doctor/registries.ts';
 import { broken, type Result } from '../doctor/result.ts';
 import { checkTrivy } from '../doctor/trivy.ts';
@@ -15,7 +16,7 @@ const COLOURS = { ok: 'green', warning: 'yellow', broken: 'red' } as const;
 export default class Doctor extends HermesCommand {
   static override summary = 'Check the set-up, and say how to mend it.';
   static override description =
-    "Checks the configuration, the database, the workers, trivy and its database's age, and the listed registries. It dials no other registry. Exits 1 if something is broken; a warning does not count.";
+    "Checks the configuration, the database, the workers, trivy and its database's age, the VEX files, the age of KEV and EPSS, and the listed registries. It dials no other registry. Exits 1 if something is broken; a warning does not count.";
   static override examples = ['hermes doctor'];
 
   protected async execute(): Promise<object> {
@@ -36,7 +37,13 @@ export default class Doctor extends HermesCommand {
 
 async function examine(config: Config): Promise<Result[]> {
   const [{ results, workerScans }, registries] = await Promise.all([checkDatabase(config), checkRegistries(config)]);
-  return [...checkConfiguration(config), ...results, ...(await checkTrivy(config, workerScans)), ...registries];
+  return [
+    ...checkConfiguration(config),
+    ...checkVexFiles(config),
+    ...results,
+    ...(await checkTrivy(config, workerScans)),
+    ...registries,
+  ];
 }
 
 function unreadable(error: unknown): Result[] {

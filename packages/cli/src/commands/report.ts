@@ -1,4 +1,5 @@
 import {
+  describeHidden,
   formatImage,
   HermesError,
   type ImageName,
@@ -8,6 +9,7 @@ import {
   UsageError,
 } from '@hermes/core';
 import { loadReport, type StoredPlatform } from '@hermes/db';
+import { loadAssessedFindings } from '@hermes/review';
 import { Flags } from '@oclif/core';
 import { HermesCommand } from '../base/command.ts';
 import { IMAGE_ARG, PLATFORM_FLAG } from '../base/flags.ts';
@@ -66,8 +68,14 @@ With --json the default format is json. A format that is JSON is printed as it i
           const why = note ?? 'trivy recognised no packages in it';
           this.output.warn(`${label(name, platform)} was not assessed, which is not the same as clean: ${why}.`);
         }
+        const hidden = describeHidden(
+          (await loadAssessedFindings(session.db, session.config, [name], platform, id)).hidden,
+        );
+        if (hidden !== null) this.output.note(`In ${label(name, platform)}, ${hidden}. The report includes them.`);
         if (chosen.length > 1) parts.push(Buffer.from(`${label(name, platform)}\n`));
-        parts.push(await convertReport(session, { report: id, format, template }));
+        parts.push(
+          await convertReport(session, { ...name, digest: platform.digest }, { report: id, format, template }),
+        );
         platforms.push({ ...machineJson(platform.digest, platform.platform), ...summaryJson(summary) });
       }
 

@@ -1,5 +1,5 @@
-import { BARS, formatImage, type ImageName, parseBar, parseSeverity } from '@hermes/core';
-import { rejectedError } from '@hermes/review';
+import { BARS, describeHidden, formatImage, type ImageName, parseBar, parseSeverity } from '@hermes/core';
+import { readVexFiles, rejectedError } from '@hermes/review';
 import { Flags } from '@oclif/core';
 import { HermesCommand } from '../base/command.ts';
 import { EXIT } from '../base/failure.ts';
@@ -64,6 +64,8 @@ A running worker does the scan. With none, or if only your own Docker login can 
             allow: (flags.allow ?? []).map(parseBar),
           };
     return this.withSession(flags, async (session) => {
+      // A file that cannot be read is an error, and not a gate that failed.
+      readVexFiles(session.config.vex);
       const name = await resolveName(session, args.image);
       const options = { force: flags.force, maxAge: gate ? session.config.scanner.rescan_interval : undefined };
       const { digest, platforms } = await scanImage(session, name, selectors, options);
@@ -92,7 +94,7 @@ async function scanImage(
       session.output.note(`${formatImage(name)} has moved. This is its candidate; the pin is ${current.digest}.`);
     return {
       digest: version.digest,
-      platforms: await Promise.all(platforms.map((each) => loadScanned(session.db, name, each))),
+      platforms: await Promise.all(platforms.map((each) => loadScanned(session, name, each))),
     };
   } catch (error) {
     if ((await session.login()).mayStore || !(error instanceof NoWorkerError || isWorkersOwnTrouble(error)))
@@ -110,6 +112,8 @@ function conclude(
 ): { gate_failure: string | null } {
   const { stored, summary, state } = scanned;
   if (stored?.state === 'rejected') output.warn(rejectedError(name, stored).message);
+  const hidden = describeHidden(scanned.hidden);
+  if (hidden !== null) output.note(`In ${label(name, scanned)}, ${hidden}. trivy's table and counts include them.`);
   const failure = gate && gateFailure(gate, scanned);
   if (gate)
     output.note(`${label(name, scanned)} ${failure === null ? 'passes the gate' : `fails the gate: ${failure}`}.`);
@@ -118,7 +122,16 @@ function conclude(
     stored: stored !== null,
     ...summaryJson(summary),
     warnings: scanned.warnings,
-    findings: scanned.findings.map(findingJson),
+    findings: scanned.findings.map((finding) => ({
+      ...findingJson(finding),
+      known_exploited_since: finding.knownExploitedSince,
+      epss: finding.epss,
+    })),
+    hidden: scanned.hidden.map(({ finding, status, ...word }) => ({
+      ...findingJson(finding),
+      vex_status: status,
+      ...word,
+    })),
   };
   return { ...document, gate_failure: failure };
 }

@@ -9,6 +9,7 @@ import {
   loadQueueStats,
   openDatabase,
 } from '@hermes/db';
+import { checkFeeds } from './exploits.ts';
 import { broken, ok, type Result, warning } from './result.ts';
 import { checkAge } from './trivy.ts';
 
@@ -36,6 +37,7 @@ export async function checkDatabase(config: Config): Promise<DatabaseResults> {
         ...(await findWrongRights(db)).map((fault) => warning('roles', fault, 'Then run "hermes db roles".')),
         ...checkWorkers(workers),
         ...(await checkQueues(db)),
+        ...(await checkFeeds(db, config)),
       ];
       return { results, workerScans: workers.some(({ problem }) => problem === null) };
     } finally {

@@ -1,4 +1,4 @@
-import { HermesError, type ReportFormat } from '@hermes/core';
+import { formatImage, HermesError, type ImageName, objectOf, type ReportFormat, withRepoDigest } from '@hermes/core';
 import { loadReportBody, loadReportTable } from '@hermes/db';
 import { requestConversion } from '@hermes/review';
 import type { Session } from '../base/session.ts';
@@ -10,12 +10,14 @@ export interface Conversion {
   readonly template?: string;
 }
 
-/** A stored report through `trivy convert`: here if this machine has trivy, or else on a worker. */
-export async function convertReport(session: Session, conversion: Conversion): Promise<Buffer> {
+/** A stored report through `trivy convert`: here if this machine has trivy, or else on a worker, under the name of its scan. */
+export async function convertReport(session: Session, image: ImageName, conversion: Conversion): Promise<Buffer> {
   const { db, config, database, signal } = session;
   const { report, format, template } = conversion;
   const { openTrivy, TrivyUnavailableError } = await import('@hermes/scanner');
-  const body = await loadReportBody(db, report);
+  const stored = objectOf(JSON.parse((await loadReportBody(db, report)).toString()));
+  // The report may have been made in another repository, or before reports had digests.
+  const body = Buffer.from(JSON.stringify(withRepoDigest(stored, formatImage(image))));
   try {
     const trivy = await openTrivy(config);
     return await session.cleansUp(trivy.convert(body, format, { template, signal }));

@@ -1,11 +1,12 @@
-import type { Digest, Finding, ImageName, Platform, ReportSummary, State } from '@hermes/core';
-import { type Db, loadFindings, type StoredPlatform } from '@hermes/db';
-import { brief, hasForeignLayers, type Warning } from '@hermes/review';
+import type { Digest, ImageName, Platform, ReportSummary, State } from '@hermes/core';
+import type { StoredPlatform } from '@hermes/db';
+import { type Assessment, brief, hasForeignLayers, loadAssessedFindings, type Warning } from '@hermes/review';
+import type { Session } from '../base/session.ts';
 import { briefingLines } from '../show/platform.ts';
 import type { Line } from '../terminal/text.ts';
 
 /** What `scan` tells of one platform. */
-export interface Scanned {
+export interface Scanned extends Assessment {
   readonly digest: Digest;
   readonly platform: Platform | null;
   readonly state: State;
@@ -13,7 +14,6 @@ export interface Scanned {
   readonly stored: StoredPlatform | null;
   /** Null for a rejected image that has no report. */
   readonly summary: ReportSummary | null;
-  readonly findings: readonly Finding[];
   readonly foreignLayers: boolean;
   readonly warnings: readonly Warning[];
   readonly lines: readonly Line[];
@@ -25,8 +25,8 @@ export interface ScannedImage {
   readonly platforms: readonly Scanned[];
 }
 
-export async function loadScanned(db: Db, name: ImageName, stored: StoredPlatform): Promise<Scanned> {
-  const briefing = await brief(db, name, stored);
+export async function loadScanned({ db, config }: Session, name: ImageName, stored: StoredPlatform): Promise<Scanned> {
+  const briefing = await brief(db, name, stored, config);
   const { report, warnings } = briefing;
   const { digest, platform, state } = stored;
   return {
@@ -35,7 +35,7 @@ export async function loadScanned(db: Db, name: ImageName, stored: StoredPlatfor
     state,
     stored,
     summary: report?.summary ?? null,
-    findings: report === null ? [] : await loadFindings(db, report.id),
+    ...(await loadAssessedFindings(db, config, [name], stored, report?.id ?? null)),
     foreignLayers: await hasForeignLayers(db, name, stored),
     warnings,
     lines: await briefingLines(db, name, stored, briefing),

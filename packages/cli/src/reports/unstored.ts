@@ -1,6 +1,13 @@
 import { type Digest, type ImageName, referenceOf, type State } from '@hermes/core';
 import { type Db, loadPlatform, loadTag, loadVersion, type StoredPlatform } from '@hermes/db';
-import { foreignLayerWarnings, hasOutdatedReport, reportWarnings, withOwnAccess } from '@hermes/review';
+import {
+  type Assessment,
+  assessFindings,
+  foreignLayerWarnings,
+  hasOutdatedReport,
+  reportWarnings,
+  withOwnAccess,
+} from '@hermes/review';
 import { scanUnstored, type UnstoredScan } from '@hermes/scanner';
 import type { Session } from '../base/session.ts';
 import { platformsToReview, type Selectors } from '../images/platforms.ts';
@@ -27,7 +34,7 @@ export async function scanHere(
   const isDue = async (platform: StoredPlatform): Promise<boolean> =>
     wantsScan(platform, options) || (platform.state !== 'rejected' && (await hasOutdatedReport(db, platform)));
   if (known && !rejectedName && !(await Promise.all(known.map(isDue))).includes(true)) {
-    return { digest, platforms: await Promise.all(known.map((platform) => loadScanned(db, name, platform))) };
+    return { digest, platforms: await Promise.all(known.map((platform) => loadScanned(session, name, platform))) };
   }
 
   const { scans } = await output.during('Scanning it here, with no worker', (onProgress) =>
@@ -37,7 +44,8 @@ export async function scanHere(
   const platforms: Scanned[] = [];
   for (const scan of scans) {
     const rejected = rejectedName || (await isRejectedStub(db, name, [scan.digest]));
-    platforms.push(describe(name, scan, rejected ? 'rejected' : await stateOf(db, scan.digest)));
+    const assessment = await assessFindings(db, config, [name], scan, scan.report.contents.findings);
+    platforms.push(describe(name, scan, assessment, rejected ? 'rejected' : await stateOf(db, scan.digest)));
   }
   return { digest, platforms };
 }
@@ -52,8 +60,13 @@ async function stateOf(db: Db, digest: Digest): Promise<State> {
   return (await loadPlatform(db, digest))?.state ?? 'queued';
 }
 
-function describe(name: ImageName, { digest, platform, report, foreignLayers }: UnstoredScan, state: State): Scanned {
-  const { summary, findings } = report.contents;
+function describe(
+  name: ImageName,
+  { digest, platform, report, foreignLayers }: UnstoredScan,
+  assessment: Assessment,
+  state: State,
+): Scanned {
+  const { summary } = report.contents;
   const warnings = [...reportWarnings({ ...report, summary }), ...foreignLayerWarnings(platform, foreignLayers)];
   const facts = factLines([
     ['Digest', digest],
@@ -62,5 +75,5 @@ function describe(name: ImageName, { digest, platform, report, foreignLayers }: 
     ['Findings', findingsText(summary, { fixable: true })],
   ]);
   const lines = [heading(name, { digest, platform }), ...facts, ...warningLines(warnings), report.table.trimEnd(), ''];
-  return { digest, platform, state, stored: null, summary, findings, foreignLayers, warnings, lines };
+  return { digest, platform, state, stored: null, summary, ...assessment, foreignLayers, warnings, lines };
 }

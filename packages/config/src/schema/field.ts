@@ -1,7 +1,7 @@
 import { type JsonObject, objectOf } from '@hermes/core';
 import type { Key } from '../sources/origin.ts';
 
-type JsonType = 'object' | 'array' | 'string' | 'integer' | 'boolean';
+type JsonType = 'object' | 'array' | 'string' | 'integer' | 'number' | 'boolean';
 
 /** The part of JSON Schema that the configuration uses. */
 export interface Schema {

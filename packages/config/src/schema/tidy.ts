@@ -35,6 +35,7 @@ function tidyText(value: string, schema: Schema): unknown {
   if (schema.writeOnly) return value;
   const text = value.trim();
   if (schema.type === 'integer') return /^[-+]?\d+(_\d{3})*$/.test(text) ? Number(text.replaceAll('_', '')) : text;
+  if (schema.type === 'number') return /^-?\d*\.?\d+(e[-+]?\d+)?$/i.test(text) ? Number(text) : text;
   if (schema.type === 'boolean') {
     if (/^(true|yes|y|on|1)$/i.test(text)) return true;
     return /^(false|no|n|off|0)$/i.test(text) ? false : text;

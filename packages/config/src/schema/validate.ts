@@ -10,6 +10,7 @@ const TYPES: Readonly<Record<string, string>> = {
   array: 'a list',
   string: 'text; put it in quotes if it starts with a bracket',
   integer: 'a whole number',
+  number: 'a number, such as 0.1',
   boolean: 'true or false',
   'array,string': 'a pattern or a list of patterns',
   'string,integer': 'a number with its unit',

@@ -1,28 +1,14 @@
-import { type Digest, shortDigest } from '../names/digest.ts';
-import { formatImage, type ImageName } from '../names/reference.ts';
-import type { Finding } from '../reports/report.ts';
-import { awaitsScan, type State } from '../review/states.ts';
-import { barsOf, type Coverage, describeBars } from './bars.ts';
-import { type Check, checkAge, checkFindings } from './conditions.ts';
-import { matchesPattern } from './match.ts';
+import { shortDigest } from '../names/digest.ts';
+import { formatImage } from '../names/reference.ts';
+import { awaitsScan } from '../review/states.ts';
+import { printableLine } from '../text/printable.ts';
+import { describeHidden } from '../vex/apply.ts';
+import { barsOf, describeBars } from './bars.ts';
+import { checkAge, checkFindings } from './conditions.ts';
+import { checkLicences } from './licences.ts';
+import { coveredNames } from './match.ts';
 import { type PolicyRule, ruleDefect } from './rule.ts';
-
-/** One platform's manifest, as policy sees it. Its outcome is null if there is no report. */
-export interface PolicySubject extends Omit<Coverage, 'foreignLayers'> {
-  /** Where hermes has itself seen it. A rule matches if it covers any of them. */
-  readonly names: readonly ImageName[];
-  readonly state: State;
-  readonly findings: readonly Finding[];
-  /** Null if there is no approved predecessor. */
-  readonly predecessorFindings: readonly Finding[] | null;
-  readonly firstSeenAt: Date;
-  /** A person rejected or rescinded it, and none has approved it since. */
-  readonly withheld: boolean;
-  /** An image of which the same is true, and whose config or diff ids this one has. */
-  readonly repacks?: Digest | undefined;
-  /** It has foreign layers, which the scan did not see. */
-  readonly incomplete: boolean;
-}
+import type { PolicySubject } from './subject.ts';
 
 export interface RuleExplanation {
   readonly rule: string;
@@ -36,66 +22,87 @@ export interface PolicyResult {
   readonly rule: PolicyRule | null;
   /** What to do. For an approved image, `approve` means that the rule still holds, and it is never `reject`. */
   readonly action: PolicyRule['action'] | null;
-  /** The soonest that a rule which was too early, ahead of the deciding one, is past its `min_age`. */
+  /** What a verdict by that rule gives as its reason. A rejection names the findings. */
+  readonly reason?: string;
+  /** The soonest that a `min_age` passes or an exception ends, in the rules that were reached. */
   readonly lookAgainAt: Date | null;
   /** One for each rule, in order. */
   readonly explanations: readonly RuleExplanation[];
 }
 
-/** `now` is in milliseconds since the epoch. */
-export function evaluatePolicy(rules: readonly PolicyRule[], subject: PolicySubject, now: number): PolicyResult {
-  const trials = rules.map((rule) => tryRule(rule, subject, now));
-  const first = trials.findIndex(({ explanation }) => explanation.result === 'decides');
-  const reached = first === -1 ? trials : trials.slice(0, first + 1);
-  const waits = reached.flatMap(({ waitsUntil }) => waitsUntil ?? []);
-  const rule = rules[first] ?? null;
-  const skipped = rules
-    .slice(reached.length)
-    .map(({ name }): RuleExplanation => ({ rule: name, result: 'not_reached', reasons: ['an earlier rule decides'] }));
-  return {
-    rule,
-    action: rule === null ? null : sparesApproval(rule, subject) ? 'review' : rule.action,
-    lookAgainAt: waits.length > 0 ? new Date(Math.min(...waits)) : null,
-    explanations: [...reached.map(({ explanation }) => explanation), ...skipped],
-  };
+/**
+ * `now` is in milliseconds since the epoch. The subject may differ by rule, since the predecessor and the VEX statements
+ * depend on the names that a rule covers.
+ */
+export function evaluatePolicy(
+  rules: readonly PolicyRule[],
+  subject: PolicySubject | ((rule: PolicyRule) => PolicySubject),
+  now: number,
+): PolicyResult {
+  const explanations: RuleExplanation[] = [];
+  const moments: number[] = [];
+  let decision: Pick<PolicyResult, 'rule' | 'action' | 'reason'> = { rule: null, action: null };
+  let inDoubt: PolicyRule | null = null;
+  for (const rule of rules) {
+    if (decision.rule !== null) {
+      explanations.push({ rule: rule.name, result: 'not_reached', reasons: ['an earlier rule decides'] });
+      continue;
+    }
+    const image = typeof subject === 'function' ? subject(rule) : subject;
+    const { result, reasons, found = [], changesAt = [], mayHold } = tryRule(rule, image, inDoubt, now);
+    explanations.push({ rule: rule.name, result, reasons });
+    moments.push(...changesAt);
+    if (mayHold && rule.action !== 'approve') inDoubt ??= rule;
+    if (result !== 'decides') continue;
+    const grounds = rule.action === 'reject' && found.length > 0 ? `: ${found.join('; ')}` : '';
+    const action = sparesApproval(rule, image) ? 'review' : rule.action;
+    decision = { rule, action, reason: `policy rule ${rule.name}${grounds}` };
+  }
+  return { ...decision, explanations, lookAgainAt: moments.length > 0 ? new Date(Math.min(...moments)) : null };
 }
 
-interface Trial {
-  readonly explanation: RuleExplanation;
-  readonly waitsUntil?: number;
+interface Trial extends Omit<RuleExplanation, 'rule'> {
+  readonly found?: readonly string[];
+  /** When time alone may change the result. */
+  readonly changesAt?: readonly number[];
+  /** Only missing or stale data keeps it from holding. */
+  readonly mayHold?: boolean;
 }
 
-function tryRule(rule: PolicyRule, subject: PolicySubject, now: number): Trial {
-  const explain = (result: RuleExplanation['result'], reasons: string[]): Trial => ({
-    explanation: { rule: rule.name, result, reasons },
-  });
-  const name = subject.names.find((one) => rule.match.some((pattern) => matchesPattern(pattern, one)));
-  if (name === undefined)
-    return explain('does_not_match', [`match: ${rule.match.join(', ')} covers none of its names`]);
+/** `inDoubt` is an earlier rule that might have stopped the image. Missing data must not open the way to an approval. */
+function tryRule(rule: PolicyRule, subject: PolicySubject, inDoubt: PolicyRule | null, now: number): Trial {
+  const [name] = coveredNames(rule, subject.names);
+  if (name === undefined) {
+    return { result: 'does_not_match', reasons: [`match: ${rule.match.join(', ')} covers none of its names`] };
+  }
   const matched = `match: covers ${formatImage({ ...name, digest: null })}`;
-  const bar = ruleDefect(rule) ?? barTo(rule, subject);
-  if (bar !== null) return explain('does_not_hold', [matched, bar]);
+  const bar = ruleDefect(rule) ?? barTo(rule, subject, inDoubt);
+  if (bar !== null) return { result: 'does_not_hold', reasons: [matched, bar] };
 
   const { when } = rule;
   const ripeAt = subject.firstSeenAt.getTime() + when.min_age;
-  const checks: Check[] = checkFindings(when, subject.findings, subject.predecessorFindings, now);
+  const parts = [checkFindings(when, subject, now), checkLicences(rule, subject.packages, now)];
+  const checks = parts.flatMap((part) => part.checks);
+  const ends = parts.flatMap((part) => part.ends);
   // With no min_age, a database clock that runs ahead of ours must not hold the rule back.
   if (when.min_age > 0) checks.push(checkAge(when.min_age, ripeAt, now));
-  const reasons = [matched, ...checks.map(({ text }) => text)];
+  const hidden = describeHidden(subject.hidden ?? []);
+  const reasons = [matched, ...(hidden === null ? [] : [hidden]), ...checks.map(({ text }) => text)];
   if (checks.every(({ holds }) => holds)) {
-    const spared = sparesApproval(rule, subject)
-      ? ['it is approved, and only a person takes an image out of service']
-      : [];
-    return explain('decides', [...reasons, ...spared]);
+    if (sparesApproval(rule, subject)) reasons.push('it is approved, and only a person takes an image out of service');
+    return { result: 'decides', reasons, found: checks.flatMap(({ found }) => found ?? []), changesAt: ends };
   }
-  return { ...explain('does_not_hold', reasons), ...(when.min_age > 0 && ripeAt > now && { waitsUntil: ripeAt }) };
+  const changesAt = when.min_age > 0 && ripeAt > now ? [...ends, ripeAt] : ends;
+  return { result: 'does_not_hold', reasons, changesAt, mayHold: checks.every(({ holds }) => holds !== false) };
 }
 
 /** Why a rule may not act on this image, whatever its conditions say. */
-function barTo(rule: PolicyRule, subject: PolicySubject): string | null {
+function barTo(rule: PolicyRule, subject: PolicySubject, inDoubt: PolicyRule | null): string | null {
   if (subject.state === 'rejected') return 'it is rejected, and policy never lifts a rejection';
   if (subject.outcome === null || awaitsScan(subject.state)) return 'it has to be scanned first';
+  if (subject.vexProblem) return printableLine(`no rule decides until this is mended: ${subject.vexProblem}`);
   if (rule.action !== 'approve') return null;
+  if (inDoubt !== null) return `rule ${inDoubt.name} comes first and lacks the data to tell, so no later rule approves`;
   if (subject.withheld) return 'a person rejected or rescinded it, so only a person may approve it';
   if (subject.repacks !== undefined) {
     return `it has the config or the files of ${shortDigest(subject.repacks)}, which a person withdrew, so only a person may approve it`;

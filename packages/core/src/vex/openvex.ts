@@ -48,6 +48,9 @@ function readStatement(statement: JsonObject, document: JsonObject): Omit<VexSta
   const { name = statement.vulnerability, '@id': iri, aliases } = objectOf(statement.vulnerability);
   const ids = [name, iri, ...listOf(aliases)].flatMap((id) => textOf(id)?.trim().toUpperCase() ?? []);
   if (ids.length === 0) throw new HermesError('names no "vulnerability"');
+  // A statement that takes another back must not miss its mark unnoticed.
+  const damaged = ids.slice(0, 1).find((id) => /[^!-~]|[<>]/.test(id));
+  if (damaged !== undefined) throw new HermesError(`has ${quoted(damaged)}, which is not the id of a vulnerability`);
   const status = STATUSES.find((one) => one === statement.status);
   if (status === undefined) throw new HermesError(`needs a "status" that is one of ${STATUSES.join(', ')}`);
   const time = timeOf(statement.timestamp ?? document.timestamp);

@@ -57,6 +57,7 @@ export const TABLE_RIGHTS: Readonly<Record<string, Rights>> = {
   feeds: FEED,
   known_exploited: FEED,
   epss_scores: FEED,
+  exploit_alerts: { scanner: WRITE },
   job_results: { ci: 'select', scanner: 'select, insert, delete' },
   workers: { all: 'select', scanner: WRITE },
   reminders: { scanner: WRITE },

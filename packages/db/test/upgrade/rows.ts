@@ -61,6 +61,7 @@ export const ROWS = {
   '0012-exploits': `
     insert into feeds (name, published_at, checksum) values ('kev', '2026-01-01Z', 'abc');
     insert into known_exploited (id, added_at) values ('CVE-2021-23337', '2025-12-01Z');
+    insert into exploit_alerts values (1, 'CVE-2021-23337');
     insert into epss_scores values ('CVE-2021-23337', 0.00123)`,
   '0013-search': '',
 };

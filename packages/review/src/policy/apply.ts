@@ -77,7 +77,7 @@ export function applyPolicy(
       return 'rescan';
     }
     await lookAt(null);
-    await giveRuleVerdict(tx, config, rule, { image: name, platform });
+    await giveRuleVerdict(tx, config, rule, { image: name, platform }, explanation.reason ?? null);
     return 'done';
   });
 }
@@ -119,6 +119,7 @@ async function giveRuleVerdict(
   config: Config,
   rule: PolicyRule,
   { image, platform }: NamedPlatform,
+  reason: string | null,
 ): Promise<void> {
   const actor = { source: 'scanner', name: `policy:${rule.name}` } as const;
   // Without VEX, so that a finding is still unaccepted if the statement that hides it is withdrawn.
@@ -128,7 +129,7 @@ async function giveRuleVerdict(
     image,
     shown: [platform],
     actor,
-    reason: `policy rule ${rule.name}`,
+    reason,
     expiresAt: rule.expires === null ? null : new Date(Date.now() + rule.expires),
     rule: rule.name,
   });

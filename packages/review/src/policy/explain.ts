@@ -1,9 +1,9 @@
 import type { Config } from '@hermes/config';
-import type { ImageName, PolicyResult, PolicyRule } from '@hermes/core';
+import { coveredNames, evaluatePolicy, type ImageName, type PolicyResult, type PolicyRule } from '@hermes/core';
 import { type Db, isReopened, type StoredPlatform } from '@hermes/db';
+import type { AssessmentConfig } from '../findings.ts';
 import { hasOutdatedReport, type PlatformName } from '../scans.ts';
-import { decide, whenRipe } from './decide.ts';
-import { loadTrials } from './trials.ts';
+import { loadSubjects, type SubjectOf } from './subjects.ts';
 
 export interface PolicyExplanation extends PolicyResult {
   /**
@@ -20,19 +20,29 @@ export interface PolicyExplanation extends PolicyResult {
 /** What policy makes of one platform as it stands, under `name` and every other name that it has. It changes nothing. */
 export async function explainPolicy(
   db: Db,
-  config: Pick<Config, 'policy'>,
+  config: Pick<Config, 'policy'> & AssessmentConfig,
   name: ImageName,
   platform: StoredPlatform,
 ): Promise<PolicyExplanation> {
   const given = { ...name, digest: platform.digest };
-  const trials = config.policy.length === 0 ? [] : await loadTrials(db, config.policy, given, platform);
-  const result = decide(trials, Date.now());
-  const later = result.rule === null && result.lookAgainAt ? whenRipe(trials, result.lookAgainAt) : null;
+  const subjectOf = await loadSubjects(db, config, given, platform);
+  const result = evaluatePolicy(config.policy, subjectOf, Date.now());
+  const later =
+    result.rule === null && result.lookAgainAt ? whenRipe(config.policy, subjectOf, result.lookAgainAt) : null;
   const reopened = await isReopened(db, platform.digest);
   const { effect, summary } = effectOf(platform, result, later, reopened);
   const rescans = (effect === 'approve' || effect === 'renew') && (await hasOutdatedReport(db, platform));
   const proviso = rescans ? ' Its report is from an earlier release, so that depends on a new scan.' : '';
-  return { ...result, name: result.name ?? given, effect, summary: summary + proviso };
+  const [covered = given] = result.rule === null ? [] : coveredNames(result.rule, subjectOf(result.rule).names);
+  return { ...result, name: { ...covered, digest: platform.digest }, effect, summary: summary + proviso };
+}
+
+/** The rule that will give a verdict once its `min_age` has passed, if nothing else changes. */
+function whenRipe(rules: readonly PolicyRule[], subjectOf: SubjectOf, from: Date): PolicyRule | null {
+  const { rule, lookAgainAt } = evaluatePolicy(rules, subjectOf, from.getTime());
+  if (rule === null) return lookAgainAt && whenRipe(rules, subjectOf, lookAgainAt);
+  const ripeAt = subjectOf(rule).firstSeenAt.getTime() + rule.when.min_age;
+  return rule.action !== 'review' && ripeAt === from.getTime() ? rule : null;
 }
 
 function effectOf(

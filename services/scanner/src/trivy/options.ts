@@ -1,5 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { extname } from 'node:path';
+import { readTextFile } from '@hermes/config';
 import { messageOf } from '@hermes/core';
 import { TrivyUnavailableError } from './errors.ts';
 import type { Files } from './runner.ts';
@@ -29,6 +30,7 @@ const RESERVED = [
 const NAMES_A_FILE = ['config', 'ignorefile', 'ignore-policy', 'secret-config', 'cacert', 'vex'];
 
 export function parseOptions(words: readonly string[], key: string): Option[] {
+  refuseIgnoredVex(words);
   const options: Option[] = [];
   for (let at = 0; at < words.length; at++) {
     const word = words[at] ?? '';
@@ -48,6 +50,34 @@ export function parseOptions(words: readonly string[], key: string): Option[] {
     } else options.push({ name, value: attached, words: [word] });
   }
   return options;
+}
+
+/** trivy is given an image's bytes and no network, so it would pass over these in silence, or fail at every scan. */
+export function refuseIgnoredVex(words: readonly string[]): void {
+  const sources = words.flatMap((word, at) => {
+    const value = word === '--vex' ? words[at + 1] : /^--vex=(.*)/s.exec(word)?.[1];
+    return value?.split(',') ?? [];
+  });
+  for (const source of sources) {
+    if (['repo', 'oci', 'sbom-ref'].includes(source)) {
+      throw new TrivyUnavailableError(
+        `--vex ${source} cannot work, since trivy runs with no network: save the OpenVEX files, and list them under vex:`,
+      );
+    }
+    if (/pkg:oci\\?\//i.test(readVexSource(source))) {
+      throw new TrivyUnavailableError(
+        `--vex ${source} has statements about an image, which trivy is not told the name of: list the file under vex:, as OpenVEX`,
+      );
+    }
+  }
+}
+
+function readVexSource(path: string): string {
+  try {
+    return readTextFile(path);
+  } catch (error) {
+    throw new TrivyUnavailableError(`the file for trivy's --vex is of no use: ${messageOf(error)}`);
+  }
 }
 
 /** The options as arguments. trivy runs elsewhere, so the files that they name travel with them. */
@@ -75,7 +105,7 @@ export async function packOptions(options: readonly Option[]): Promise<{ args: s
 }
 
 function fileOf({ name, value }: Option): string | null {
-  if (value === undefined || (name === 'vex' && ['repo', 'oci', 'sbom-ref'].includes(value))) return null;
+  if (value === undefined) return null;
   if (name === 'template') return value.startsWith('@') ? value.slice(1) : null;
   return NAMES_A_FILE.includes(name) ? value : null;
 }

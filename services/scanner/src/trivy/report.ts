@@ -1,4 +1,13 @@
-import { HermesError, isObject, type JsonObject, objectOf, objectsOf, quoted, textOf } from '@hermes/core';
+import {
+  HermesError,
+  isObject,
+  type JsonObject,
+  objectOf,
+  objectsOf,
+  quoted,
+  textOf,
+  withRepoDigest,
+} from '@hermes/core';
 import type { Origin } from '../layout/files.ts';
 import { ADDED_STEP } from '../layout/image-config.ts';
 import { SUBJECT } from './commands.ts';
@@ -20,9 +29,9 @@ export function nameReport(output: Buffer, name: string, origin: Origin | null):
     throw new HermesError(`trivy's output is not a JSON report of schema version 2: it began with ${printed}`);
   }
   const results = objectsOf(report.Results).map((result) => ({ ...result, Target: targetOf(result, name) }));
-  const named = { ...report, ArtifactName: name, Results: results };
+  const named = withRepoDigest({ ...report, ArtifactName: name, Results: results }, name);
   if (origin === null) return Buffer.from(JSON.stringify(named));
-  const metadata = { ...withoutAddedLayers(objectOf(report.Metadata), origin), ImageID: origin.config };
+  const metadata = { ...withoutAddedLayers(objectOf(named.Metadata), origin), ImageID: origin.config };
   const sources = new Map<string, string | null>(origin.added.map(({ diffId, source }) => [diffId, source]));
   // A layer is named, wherever it is, by an object with a `Digest` and a `DiffID`.
   const ownLayer = (_: string, value: unknown): unknown => {

@@ -18,6 +18,8 @@ import {
   storeAliases,
 } from '@hermes/db';
 import { connectRegistries } from '@hermes/review';
+import { checkVex } from '../feeds/check-vex.ts';
+import { feedChores } from '../feeds/chores.ts';
 import { createLanes } from '../jobs/lanes.ts';
 import { type Chore, choresOf, repeat } from '../upkeep/chores.ts';
 import { drainOutbox } from '../webhooks/drain.ts';
@@ -32,6 +34,7 @@ import type { Worker } from './worker.ts';
 const STOP_GRACE = 5000;
 
 export async function startWorker(config: Config, logger: Logger): Promise<Service> {
+  checkVex(config);
   const webhooks = openWebhooks(config);
   const connections = 10 + config.scanner.concurrency;
   const database = await openDatabase(config, { name: 'hermes-scanner', connections, timeout: 60_000 });
@@ -91,7 +94,7 @@ async function work(config: Config, logger: Logger, database: Database, webhooks
       wake(null);
     }),
     ...lanes.map((lane) => lane.run(taker, stopping.signal, complain)),
-    ...chores.map((chore) => repeat(chore, stopping.signal, complain)),
+    ...[...chores, ...feedChores(worker, stopping.signal)].map((chore) => repeat(chore, stopping.signal, complain)),
   ]);
   logger.info(
     { concurrency: config.scanner.concurrency, auto_scan: config.scanner.auto_scan },

@@ -41,6 +41,7 @@ export async function createWorld({ onTestFinished }, settings = {}, { server, l
   const valuesWith = (more) => ({
     data_dir: folder,
     db: { url: store.url },
+    feeds: { kev_url: 'off', epss_url: 'off' },
     ...settings,
     ...more,
     registries: [{ host: 'origin.example', url: registry.url, ...login }, ...(settings.registries ?? [])],

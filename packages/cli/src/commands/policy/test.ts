@@ -1,7 +1,15 @@
-import { formatImage, formatPlatform, type ImageName, policyWarnings, shortDigest } from '@hermes/core';
+import {
+  formatImage,
+  formatPlatform,
+  type ImageName,
+  policyWarnings,
+  type State,
+  shortDigest,
+  UsageError,
+} from '@hermes/core';
 import { listImages, loadPlatform, type StoredPlatform } from '@hermes/db';
-import { explainPolicy, type PolicyExplanation } from '@hermes/review';
-import { Args } from '@oclif/core';
+import { explainPolicy, type PolicyExplanation, readVexFiles } from '@hermes/review';
+import { Args, Flags } from '@oclif/core';
 import { HermesCommand } from '../../base/command.ts';
 import { PLATFORM_FLAG } from '../../base/flags.ts';
 import type { Session } from '../../base/session.ts';
@@ -16,40 +24,67 @@ interface Subject {
   readonly name: ImageName;
   readonly platform: StoredPlatform;
 }
-type Tested = Subject & { readonly result: PolicyExplanation };
+
+interface Tested extends Subject {
+  readonly result: PolicyExplanation;
+  /** For an image that has a verdict: what the rules would say if it had none. */
+  readonly ifWaiting: PolicyExplanation | null;
+}
+
+const WAITING: readonly State[] = ['scanned', 'rescinded'];
 
 export default class PolicyTest extends HermesCommand {
   static override summary = 'Explain what the policy would do, and change nothing.';
   static override description =
-    "Tries the rules of this command's configuration on the stored reports. With an image it explains each rule; if a pinned tag has moved, this means the new version. With none it lists every scanned or rescinded image.";
+    "Tries the rules of this command's configuration on the stored reports. With an image it explains each rule; if a pinned tag has moved, this means the new version. With none it lists every scanned or rescinded image. With --all it sums up every image, and says for those with a verdict what the rules would do if they were waiting now.";
   static override examples = [
     'hermes policy test nginx:1.29',
     { description: 'What a draft would do to the queue:', command: 'hermes policy test --config draft.yaml' },
+    { description: 'And to every image:', command: 'hermes policy test --all --config draft.yaml' },
   ];
   static override args = {
     image: Args.string({ description: 'An image that hermes has fetched.', ignoreStdin: true }),
   };
-  static override flags = { platform: PLATFORM_FLAG };
+  static override flags = {
+    platform: PLATFORM_FLAG,
+    all: Flags.boolean({ summary: 'Sum up what the rules would do to every image, in any state.' }),
+  };
 
   protected async execute(): Promise<object[]> {
     const { args, flags } = await this.parse(PolicyTest);
     const selectors = parseSelectors(flags.platform);
+    if (flags.all && args.image !== undefined) throw new UsageError('give an image or --all, not both');
     return this.withSession(flags, async (session) => {
-      const { db, config } = session;
+      const { config } = session;
       if (config.policy.length === 0) this.output.note('The configuration has no policy, so only a person approves.');
       for (const warning of policyWarnings(config.policy)) this.output.warn(warning);
+      readVexFiles(config.vex);
       const subjects =
-        args.image === undefined ? await awaiting(session, selectors) : await named(session, args.image, selectors);
+        args.image === undefined
+          ? await listed(session, flags.all ? [] : WAITING, selectors)
+          : await named(session, args.image, selectors);
       const tested: Tested[] = [];
-      for (const each of subjects)
-        tested.push({ ...each, result: await explainPolicy(db, config, each.name, each.platform) });
+      for (const each of subjects) tested.push(await test(session, each, flags.all));
 
       if (args.image !== undefined) this.output.print(...tested.flatMap(explanationLines));
+      else if (flags.all) this.output.print(...summaryLines(tested));
       else if (tested.length === 0) this.output.note('No image awaits a decision.');
       else for (const line of overviewLines(tested)) this.output.print(line);
       return tested.map(testedJson);
     });
   }
+}
+
+async function test({ db, config }: Session, { name, platform }: Subject, all: boolean): Promise<Tested> {
+  const isDecided = (platform.state === 'approved' || platform.state === 'rejected') && platform.reportId !== null;
+  const waiting: StoredPlatform = { ...platform, state: 'scanned', policyRule: null, expiresAt: null };
+  const result = await explainPolicy(db, config, name, platform);
+  return {
+    name,
+    platform,
+    result,
+    ifWaiting: all && isDecided ? await explainPolicy(db, config, name, waiting) : null,
+  };
 }
 
 async function named(session: Session, text: string, selectors: Selectors): Promise<Subject[]> {
@@ -58,9 +93,9 @@ async function named(session: Session, text: string, selectors: Selectors): Prom
 }
 
 /** Each digest once: policy looks at all of its names anyway. */
-async function awaiting({ db }: Session, selectors: Selectors): Promise<Subject[]> {
+async function listed({ db }: Session, states: readonly State[], selectors: Selectors): Promise<Subject[]> {
   const subjects = new Map<string, Subject>();
-  for await (const page of listImages(db, { names: [], states: ['scanned', 'rescinded'], flagged: false })) {
+  for await (const page of listImages(db, { names: [], states, flagged: false })) {
     for (const { registry, repository, tag, digest } of matching(page, selectors)) {
       const platform = digest === null || subjects.has(digest) ? null : await loadPlatform(db, digest);
       const name = { registry, repository, tag, digest: tag === null ? digest : null };
@@ -90,7 +125,28 @@ function overviewLines(tested: readonly Tested[]): Line[] {
   );
 }
 
-function testedJson({ name, platform, result }: Tested): object {
+/** A row for each outcome, the most frequent first. */
+function summaryLines(tested: readonly Tested[]): Line[] {
+  const outcome = ({ effect, rule }: PolicyExplanation): string =>
+    rule === null || effect === 'none' ? effect : `${effect} (${rule.name})`;
+  const cells = ({ platform, result, ifWaiting }: Tested): string[] => [
+    platform.state,
+    outcome(result),
+    ifWaiting === null ? '-' : outcome(ifWaiting),
+  ];
+  const rows = [...Map.groupBy(tested, (each) => cells(each).join('\n')).values()]
+    .sort((a, b) => b.length - a.length)
+    .flatMap((group) => group.slice(0, 1).map((one) => [String(group.length), ...cells(one), formatImage(one.name)]));
+  const total = (effect: PolicyExplanation['effect']): number =>
+    tested.filter(({ result }) => result.effect === effect).length;
+  return [
+    ...new Table(['IMAGES', 'STATE', 'EFFECT', 'IF WAITING NOW', 'FOR EXAMPLE']).lines(rows),
+    `Of ${tested.length} in all, the rules would approve ${total('approve')}, reject ${total('reject')}, renew ${total('renew')},`,
+    `decide ${total('wait')} later, leave ${total('review')} to a person and ${total('none')} as they are. Nothing was changed.`,
+  ];
+}
+
+function testedJson({ name, platform, result, ifWaiting }: Tested): object {
   return {
     ...imageJson(name, platform.digest),
     ...machineJson(platform.digest, platform.platform),
@@ -100,5 +156,6 @@ function testedJson({ name, platform, result }: Tested): object {
     summary: result.summary,
     look_again_at: result.lookAgainAt,
     rules: result.explanations,
+    ...(ifWaiting && { if_waiting: { effect: ifWaiting.effect, rule: ifWaiting.rule?.name ?? null } }),
   };
 }

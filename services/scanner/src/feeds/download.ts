@@ -1,0 +1,32 @@
+import { HermesError } from '@hermes/core';
+import { EnvHttpProxyAgent, interceptors, request } from 'undici';
+
+const TIMEOUT_MS = 5 * 60_000;
+
+/** The body at a URL. An error holds no part of the URL, which may have a token in it. */
+export async function download(address: string, maxSize: number, signal: AbortSignal): Promise<Buffer> {
+  const url = new URL(address);
+  // As for registries, loopback is never proxied.
+  const isLoopback = ['localhost', '127.0.0.1', '[::1]'].includes(url.hostname);
+  const agent = new EnvHttpProxyAgent({ maxResponseSize: maxSize, ...(isLoopback && { noProxy: '*' }) });
+  try {
+    const login = `${decodeURIComponent(url.username)}:${decodeURIComponent(url.password)}`;
+    const { statusCode, body } = await request(url, {
+      dispatcher: agent.compose(interceptors.redirect({ maxRedirections: 10 })),
+      headers: {
+        'user-agent': 'hermes',
+        ...(login !== ':' && { authorization: `Basic ${Buffer.from(login).toString('base64')}` }),
+      },
+      signal: AbortSignal.any([signal, AbortSignal.timeout(TIMEOUT_MS)]),
+    });
+    if (statusCode === 200) return Buffer.from(await body.arrayBuffer());
+    await body.dump();
+    throw new HermesError(`the server answered ${statusCode}`);
+  } catch (error) {
+    if (error instanceof HermesError) throw error;
+    const { code, name } = error as NodeJS.ErrnoException;
+    throw new HermesError(`the download failed (${typeof code === 'string' ? code : name})`);
+  } finally {
+    await agent.destroy();
+  }
+}
