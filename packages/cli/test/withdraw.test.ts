@@ -12,7 +12,8 @@ describeWith(['trivy'], 'rescind, reject, review and short names', () => {
 
   const stub = async (registry, repository, tag, requests = 0) => {
     await world.database.query('select record_stub($1, $2, $3, 1000)', [registry, repository, tag]);
-    await world.database.query('update tags set requests = $1 where id = (select max(id) from tags)', [requests]);
+    const refusal = { event_type: 'validate_pending', details: { registry, repository, tag }, count: requests, at: 0 };
+    await world.database.query('select record_gateway_events($1)', [JSON.stringify([refusal])]);
   };
 
   it('walks the queue, most requested first, past an image that fails', async () => {

@@ -1,5 +1,6 @@
 export { DatabaseError } from './connection/index.ts';
 export * from './console/history.ts';
+export * from './console/overview.ts';
 export * from './console/pending-scans.ts';
 export * from './console/ping.ts';
 export * from './console/queue.ts';

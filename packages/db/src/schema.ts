@@ -104,6 +104,14 @@ export interface Schema {
   };
   repository_blobs: { repository: number; digest: Digest };
   tags: TagsTable;
+  request_counts: {
+    id: Generated<number>;
+    repository: number;
+    tag: string;
+    digest: string;
+    requests: number;
+    requested_at: Date;
+  };
   tag_images: { tag: number; image: number };
   attachments: Row & {
     repository: number;
@@ -128,6 +136,7 @@ export interface Schema {
     trivy_version: string | null;
     database_updated_at: Date | null;
     kept: Generated<boolean>;
+    has_sources: Generated<boolean>;
     reproducible: Generated<boolean>;
     renewed_for: Date | null;
   };

@@ -1,3 +1,4 @@
+import { parseNamePattern } from '@hermes/core';
 import { buildAttestation, buildIndex } from '@hermes/testkit';
 import { expect, test } from 'vitest';
 import { amd64, arm64, startReview } from './setup.ts';
@@ -36,6 +37,13 @@ test('there is a row for each tag, digest and platform, which names and states f
   expect(await named({ digest: index.digest })).toEqual(all.slice(1, 3));
   expect(await named({ digest: arm64().digest })).toEqual([all[2]]);
   expect(await named({ repository: '%' })).toEqual([]);
+
+  const like = (...texts) => list({ patterns: texts.map((text) => parseNamePattern(text, w.config.aliases)) });
+  expect(await like('a*')).toEqual(all.slice(0, 5));
+  expect(await like('index.docker.io/a*', '*.test/o*')).toEqual([all[0], all[5]]);
+  expect(await like('*:n*')).toEqual([all[0]]);
+  expect(await like('a_p*')).toEqual([]);
+  expect(() => like('app*@sha256:1')).toThrow(/not a pattern/);
 });
 
 test('what a tag has moved on from is still listed', async () => {

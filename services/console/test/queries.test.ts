@@ -99,12 +99,43 @@ describe('findAffected', () => {
       'stdlib@1.22.0+x',
       'n'.repeat(300),
     ].map((query) => [query, 1]),
-    ...['@babel/core@7.2', 'core', 'openssl@3x0', 'openssl@.*', 'openssl@(', '%', '\0', 'n'.repeat(299)].map(
-      (query) => [query, 0],
+    ...['@babel/*', '*ssl@3.0.*', 'LOG4J*<2.15', 'log4j_core', 'openssl>=3,<=3.0.11', `*${'n'.repeat(250)}`].map(
+      (query) => [query, 1],
     ),
+    ...['@babel/core@7.2', 'core', 'openssl@3x0', 'log4j*>=2.15', 'o_enss*', 'n'.repeat(299)].map((query) => [
+      query,
+      0,
+    ]),
     // Only in the report that its approval was given on.
     ['SAMPLE-10000', 0],
   ])('finds %j in %i', async (query, total) => expect((await findAffected(world.db, query, ALL)).total).toBe(total));
+
+  it.each(['openssl@.*', 'openssl@(', '%', '\0', 'openssl 3.0', 'openssl-3.0.11', 'pkg:npm/lodash@4', 'CVE-2021'])(
+    'refuses %j rather than find nothing',
+    (query) => expect(findAffected(world.db, query, ALL)).rejects.toMatchObject({ name: 'UsageError' }),
+  );
+
+  it("finds a source package by the source's version, and says which reports cannot answer", async () => {
+    const manifest = await world.add('registry.example/source:1', image('source'));
+    await world.scan('registry.example/source:1', manifest, report([], { packages: { libsrc1: '9' } }));
+    await world.query(
+      `update packages set source = 'src', source_version = '1:2.0~rc1-1', type = 'debian' where name = 'libsrc1'`,
+    );
+    const find = (query) => findAffected(world.db, query, ALL);
+    expect(await find('src<2.0')).toMatchObject({
+      rows: [{ matches: [{ package: 'libsrc1', source: 'src', uncertain: false }] }],
+      cautions: [],
+    });
+    expect([(await find('src>=2.0')).total, (await find('libsrc1>=2.0')).total]).toEqual([0, 1]);
+
+    await world.query(`update packages set source_version = '(devel)' where name = 'libsrc1'`);
+    await world.query(`update reports set has_sources = false where id = (select max(id) from reports)`);
+    expect(await find('src>=2.0')).toMatchObject({
+      rows: [{ matches: [{ uncertain: true }] }],
+      cautions: [expect.stringContaining('1 report is from before'), expect.stringContaining('could not be compared')],
+    });
+    expect((await find('CVE-2021-44228')).cautions).toEqual([]);
+  });
 
   it('puts approved images first, with what was found', async () => {
     const { rows, total } = await findAffected(world.db, ' sample-1011 ', { limit: 4 });

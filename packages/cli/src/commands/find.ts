@@ -12,10 +12,16 @@ export default class Find extends HermesCommand {
   static override summary = 'List the images that have a vulnerability or a package.';
   static override description =
     'Searches the current reports, approved images first. An advisory is found once a scan has seen it, so for one that is hours old, search for its package.';
-  static override examples = ['hermes find CVE-2021-44228', 'hermes find --state approved openssl@3.0'];
+  static override examples = [
+    'hermes find CVE-2021-44228',
+    'hermes find --state approved openssl@3.0',
+    "hermes find 'xz-utils>=5.6.0,<5.6.2'",
+    "hermes find 'log4j*'",
+  ];
   static override args = {
     query: Args.string({
-      description: 'An advisory such as CVE-2021-44228, or PACKAGE[@VERSION].',
+      description:
+        'An advisory such as CVE-2021-44228, or a package or source package with an optional @VERSION or range. In a name, "*" stands for any characters.',
       required: true,
       ignoreStdin: true,
     }),
@@ -26,9 +32,10 @@ export default class Find extends HermesCommand {
     const { args, flags } = await this.parse(Find);
     const states = parseStates(flags.state ?? []);
     return this.withSession(flags, async ({ db }) => {
-      const { rows } = await findAffected(db, args.query, ALL_ROWS);
+      const { rows, cautions } = await findAffected(db, args.query, ALL_ROWS);
       const images = rows.filter(({ state }) => states.length === 0 || states.includes(state));
-      if (images.length === 0) this.output.note(`No scanned image has ${quoted(args.query)}.`);
+      const where = rows.length > 0 ? ` in that state, but ${rows.length} in others` : '';
+      if (images.length === 0) this.output.note(`No scanned image has ${quoted(args.query)}${where}.`);
       else if (!flags.json) {
         const table = new Table([
           'IMAGE',
@@ -43,6 +50,7 @@ export default class Find extends HermesCommand {
         ]);
         await this.output.stream(render(table.lines(images.flatMap(cellsOf))));
       }
+      for (const caution of cautions) this.output.warn(caution);
       return flags.json ? images.map(affectedJson) : [];
     });
   }
@@ -56,7 +64,7 @@ function cellsOf(image: AffectedImage): Cell[][] {
     shortDigest(image.digest),
     stateText(image.state),
     match.package,
-    match.version,
+    match.uncertain ? `${match.version} ?` : match.version,
     match.severity?.toLowerCase() ?? '-',
     match.fixedVersion ?? '-',
     match.path,

@@ -1,6 +1,7 @@
 import {
   type PlatformSelector,
   parseImage,
+  parseNamePattern,
   parsePlatformSelector,
   parseStates,
   selectsPlatform,
@@ -10,9 +11,16 @@ import { type ImageRow, listImages } from '@hermes/db';
 import { Args, Flags } from '@oclif/core';
 import { HermesCommand } from '../base/command.ts';
 import { PLATFORM_FLAG, STATE_FLAG } from '../base/flags.ts';
+import { summaryJson } from '../show/image.ts';
 import { findingsText, stateText, timeText } from '../show/state.ts';
-import { type Cell, Table } from '../terminal/table.ts';
+import { FixedTable } from '../terminal/fixed-table.ts';
+import type { Output } from '../terminal/output.ts';
+import type { Cell } from '../terminal/table.ts';
 import { render } from '../terminal/text.ts';
+
+const TITLES = ['IMAGE', 'OS', 'ARCH', 'DIGEST', 'STATE', 'FINDINGS', 'UPDATED', 'NOTES'];
+// The columns are measured on this many rows, so that the first lines of a long list do not wait for the last.
+const MEASURED_ROWS = 2000;
 
 export default class List extends HermesCommand {
   static override summary = 'List the images that hermes knows.';
@@ -21,11 +29,13 @@ export default class List extends HermesCommand {
   static override examples = [
     { description: 'What awaits a decision:', command: 'hermes list --state pending' },
     { description: 'Every tag of one image, for a script:', command: 'hermes list --json quay.io/cilium/cilium' },
+    { description: 'By pattern, in quotes for the shell:', command: "hermes list 'quay.io/cilium/*:v1.18.*'" },
     { description: 'Approved images in which a rescan found something new:', command: 'hermes list --flagged' },
   ];
   static override args = {
     ref: Args.string({
-      description: 'An image. With no tag it matches every tag, and with no registry every registry.',
+      description:
+        'An image, in which "*" stands for any characters. With no tag it matches every tag, and with no registry every registry.',
       multiple: true,
       ignoreStdin: true,
     }),
@@ -42,19 +52,27 @@ export default class List extends HermesCommand {
     const selectors = (flags.platform ?? ['all']).map(parsePlatformSelector);
     await this.withSession(flags, async (session) => {
       const aliases = args.ref?.length ? await session.aliases() : new Map<string, string>();
-      const names = (args.ref ?? []).map((text) => parseImage(text, aliases));
-      const pages = listImages(session.db, { names, states, flagged: flags.flagged });
+      const refs = args.ref ?? [];
+      const names = refs.filter((text) => !text.includes('*')).map((text) => parseImage(text, aliases));
+      const patterns = refs.filter((text) => text.includes('*')).map((text) => parseNamePattern(text, aliases));
+      const pages = listImages(session.db, { names, patterns, states, flagged: flags.flagged });
       if (flags.json) return this.output.documentOfPages(select(pages, selectors, rowJson));
-
-      const table = new Table(['IMAGE', 'OS', 'ARCH', 'DIGEST', 'STATE', 'FINDINGS', 'UPDATED', 'NOTES']);
-      let empty = true;
-      for await (const rows of select(pages, selectors, rowCells)) {
-        empty = false;
-        if (!(await this.output.stream(render(table.lines(rows))))) break;
-      }
-      if (empty) this.output.note('No images.');
+      await printTable(this.output, select(pages, selectors, rowCells));
     });
   }
+}
+
+async function printTable(output: Output, pages: AsyncGenerator<Cell[][]>): Promise<void> {
+  let first: Cell[][] = [];
+  while (first.length < MEASURED_ROWS) {
+    const page = await pages.next();
+    if (page.done) break;
+    first = first.concat(page.value);
+  }
+  if (first.length === 0) return output.note('No images.');
+  const table = new FixedTable(TITLES, first, (process.stdout.isTTY && process.stdout.columns) || null);
+  if (!(await output.stream(render([...table.header, ...table.lines(first)])))) return;
+  for await (const rows of pages) if (!(await output.stream(render(table.lines(rows))))) return;
 }
 
 async function* select<Item>(
@@ -85,8 +103,9 @@ function rowJson(row: ImageRow): object {
     break_glass: row.breakGlass && row.state === 'approved',
     flagged: row.flagged,
     expires_at: row.expiresAt,
-    outcome: row.summary?.outcome ?? null,
+    ...summaryJson(row.summary),
     error: row.error,
+    fetched: row.fetched,
   };
 }
 
@@ -95,6 +114,7 @@ function rowCells(row: ImageRow): Cell[] {
   const notes = [
     row.pinned && 'pinned',
     row.candidate && 'candidate',
+    !row.stub && !row.fetched && 'not fetched from here',
     row.breakGlass && state === 'approved' && 'break-glass',
     row.flagged && 'flagged',
     row.expiresAt && `${state === 'approved' ? 'expires' : 'expired'} ${timeText(row.expiresAt)}`,

@@ -33,11 +33,11 @@ export class Table {
   }
 }
 
-function textOf(cell: Cell): string {
+export function textOf(cell: Cell): string {
   return typeof cell === 'string' ? cell : cell.text;
 }
 
-function oneLine(cell: Cell): Cell {
+export function oneLine(cell: Cell): Cell {
   const text = printableLine(textOf(cell), 2000);
   return typeof cell === 'string' ? text : { ...cell, text };
 }

@@ -1,6 +1,16 @@
-import { type Digest, type Place, type Platform, platformOf, type ReportSummary, type State } from '@hermes/core';
+import {
+  type Digest,
+  type NamePattern,
+  type Place,
+  type Platform,
+  platformOf,
+  type ReportSummary,
+  type State,
+} from '@hermes/core';
 import { type RawBuilder, sql } from 'kysely';
 import type { Db } from '../database.ts';
+import { likePattern } from '../search/like.ts';
+import { NAMED_FLAGGED, NAMED_STATE, namedPlatforms } from '../search/named-platforms.ts';
 import { toPlatform } from './platforms.ts';
 
 /** One tag, digest and platform. */
@@ -15,6 +25,8 @@ export interface ImageRow extends Place {
   readonly candidate: boolean;
   /** Hermes has not fetched it yet. */
   readonly stub: boolean;
+  /** False for a stub, and for an approved platform that an index lists and this repository has not given. */
+  readonly fetched: boolean;
   readonly error: string | null;
   readonly summary: ReportSummary | null;
   readonly flagged: boolean;
@@ -32,8 +44,9 @@ export interface ListedName {
 }
 
 export interface ListFilter {
-  /** Empty for all. */
+  /** A row must match one of the names or patterns, unless there are none. */
   readonly names: readonly ListedName[];
+  readonly patterns?: readonly NamePattern[];
   readonly states: readonly State[];
   readonly flagged: boolean;
 }
@@ -49,16 +62,21 @@ export async function* listImages(db: Db, filter: ListFilter): AsyncGenerator<Im
     .orderBy('url')
     .execute();
   for (const registry of registries) {
-    const names = filter.names.filter((name) => (name.registry ?? registry.url) === registry.url);
-    if (names.length === 0 && filter.names.length > 0) continue;
-    const paths = names.flatMap((name) => pathsOf(name, registry.url));
+    const selectors = selectorsAt(registry.url, filter);
+    if (selectors.length === 0) continue;
+    const inPath = anyOf(selectors.map((selector) => selector.path(sql`path`)));
+    const inRow = anyOf(
+      selectors.map(
+        ({ path, row }) => sql`${path(sql`(select path from repositories where id = n.repository)`)} and ${row}`,
+      ),
+    );
     for (let after = ''; ; ) {
       const repositories = await db
         .selectFrom('repositories')
         .select(['id', 'path'])
         .where('registry', '=', registry.id)
         .where('path', '>', after)
-        .$if(paths.length > 0, (query) => query.where('path', 'in', paths))
+        .where(inPath)
         .orderBy('path')
         .limit(REPOSITORIES_PER_PAGE)
         .execute();
@@ -67,69 +85,74 @@ export async function* listImages(db: Db, filter: ListFilter): AsyncGenerator<Im
         db,
         repositories.map((row) => row.id),
         filter,
+        inRow,
       );
-      const named = rows.filter((row) => names.length === 0 || names.some((name) => hasName(row, name)));
-      if (named.length > 0) yield named.map(toImageRow);
+      if (rows.length > 0) yield rows.map(toImageRow);
       if (repositories.length < REPOSITORIES_PER_PAGE) break;
       after = repositories.at(-1)?.path ?? '';
     }
   }
 }
 
-function pathsOf(name: ListedName, registry: string): string[] {
-  return registry === 'docker.io' ? [name.repository, `library/${name.repository}`] : [name.repository];
+/** The conditions that a name or a pattern puts on a repository's path, and on that repository's rows. */
+interface Selector {
+  path(column: RawBuilder<unknown>): RawBuilder<unknown>;
+  readonly row: RawBuilder<unknown>;
 }
 
-function hasName(row: Row, name: ListedName): boolean {
-  if (!pathsOf(name, row.registry).includes(row.repository)) return false;
-  if (name.digest !== null) return name.digest === row.digest || name.digest === row.root;
-  return name.tag === null || name.tag === row.tag;
+function selectorsAt(registry: string, { names, patterns = [] }: ListFilter): Selector[] {
+  if (names.length + patterns.length === 0) return [{ path: () => sql`true`, row: sql`true` }];
+  const isHere = (name: { registry: string | null }): boolean => (name.registry ?? registry) === registry;
+  const paths = (path: string): string[] => (registry === 'docker.io' ? [path, `library/${path}`] : [path]);
+  const hasTag = (tag: string | null): RawBuilder<unknown> =>
+    tag === null ? sql`true` : sql`n.tag like ${likePattern(tag)}`;
+  return [
+    ...names.filter(isHere).map(
+      ({ repository, tag, digest }): Selector => ({
+        path: (column) => sql`${column} = any(${paths(repository)})`,
+        row: digest === null ? hasTag(tag) : sql`${digest} in (m.digest, n.digest, root.digest)`,
+      }),
+    ),
+    ...patterns.filter(isHere).map((pattern): Selector => {
+      const like = likePattern(pattern.repository);
+      const withHost = pattern.registry === null ? `${registry}/` : '';
+      return {
+        path: (column) => sql`(${column} like any(${paths(like)}) or ${withHost} || ${column} like ${like})`,
+        row: hasTag(pattern.tag),
+      };
+    }),
+  ];
+}
+
+function anyOf(conditions: readonly RawBuilder<unknown>[]): RawBuilder<boolean> {
+  return sql`(${sql.join(conditions, sql` or `)})`;
 }
 
 type Four = [string | null, string | null, string | null, string | null];
-type Row = Omit<ImageRow, 'platform'> & { root: Digest | null; declared: Four; claimed: Four };
+type Row = Omit<ImageRow, 'platform'> & { declared: Four; claimed: Four };
 
-function toImageRow({ root: _, declared, claimed, ...row }: Row): ImageRow {
+function toImageRow({ declared, claimed, ...row }: Row): ImageRow {
   return { ...row, platform: platformOf({ declared: toPlatform(...declared), claimed: toPlatform(...claimed) }) };
 }
 
-async function loadRows(db: Db, repositories: readonly number[], filter: ListFilter): Promise<Row[]> {
-  const state: RawBuilder<State> = sql`
-    case when m.state = 'approved' and m.expires_at <= now() then 'rescinded' else coalesce(m.state, n.stub_state) end`;
+async function loadRows(
+  db: Db,
+  repositories: readonly number[],
+  filter: ListFilter,
+  selected: RawBuilder<boolean>,
+): Promise<Row[]> {
   const { rows } = await sql<Row>`
-    with named as (
-      select repository, name as tag, manifest as root, pinned, false as candidate, null as digest, null as stub_state, error, updated_at
-        from tags where repository = any(${repositories}) and manifest is not null
-      union all select repository, name, candidate, false, true, null, null, null, updated_at
-        from tags where repository = any(${repositories}) and candidate is not null
-      union all select repository, name, null, false, pinned, moved_to, 'queued', null, checked_at
-        from tags where repository = any(${repositories}) and moved_to is not null
-      union all select repository, case when name !~ ':' then name end, null, false, false, case when name ~ ':' then name end,
-          stub_state, error, updated_at
-        from tags where repository = any(${repositories}) and manifest is null
-      union all select repository, null, manifest, false, false, null, null, null, created_at
-        from images i where repository = any(${repositories})
-          and not exists (select from tag_images where image = i.id)
-          -- What an index here names is listed under that. A nested index shares its platforms, but so may any other.
-          and not exists (
-            select from manifest_platforms own join manifest_platforms up on up.manifest = own.manifest and up.root <> own.root
-            join images parent on parent.manifest = up.root and parent.repository = i.repository
-            where own.root = i.manifest and (own.manifest = own.root or 0 < position(
-              (select digest::bytea from manifests where id = own.root) in (select body from manifests where id = up.root))))
-    )
-    select p.registry, p.repository, n.tag, root.digest as root, coalesce(m.digest, n.digest) as digest, ${state} as state,
-      n.pinned, n.candidate, n.root is null as stub, coalesce(m.error, n.error) as error, r.summary,
-      m.flagged_at is not null as flagged, coalesce(m.break_glass, false) as "breakGlass", m.expires_at as "expiresAt",
-      coalesce(m.updated_at, n.updated_at) as "updatedAt",
-      array[m.os, m.arch, m.variant, m.os_version] as declared, array[e.os, e.arch, e.variant, e.os_version] as claimed
-    from named n join places p on p.id = n.repository
-    left join manifests root on root.id = n.root
-    left join manifest_platforms e on e.root = n.root and e.manifest is not null
-    left join manifests m on m.id = e.manifest
-    left join reports r on r.id = m.scan_report
-    where (n.root is null or m.id is not null)
-      and (${filter.states.length === 0} or ${state} = any(${filter.states}))
-      and (${!filter.flagged} or m.flagged_at is not null)
-    order by p.repository, n.tag, n.candidate, n.updated_at, n.root, e.ordinal`.execute(db);
+    select p.registry, p.repository, x.tag, x.digest, x.state, x.pinned, x.candidate, x.stub, x.fetched, x.error, x.summary,
+      x.flagged, x."breakGlass", x."expiresAt", x."updatedAt", x.declared, x.claimed
+    from (
+      select n.repository, n.tag, coalesce(m.digest, n.digest) as digest, ${NAMED_STATE} as state, n.pinned,
+        n.pin is not null as candidate, n.root is null as stub, own.id is not null as fetched, coalesce(m.error, n.error) as error,
+        r.summary, ${NAMED_FLAGGED} is true as flagged, coalesce(m.break_glass, false) as "breakGlass", m.expires_at as "expiresAt",
+        coalesce(m.updated_at, n.updated_at) as "updatedAt", n.updated_at, n.root, e.ordinal,
+        array[m.os, m.arch, m.variant, m.os_version] as declared, array[e.os, e.arch, e.variant, e.os_version] as claimed
+      ${namedPlatforms({ repositories: sql`repository = any(${repositories})` })} and ${selected}
+    ) x join places p on p.id = x.repository
+    where (${filter.states.length === 0} or x.state = any(${filter.states})) and (${!filter.flagged} or x.flagged)
+    order by p.repository, x.tag, x.candidate, x.updated_at, x.root, x.ordinal`.execute(db);
   return rows;
 }

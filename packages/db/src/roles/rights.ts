@@ -47,6 +47,7 @@ export const TABLE_RIGHTS: Readonly<Record<string, Rights>> = {
   repository_blobs: { ...STORED, gateway: 'insert' },
   tags: { all: 'select', gateway: 'update (checked_at, moved_to)', scanner: WRITE },
   tag_images: READ,
+  request_counts: READ,
   attachments: { all: 'select', gateway: ATTACHMENT, scanner: ATTACHMENT, reviewer: 'update (cache_registry)' },
   attachment_blobs: { ...STORED, gateway: 'insert' },
   attachment_tags: { all: 'select', gateway: WRITE, scanner: WRITE },

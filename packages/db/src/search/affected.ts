@@ -1,14 +1,29 @@
-import { type Digest, type Place, type Platform, type Severity, type State, storable, UsageError } from '@hermes/core';
+import {
+  type Digest,
+  matchesVersion,
+  type Place,
+  type Platform,
+  parseSearchTerm,
+  refuseUnknownForm,
+  type SearchTerm,
+  type Severity,
+  type State,
+} from '@hermes/core';
 import { type RawBuilder, sql } from 'kysely';
 import type { Db } from '../database.ts';
 import { counted } from './counted.ts';
 import { DECLARED_PLATFORM, STATE_NOW } from './fragments.ts';
+import { matchesOf } from './matches.ts';
 import type { Page, Paged } from './page.ts';
 
 export interface AffectedPackage {
   readonly package: string;
   readonly version: string;
   readonly path: string;
+  /** Its source package. Null in a report from before those were stored. */
+  readonly source: string | null;
+  /** Its version could not be compared with the one that was asked for, so it may not match. */
+  readonly uncertain: boolean;
   /** These three are null where a package was searched for. */
   readonly id: string | null;
   readonly severity: Severity | null;
@@ -24,12 +39,59 @@ export interface AffectedImage extends Place {
   readonly matches: readonly AffectedPackage[];
 }
 
-/**
- * The images whose current report has an advisory (`CVE-2021-44228`) or a package (`NAME[@VERSION]`), approved ones first.
- * Letter case is ignored. A version also matches those that go on from it: `3.0` finds `1:3.0.11-r0`, but not `3.01`.
- */
-export async function findAffected(db: Db, query: string, page: Page): Promise<Paged<AffectedImage>> {
-  const matches = matchesOf(storable(query).trim());
+export interface Affected extends Paged<AffectedImage> {
+  /** What the answer cannot be trusted to cover, as sentences to show with it. */
+  readonly cautions: readonly string[];
+}
+
+/** The images whose current report has what `parseSearchTerm` reads in the query, approved ones first. */
+export async function findAffected(db: Db, query: string, page: Page): Promise<Affected> {
+  const term = parseSearchTerm(query);
+  const { matches, uncertain } = await narrowToVersions(db, term);
+  const found = await loadAffected(db, matches, page);
+  if (found.total === 0 && !(await sql`${matchesOf(term.name)} limit 1`.execute(db)).rows[0]) refuseUnknownForm(term);
+  const sourceless = /^(cve|ghsa)-/i.test(term.name) ? 0 : await countSourcelessReports(db);
+  const cautions = [
+    sourceless > 0 &&
+      `${sourceless === 1 ? '1 report is' : `${sourceless} reports are`} from before hermes stored source packages, and cannot be searched by those until the image is scanned again.`,
+    uncertain && found.total > 0 && 'A version that could not be compared is listed too, and marked "?".',
+    found.total === 0 &&
+      /^ghsa-/i.test(term.name) &&
+      'trivy reports an advisory under its CVE, if it has one, so search for that too.',
+  ];
+  return { ...found, cautions: cautions.filter((caution) => caution !== false) };
+}
+
+/** Versions are compared here and not in SQL, each once, since there are far fewer of them than rows. */
+async function narrowToVersions(
+  db: Db,
+  term: SearchTerm,
+): Promise<{ matches: RawBuilder<unknown>; uncertain: boolean }> {
+  const named = matchesOf(term.name);
+  if (term.ranges.length === 0)
+    return { matches: sql`select *, false as uncertain from (${named}) named`, uncertain: false };
+  const { rows } = await sql<{
+    type: string;
+    compared: string;
+  }>`select distinct type, compared from (${named}) named`.execute(db);
+  const wanted = rows.flatMap((row) => {
+    const match = matchesVersion(term, row.type, row.compared);
+    return match === false ? [] : [{ ...row, uncertain: match === null }];
+  });
+  const matches = sql`
+    select * from (${named}) named
+    join json_to_recordset(${JSON.stringify(wanted)}) as wanted (type text, compared text, uncertain boolean) using (type, compared)`;
+  return { matches, uncertain: wanted.some(({ uncertain }) => uncertain) };
+}
+
+async function countSourcelessReports(db: Db): Promise<number> {
+  const { rows } = await sql<{ count: number }>`
+    select count(*) from reports r join manifests m on m.scan_report = r.id
+    where not r.has_sources and r.outcome <> 'not_assessed'`.execute(db);
+  return rows[0]?.count ?? 0;
+}
+
+function loadAffected(db: Db, matches: RawBuilder<unknown>, page: Page): Promise<Paged<AffectedImage>> {
   return counted<AffectedImage>(page, (limit, offset) =>
     sql<AffectedImage & { total: number }>`
       with matched as materialized (${matches}),
@@ -41,7 +103,8 @@ export async function findAffected(db: Db, query: string, page: Page): Promise<P
       ),
       listed as (
         select report, json_agg(json_build_object('package', package, 'version', version, 'path', path, 'id', id,
-          'severity', severity, 'fixedVersion', "fixedVersion") order by package, version, path) as matches
+          'severity', severity, 'fixedVersion', "fixedVersion", 'source', source, 'uncertain', uncertain)
+          order by package, version, path) as matches
         from (select distinct * from matched where report in (select scan_report from page)) x group by report
       )
       select page.registry, page.repository, m.digest, ${DECLARED_PLATFORM} as platform, ${STATE_NOW} as state, listed.matches, page.total,
@@ -49,22 +112,4 @@ export async function findAffected(db: Db, query: string, page: Page): Promise<P
       from page join manifests m on m.id = page.manifest join listed on listed.report = page.scan_report
       order by page.unserved, page.registry, page.repository, page.id`.execute(db),
   );
-}
-
-function matchesOf(query: string): RawBuilder<unknown> {
-  // A scoped npm name begins with "@".
-  const at = query.lastIndexOf('@');
-  const [name, version] = at > 0 ? [query.slice(0, at), query.slice(at + 1)] : [query, ''];
-  if (name === '') throw new UsageError('say what to find: an advisory such as CVE-2021-44228, or PACKAGE[@VERSION]');
-  const is = (column: RawBuilder<unknown>): RawBuilder<unknown> =>
-    sql`(left(lower(${column}), 200) = left(lower(${name}), 200) and lower(${column}) = lower(${name}))`;
-  const literal = version
-    .replace(/^v(?=\d)/i, '')
-    .replace(/[^\p{L}\p{N}]/gu, (char) => (char < '\x7f' ? `\\${char}` : char));
-  const hasVersion = version === '' ? sql`true` : sql`version ~* ${`^(\\d+:)?v?${literal}($|[^0-9])`}`;
-  return sql`
-    select report, package, version, path, id, severity, fixed_version as "fixedVersion"
-      from findings where ${is(sql`id`)} and ${hasVersion}
-    union all select report, name, version, path, null, null, null
-      from packages where (${is(sql`name`)} or (name like '%:%' and ${is(sql`split_part(name, ':', 2)`)})) and ${hasVersion}`;
 }

@@ -1,4 +1,4 @@
-import type { Digest } from '@hermes/core';
+import { type Digest, type ImageName, isDigest } from '@hermes/core';
 import { sql } from 'kysely';
 import type { Db } from '../database.ts';
 import { counted } from './counted.ts';
@@ -7,12 +7,27 @@ import type { Page, Paged } from './page.ts';
 /** What one address was served of an image. */
 export interface Puller {
   readonly address: string | null;
+  /** A gateway in audit mode served these, whatever the image's state. */
+  readonly audit: boolean;
   /** Manifest requests. One pull of a multi-platform tag makes several. */
   readonly count: number;
   readonly firstAt: Date;
   readonly lastAt: Date;
   /** The client of its latest request. */
   readonly userAgent: string | null;
+}
+
+// Audit mode serves the image, and records what enforcing would have answered.
+const SERVED_IN_AUDIT = sql`event_type in ('validate_pending', 'validate_rejected', 'validate_voided') and details->'audit' = 'true'`;
+
+/** The digests that audit mode served under a name although they were not approved. hermes may never have fetched them. */
+export async function loadAuditedDigests(db: Db, { registry, repository, tag, digest }: ImageName): Promise<Digest[]> {
+  const { rows } = await sql<{ digest: string | null }>`
+    select details->>'digest' as digest from events
+    where details->>'repository' = ${repository} and details->>'registry' = ${registry} and ${SERVED_IN_AUDIT}
+      and ${digest === null ? sql`details->>'tag' = ${tag}` : sql`details->>'digest' = ${digest}`}
+    group by 1 order by max(id) desc`.execute(db);
+  return rows.map((row) => row.digest ?? '').filter(isDigest);
 }
 
 /** Who was served a platform or an index above it (for an index: it or its platforms), in any repository, the latest first. */
@@ -25,15 +40,26 @@ export function loadPulls(db: Db, digest: Digest, page: Page): Promise<Paged<Pul
         union select manifest from manifest_platforms where root = (select id from asked)
         union select id from asked
       ),
-      page as (
-        select details->>'client_ip' as address, sum(count)::bigint as count, min(created_at) as "firstAt",
-          max(created_at) as "lastAt", max(id) as latest, count(*) over () as total
-        from events
+      digests as (select digest from manifests where id in (select id from related) union select ${digest}),
+      served as (
+        select id, details, count, created_at from events
         where image_id = any(array(select id from images where manifest in (select id from related)))
-          and event_type in ('validate_approved', 'validate_adopted')
-        group by 1 order by "lastAt" desc, address limit ${limit} offset ${offset}
+          and (event_type in ('validate_approved', 'validate_adopted') or ${SERVED_IN_AUDIT})
+        union all
+        -- What was served before hermes fetched it has no image. The counts say in which repositories to look.
+        select id, details, count, created_at from events
+        where details->>'repository' = any(array(
+            select path from repositories where id in (
+              select repository from request_counts where digest in (table digests)
+              union select repository from images where manifest in (table related))))
+          and ${SERVED_IN_AUDIT} and image_id is null and details->>'digest' in (table digests)
+      ),
+      page as (
+        select details->>'client_ip' as address, details->'audit' is not null as audit, sum(count)::bigint as count,
+          min(created_at) as "firstAt", max(created_at) as "lastAt", max(id) as latest, count(*) over () as total
+        from served group by 1, 2 order by "lastAt" desc, address, audit limit ${limit} offset ${offset}
       )
-      select address, count, "firstAt", "lastAt", total, (select details->>'user_agent' from events where id = latest) as "userAgent"
-      from page order by "lastAt" desc, address`.execute(db),
+      select address, audit, count, "firstAt", "lastAt", total, (select details->>'user_agent' from events where id = latest) as "userAgent"
+      from page order by "lastAt" desc, address, audit`.execute(db),
   );
 }

@@ -63,7 +63,7 @@ export const ROWS = {
     insert into known_exploited (id, added_at) values ('CVE-2021-23337', '2025-12-01Z');
     insert into exploit_alerts values (1, 'CVE-2021-23337');
     insert into epss_scores values ('CVE-2021-23337', 0.00123)`,
-  '0013-search': '',
+  '0013-search': `insert into request_counts (repository, tag, digest, requests, requested_at) values (1, 'asked', '', 2, now())`,
 };
 
 /** For a superuser, at the latest schema. The first rows have made-up digests, which the triggers would now refuse. */

@@ -1,5 +1,5 @@
-import { formatPlatform, parseStates, STATE_GROUPS, STATES, type State } from '@hermes/core';
-import { loadQueue, type QueueRow } from '@hermes/db';
+import { formatPlatform, parseStates, STATES } from '@hermes/core';
+import { loadQueue, type QueueRow, STATES_TO_REVIEW } from '@hermes/db';
 import type { Context } from '../context.ts';
 import { hereWith, imageLink } from '../http/links.ts';
 import { pageParam, textParam } from '../http/query.ts';
@@ -11,7 +11,6 @@ import { page } from '../views/layout.ts';
 import { type Column, pagedTable } from '../views/table.ts';
 import { workerNotice } from '../views/workers.ts';
 
-const TO_REVIEW: readonly State[] = [...STATE_GROUPS.pending, 'errored'];
 const SOON = 7 * 86_400_000;
 
 const IMAGE: Column<QueueRow> = { label: 'Image', look: 'main', cell: imageCell };
@@ -25,7 +24,7 @@ const APPROVER: Column<QueueRow> = {
 
 export async function queuePage(c: Context): Promise<Response> {
   const [search, state] = [textParam(c, 'q'), textParam(c, 'state')];
-  const states = state === '' ? TO_REVIEW : state === 'all' ? [] : parseStates([state]);
+  const states = state === '' ? STATES_TO_REVIEW : state === 'all' ? [] : parseStates([state]);
   const queue = await loadQueue(c.var.site.db, { states, search }, pageParam(c));
   const filters = ['', ...STATES, 'all'].map((each) => ({
     label: capitalised(each) || 'To review',

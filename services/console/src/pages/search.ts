@@ -1,12 +1,12 @@
-import { formatPlatform } from '@hermes/core';
+import { formatPlatform, UsageError } from '@hermes/core';
 import { type AffectedImage, type AffectedPackage, findAffected, type Paged } from '@hermes/db';
 import type { Context } from '../context.ts';
 import { imageLink } from '../http/links.ts';
 import { pageParam, textParam } from '../http/query.ts';
 import { severityBadge, stateBadge } from '../views/badges.ts';
-import { emptyState, heading, searchField } from '../views/blocks.ts';
+import { emptyState, heading, notice, searchField } from '../views/blocks.ts';
 import { clipped, counted, digestLabel, nameLabel } from '../views/format.ts';
-import { type Html, html } from '../views/html.ts';
+import { type Html, html, sentence } from '../views/html.ts';
 import { page } from '../views/layout.ts';
 import { pagedTable } from '../views/table.ts';
 
@@ -15,21 +15,35 @@ const MOST_MATCHES = 4;
 const PROMPT = emptyState(
   'search',
   'Find the images that have a vulnerability or a package',
-  html`For example <code>CVE-2021-44228</code>, <code>openssl</code>, <code>lodash@4.17.20</code> or <code>@babel/core@7</code>.`,
+  html`For example <code>CVE-2021-44228</code>, <code>glibc</code>, <code>log4j*</code>, <code>lodash@4.17.20</code> or <code>xz-utils&gt;=5.6.0,&lt;5.6.2</code>.`,
 );
 
 export async function searchPage(c: Context): Promise<Response> {
   const query = textParam(c, 'q');
-  const found = query === '' ? null : await findAffected(c.var.site.db, query, pageParam(c));
+  const answer = query === '' ? null : await findAffected(c.var.site.db, query, pageParam(c)).catch(keepUsageError);
+  const found = answer instanceof UsageError ? null : answer;
   const body = html`${heading('Search', 'Looks through the current report of every image. Approved images come first.')}
+    ${answer instanceof UsageError && html`<div role="alert">${notice('danger', sentence(answer.message))}</div>`}
+    ${found?.cautions.map((caution) => notice('warning', caution))}
     <div class="card">
       <form class="toolbar" action="search" role="search">
-        ${searchField('CVE or package[@version]', query)}<button class="button primary">Search</button>
+        ${searchField('CVE, package[@version] or range', query)}<button class="button primary">Search</button>
         ${!!found?.total && html`<span class="muted end">${counted(found.total, 'image')}</span>`}
       </form>
       ${found === null ? PROMPT : results(c, query, found)}
     </div>`;
-  return page(c, { title: query === '' ? 'Search' : `${clipped(query, 60)} · Search`, section: 'Search', body });
+  return page(c, {
+    title: query === '' ? 'Search' : `${clipped(query, 60)} · Search`,
+    section: 'Search',
+    body,
+    status: answer instanceof UsageError ? 400 : 200,
+  });
+}
+
+/** A term that is not understood is explained beside the field, where it can be corrected. */
+function keepUsageError(error: unknown): UsageError {
+  if (error instanceof UsageError) return error;
+  throw error;
 }
 
 function results(c: Context, query: string, found: Paged<AffectedImage>): Html {
@@ -43,7 +57,7 @@ function results(c: Context, query: string, found: Paged<AffectedImage>): Html {
     empty: emptyState(
       'search',
       'No report has it',
-      html`“${clipped(query, 80)}” is in no current report. The name must be whole, and an image that has no report cannot be found.`,
+      html`“${clipped(query, 80)}” is in no current report. A name must be whole or have a “*”, and an image that has no report cannot be found.`,
     ),
   });
 }
@@ -61,8 +75,8 @@ function imageCell(image: AffectedImage): Html {
 
 function matchesCell(matches: readonly AffectedPackage[]): Html {
   const lines = matches.slice(0, MOST_MATCHES).map(
-    ({ severity, package: name, version, fixedVersion, path }) => html`<div class="marks">
-      ${severity && severityBadge(severity)}<span>${clipped(name, 100)} <code>${clipped(version, 60)}</code></span>
+    ({ severity, package: name, version, fixedVersion, path, uncertain }) => html`<div class="marks">
+      ${severity && severityBadge(severity)}<span>${clipped(name, 100)} <code>${clipped(version, 60)}</code>${uncertain && ' ?'}</span>
       ${severity && name && html`<span class="muted">${fixedVersion === null ? 'no fix' : `fixed in ${clipped(fixedVersion, 60)}`}</span>`}
     </div>${path && html`<div class="sub">${clipped(path)}</div>`}`,
   );

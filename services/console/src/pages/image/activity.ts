@@ -2,6 +2,7 @@ import { type Digest, formatDuration, type ImageName } from '@hermes/core';
 import { loadHistory, loadPulls } from '@hermes/db';
 import type { Context } from '../../context.ts';
 import { pageParam } from '../../http/query.ts';
+import { tag } from '../../views/badges.ts';
 import { emptyState } from '../../views/blocks.ts';
 import { EVENT_COLUMNS } from '../../views/event.ts';
 import { clipped, number, relativeTime } from '../../views/format.ts';
@@ -26,8 +27,8 @@ export async function pullsTable(c: Context, digest: Digest): Promise<Html> {
       {
         label: 'Address',
         look: 'main',
-        cell: ({ address, userAgent }) =>
-          html`<code class="lead">${clipped(address ?? 'unknown', 60)}</code><div class="sub">${clipped(userAgent ?? '', 120)}</div>`,
+        cell: ({ address, audit, userAgent }) =>
+          html`<code class="lead">${clipped(address ?? 'unknown', 60)}</code> ${audit && tag('Audit mode', 'warning')}<div class="sub">${clipped(userAgent ?? '', 120)}</div>`,
       },
       { label: 'Requests', look: 'numeric labelled', cell: ({ count }) => number(count) },
       { label: 'First', look: 'numeric muted labelled', cell: ({ firstAt }) => relativeTime(firstAt) },
