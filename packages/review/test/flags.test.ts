@@ -70,8 +70,16 @@ test('an accepted finding can be made unaccepted again, and stays so through a r
   expect(await w.events('new_findings')).toMatchObject([{ details: { findings: [{ id: 'A' }] } }]);
 });
 
-test('reports on different advisories are not compared, and no rule decides on them', async () => {
-  const w = await withApproved([NO_WORSE, REFUSE]);
+test.each([
+  [[NO_WORSE, REFUSE]],
+  [
+    [
+      { ...REFUSE, when: { min_new_severity: 'high' } },
+      { ...NO_WORSE, when: { max_severity: 'high' } },
+    ],
+  ],
+])('reports on different advisories are not compared, and no rule decides on them (%#)', async (policy) => {
+  const w = await withApproved(policy);
   const decide = await w.update(2, on(0, 'A'));
   expect(await w.briefing('app:2')).toMatchObject({ difference: null, warnings: [{ kind: 'not_comparable' }] });
   expect([await decide(false), await w.events('review_needed')]).toEqual(['rescan', []]);

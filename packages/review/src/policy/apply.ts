@@ -1,5 +1,5 @@
 import type { Config } from '@hermes/config';
-import { type Digest, formatPlatform, type ImageName, type PolicyRule } from '@hermes/core';
+import { type Digest, formatPlatform, type ImageName, needsPredecessor, type PolicyRule } from '@hermes/core';
 import {
   claimReviewRequest,
   type Db,
@@ -14,12 +14,13 @@ import {
 import { findBehind } from '../advisories.ts';
 import { requirePlatform } from '../find.ts';
 import { loadUnaccepted, updateFlag } from '../flags.ts';
-import { areComparable, findPredecessors, type NamedPlatform } from '../predecessor.ts';
+import type { NamedPlatform } from '../predecessor.ts';
 import { hasOutdatedReport, type PlatformName } from '../scans.ts';
 import { settlePins } from '../verdicts/pins.ts';
 import { applyVerdict } from '../verdicts/verdict.ts';
 import { explainPolicy, type PolicyExplanation } from './explain.ts';
 import { loadNames } from './names.ts';
+import { loadSubjects } from './subjects.ts';
 
 const HOUR = 3_600_000;
 const LONGEST_RENEWAL_LEAD = 14 * 24 * HOUR;
@@ -56,7 +57,7 @@ export function applyPolicy(
     };
 
     const wasJustChecked = platform.reportId === options.currentReport;
-    if (await lacksComparison(tx, config, explanation, platform)) {
+    if (await lacksComparison(tx, config, explanation, { image: { ...given, digest }, platform })) {
       // No verdict is safe: a rule that would have decided, either way, may have been passed over.
       await lookAt(retryOf(platform));
       if (!wasJustChecked) return 'rescan';
@@ -85,18 +86,18 @@ export function applyPolicy(
 /** Whether a rule that was tried needs a predecessor whose report is on other advisories. */
 async function lacksComparison(
   tx: Db,
-  { policy }: Config,
-  { explanations, name }: PolicyExplanation,
-  platform: StoredPlatform,
+  config: Config,
+  { explanations }: PolicyExplanation,
+  { image, platform }: NamedPlatform,
 ): Promise<boolean> {
   if (platform.state !== 'scanned' && platform.state !== 'rescinded') return false;
   const tried = explanations.filter(({ result }) => result !== 'does_not_match' && result !== 'not_reached');
-  const comparing = policy.filter((rule) => rule.when.no_new_findings && tried.some((one) => one.rule === rule.name));
-  if (comparing.length === 0) return false;
-  for (const other of await findPredecessors(tx, name, platform)) {
-    if (!(await areComparable(tx, other.platform, platform))) return true;
-  }
-  return false;
+  const policy = config.policy.filter(
+    ({ name, when }) => needsPredecessor(when) && tried.some(({ rule }) => rule === name),
+  );
+  if (policy.length === 0) return false;
+  const subjectOf = await loadSubjects(tx, { ...config, policy }, image, platform);
+  return policy.some((rule) => subjectOf(rule).predecessorIsApart);
 }
 
 function renewalOf({ expiresAt, decidedAt }: StoredPlatform): number {

@@ -8,6 +8,7 @@ import { startConsole } from '../../src/index.ts';
 
 export const REVIEWER = { source: 'cli', name: 'reviewer@example.com' };
 const SCANNER = { source: 'scanner', name: 'scanner' };
+const ADVISORIES = new Date(Date.now() - 4 * 3_600_000);
 
 export const named = (text) => parseImage(text, new Map());
 
@@ -75,7 +76,7 @@ export async function startWorld(testDatabase, settings = {}) {
         contents: readReport(report),
         note: null,
         trivyVersion: '0.74.0',
-        databaseUpdatedAt: new Date(Date.now() - 4 * 3_600_000),
+        databaseUpdatedAt: ADVISORIES,
       });
     },
 

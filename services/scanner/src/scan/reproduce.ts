@@ -4,10 +4,7 @@ import { followsAnotherBranch } from './os-gap.ts';
 
 // The fields of a report by which trivy chooses the advisories for an OS, and for a package.
 const OS_FIELDS = ['Family', 'Name', 'Supplier', 'extended'];
-const PACKAGE_FIELDS = [
-  ...['Name', 'Epoch', 'Version', 'Release', 'Arch', 'Modularitylabel', 'BuildInfo'],
-  ...['SrcName', 'SrcEpoch', 'SrcVersion', 'SrcRelease'],
-];
+const PACKAGE_FIELDS = ['Name', 'Epoch', 'Arch', 'Modularitylabel', 'BuildInfo', 'SrcName', 'SrcEpoch'];
 
 /** A new rating, score or fix makes another key, since reviewers and policy go by them. */
 export function rescanKey({ id, package: name, version, severity, fixedVersion, status, cvss }: Finding): string {
@@ -48,7 +45,15 @@ function packagesOf(report: JsonObject): Set<string> {
   const keys = objectsOf(report.Results).flatMap((result) =>
     objectsOf(result.Packages)
       .filter((item) => textOf(item.Version) !== null)
-      .map((item) => JSON.stringify([result.Type, ...PACKAGE_FIELDS.map((field) => item[field])])),
+      .map((item) => JSON.stringify([result.Type, ...versionsOf(item), ...PACKAGE_FIELDS.map((field) => item[field])])),
   );
   return new Set(keys);
+}
+
+/** trivy matches by the version and release together, and a package list does not keep them apart. */
+function versionsOf({ Version, Release, SrcVersion, SrcRelease }: JsonObject): string[] {
+  return [
+    [Version, Release],
+    [SrcVersion, SrcRelease],
+  ].map((parts) => parts.flatMap((part) => textOf(part) ?? []).join('-'));
 }

@@ -81,7 +81,8 @@ export function rescans() {
     const { expect } = test;
     const world = await createWorld(test);
     await world.startWorker();
-    const [safe, waiting, gone] = [imageWith(1), imageWith(2, 'doomed'), imageWith(3, 'doomed')];
+    const safe = buildImage({ packages: { debian: { bash: '1:5.2.15-2+b13' }, npm: { harmless: '1.0.0' } } });
+    const [waiting, gone] = [imageWith(2, 'doomed'), imageWith(3, 'doomed')];
     await world.approved(safe, { tag: 'safe' });
     await world.approved(gone, { tag: 'gone', repository: 'team/gone' });
     await world.scan(await world.observe(waiting, 'waiting', 'team/other'));
