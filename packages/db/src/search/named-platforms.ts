@@ -50,10 +50,10 @@ function names({ repositories = sql`true`, roots }: NameScope): RawBuilder<unkno
         case when name like '%:%' then name end, stub_state, error, updated_at, id
       from tags where manifest is null and ${repositories}
     union all select id * 4 + 3, repository, null, manifest, false, null, null, null, null, created_at, null
-      from images i where ${wanted('manifest')}
-        and not exists (select from tag_images where image = i.id)
+      -- "offset 0" makes the planner drop the tagged images first, since the test below costs far more.
+      from (select * from images i where ${wanted('manifest')} and not exists (select from tag_images where image = i.id) offset 0) i
         -- What an index here names is listed under that. A nested index shares its platforms, but so may any other.
-        and not exists (
+        where not exists (
           select from manifest_platforms own join manifest_platforms up on up.manifest = own.manifest and up.root <> own.root
           join images parent on parent.manifest = up.root and parent.repository = i.repository
           where own.root = i.manifest and (own.manifest = own.root or 0 < position(
