@@ -81,6 +81,13 @@ test('a renewal keeps what another person gave while the reviewer was reading', 
   expect(await w.platform(NAME)).toMatchObject({ reason: 'meanwhile', expiresAt: null });
 });
 
+test('a renewal does not clear a flag that came while the reviewer was reading', async () => {
+  const w = await start('approved');
+  const planned = await plan(w, { expires: 'never' });
+  await w.query('update manifests set flagged_at = now()');
+  await expect(grantApproval(w.review, planned)).rejects.toThrow(/was flagged while/);
+});
+
 test('no platform is approved if one changed after it was shown', async () => {
   const w = await start('scanned', buildIndex([amd64(), arm64()]));
   const planned = await plan(w);

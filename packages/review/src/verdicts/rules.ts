@@ -67,13 +67,15 @@ export function outlastsBreakGlass({ state, breakGlass, expiresAt }: StoredPlatf
   return expiresAt === null || expiresAt.getTime() >= (end?.getTime() ?? Date.now() + BREAK_GLASS_LIMIT);
 }
 
+export function changedMeanwhileError(name: ImageName, what: string): StaleVerdictError {
+  return new StaleVerdictError(
+    `${formatImage(name)} ${what} while you were deciding, so nothing was changed; look at it again`,
+  );
+}
+
 export function refuseIfStale({ action }: Verdict, name: ImageName, seen: Shown, now: StoredPlatform): void {
-  const changed = (what: string): StaleVerdictError =>
-    new StaleVerdictError(
-      `${formatImage(name)} ${what} while you were deciding, so nothing was changed; look at it again`,
-    );
-  if (now.state !== seen.state) throw changed(`changed from ${seen.state} to ${now.state}`);
-  if (action === 'approve' && now.reportId !== seen.reportId) throw changed('was scanned again');
+  if (now.state !== seen.state) throw changedMeanwhileError(name, `changed from ${seen.state} to ${now.state}`);
+  if (action === 'approve' && now.reportId !== seen.reportId) throw changedMeanwhileError(name, 'was scanned again');
 }
 
 /** The state that a verdict leads to. If it is not allowed, the error says why. */
