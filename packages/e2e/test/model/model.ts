@@ -90,10 +90,21 @@ export class Model {
     return [states.includes('rejected') ? 'rejected' : 'pending', 'manifest'];
   }
 
+  /** Someone offers a password. In a private repository with nothing approved, hermes first looks for a promoted image. */
+  offerLogin(repository) {
+    if (repository.reader === null || this.#hasApproved(repository)) return;
+    const tags = [...repository.upstream.keys()].filter((name) => !name.includes(':')).sort();
+    const promoted = tags.map((tag) => repository.upstream.get(tag)).find((content) => this.isApproved(content));
+    if (promoted) repository.seen.add(promoted);
+  }
+
+  #hasApproved({ seen }) {
+    return [...seen].flatMap(platformsOf).some((image) => this.isApproved(image));
+  }
+
   #discover(repository, reference, user) {
     // A password goes upstream only for a repository in which something is approved.
-    const worthALogin = [...repository.seen].flatMap(platformsOf).some((image) => this.isApproved(image));
-    if (!admits(repository, worthALogin ? user : null)) return ['pending', 'unreadable'];
+    if (!admits(repository, this.#hasApproved(repository) ? user : null)) return ['pending', 'unreadable'];
     const content = repository.upstream.get(reference);
     if (!content) return ['absent', 'manifest'];
     if (!this.isApproved(content)) return ['pending', 'stub'];

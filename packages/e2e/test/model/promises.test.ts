@@ -73,6 +73,7 @@ async function play(seed, reached) {
     if (login !== null) {
       const basic = login ? { authorization: `Basic ${btoa(login)}` } : {};
       const { bytes } = await get(`/ident?scope=repository:${scope.name}:pull`, { headers: basic });
+      if (login) model.offerLogin(scope);
       headers.authorization = `Bearer ${JSON.parse(bytes).token}`;
     }
     const known = login?.endsWith(':secret') ? login.split(':')[0] : null;
