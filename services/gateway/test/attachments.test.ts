@@ -112,6 +112,22 @@ describe('referrers', () => {
     expect(await statusesOf(repository, runnable)).toEqual([401, 401, 401]);
   });
 
+  test('include one that is no attachment once a person has approved it', async () => {
+    const { name, repository, image } = await approved();
+    const tool = registry.put(repository, null, buildReferrer(image, { artifactType: 'application/x-tool' }));
+    await world.observe(`${repository}@${tool.digest}`);
+    expect(await listed(name, image)).toEqual([]);
+    await approve(`${repository}@${tool.digest}`);
+    expect(await listed(name, image)).toEqual([tool.digest]);
+  });
+
+  test('under the fallback tag are served although someone had their index queued by its digest', async () => {
+    const { repository, image } = await approved();
+    const index = registry.put(repository, attachmentTag(image), buildIndex([buildReferrer(image)]));
+    await world.observe(`${repository}@${index.digest}`);
+    expect((await manifest(`${repository}:${attachmentTag(image)}`)).bytes).toEqual(index.bytes);
+  });
+
   test('leave out one whose blob is not what it says', async () => {
     const { name, repository, image } = await approved();
     const [honest] = [{}, { content: '#!/bin/sh' }].map((each) =>
@@ -143,6 +159,10 @@ describe('a disguise', () => {
     ['a script', carrying('#!/bin/sh\n')],
     ["an image's config", carrying(plain.config.bytes)],
     ["an image's manifest", carrying(plain.bytes)],
+    [
+      'a manifest with no schemaVersion, which containerd runs',
+      carrying(JSON.stringify({ ...JSON.parse(plain.bytes), schemaVersion: undefined })),
+    ],
     ['a blob of a false size', carrying('{"long":true}', { layerFields: [{ size: 2 }] })],
     [
       'a layer inline',
@@ -233,6 +253,9 @@ describe('a signature', () => {
 
   test("stays in service whatever becomes of a stranger's image that holds it, or its blob", async () => {
     const { repository, signature } = await signed();
+    // Anyone can have it queued as an image in its own repository too, by asking for it under another name.
+    registry.put(repository, 'as-image', signature);
+    await world.observe(`${repository}:as-image`);
     for (const junk of [signature, buildManifest(buildImage().config, signature.layers)]) {
       const { name } = publish(junk);
       await world.observe(name);
@@ -247,6 +270,17 @@ describe('a signature', () => {
     await world.observe(`${repository}:as-image`);
     await world.reject(`${repository}:as-image`);
     expect(await statusesOf(repository, signature)).toEqual([403, 401, 401]);
+  });
+
+  test('takes over its tag from an approved image that was pinned there', async () => {
+    const { repository, image } = await approved();
+    const tag = attachmentTag(image, 'sig');
+    registry.put(repository, tag, image);
+    const { manifest } = await world.replica({ server: { tag_check_interval: '0s' } });
+    for (const content of [image, image, buildSignature(image)]) {
+      registry.put(repository, tag, content);
+      expect((await manifest(`${repository}:${tag}`)).bytes).toEqual(content.bytes);
+    }
   });
 
   test('is read once, and served in ranges', async () => {

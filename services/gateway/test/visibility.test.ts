@@ -132,6 +132,7 @@ describe('with a copy in the cache', () => {
       for (const each of [name, `${repository}@${child.digest}`, tag]) expect((await manifest(each)).status).toBe(200);
       for (const part of [...child.blobs, ...signature.blobs])
         expect((await blob(name, part)).bytes).toEqual(part.bytes);
+      expect((await manifest(`${repository}:${attachmentTag(image, 'att')}`)).status).toBe(404);
       await world.event({ event_type: 'orphaned', repository, digest: image.digest });
       await world.rescind(name);
       expect((await manifest(name)).status).toBe(401);

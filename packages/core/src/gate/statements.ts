@@ -48,22 +48,23 @@ export function statementFault({ mediaType, digest, size }: Descriptor, bytes: B
   const formats = formatsOf(mediaType);
   const text = decodeText(bytes);
   const json = text === null ? undefined : parseJson(text);
-  if (isManifestDocument(json) || valuesUnder(json, 'rootfs').length > 0) {
+  // containerd keeps whatever it fetches under its digest, and would later take it for what an index says it is.
+  if (isManifestDocument(json) || valuesUnder(json, 'config', 'rootfs').length > 0) {
     return fault("is an image's manifest or config");
   }
   const is: Record<Format, () => boolean> = {
     JSON: () => json !== undefined,
     XML: () => text !== null && isXml(text),
-    text: () => text !== null && !text.startsWith('#!'),
+    // What Go might read as a JSON object must have been judged as one.
+    text: () => text !== null && !text.startsWith('#!') && (json !== undefined || !/^\s*\{/.test(text)),
     COSE: () => isCoseMessage(bytes),
   };
   return formats.some((format) => bytes.length === 0 || is[format]()) ? null : fault(`is not ${formats.join(' or ')}`);
 }
 
+/** containerd asks for no `schemaVersion` or `mediaType`, so the fields that lead to more content are what counts. */
 export function isManifestDocument(json: unknown): boolean {
-  return (
-    valuesUnder(json, 'schemaVersion').length > 0 && valuesUnder(json, 'layers', 'manifests', 'fsLayers').length > 0
-  );
+  return valuesUnder(json, 'layers', 'manifests', 'fsLayers').length > 0;
 }
 
 /** Null unless it is UTF-8 with no control codes but white space. */

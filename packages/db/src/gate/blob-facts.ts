@@ -3,13 +3,13 @@ import type { Pool } from '../pool.ts';
 import {
   type GateImage,
   IMAGE,
-  IS_WITHDRAWN,
   type RawImage,
   type RawSubject,
   SUBJECT,
   sizeIn,
   toImage,
   toSubject,
+  WITHDRAWN_HERE,
 } from './image-json.ts';
 
 export interface BlobFacts extends Facts<GateImage> {
@@ -42,11 +42,10 @@ const BLOB = `
     ) as subjects
   from places p where p.registry = $1 and p.repository = $2`;
 
-// Only this repository's images count: anyone can name a signature's blob in an image of their own.
 const IN_WITHDRAWN_IMAGE = `
   select from blobs b join manifest_blobs used on used.blob = b.id join manifests m on m.id = used.manifest
   join images i on i.manifest = m.id join places p on p.id = i.repository
-  where p.registry = $1 and p.repository = $2 and b.digest = $3 and ${IS_WITHDRAWN('m')} limit 1`;
+  where p.registry = $1 and p.repository = $2 and b.digest = $3 and ${WITHDRAWN_HERE('m')} limit 1`;
 
 // Artifacts of every kind share `{}` and the empty blob, and neither holds anything.
 const EMPTY_BLOB_SIZE = 2;

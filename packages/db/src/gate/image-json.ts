@@ -17,7 +17,15 @@ export const MILLISECONDS = (column: string): string => `(extract(epoch from ${c
 export const REASON = (row: string, state: string): string =>
   `case when ${row}.${state} = 'errored' then ltrim(substring(${row}.error from '[^:]*[(]limits[.][a-z_]+[)]')) else ${row}.reason end`;
 
-export const IS_WITHDRAWN = (row: string): string => `(${row}.withheld or ${row}.state in ('rejected', 'rescinded'))`;
+/**
+ * Whether a manifest stands withdrawn by a verdict under the name of `places p`. Only that bars an attachment: anyone
+ * can push a copy of a signature as junk, and have that rejected.
+ */
+export const WITHDRAWN_HERE = (row: string): string => `(
+  (${row}.withheld or ${row}.state in ('rejected', 'rescinded')) and exists (
+    select from events verdict where verdict.details ->> 'digest' = ${row}.digest and verdict.source <> 'api'
+      and verdict.event_type in ('reject', 'rescind')
+      and verdict.details @> jsonb_build_object('registry', p.registry, 'repository', p.repository)))`;
 
 /** A `RawImage`, from `images i`, its `manifests m` and its `places p`. */
 export const IMAGE = (cacheRegistry: string, size: string): string => `json_build_array(

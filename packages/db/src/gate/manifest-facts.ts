@@ -12,7 +12,6 @@ import { batched } from './batched.ts';
 import {
   type GateImage,
   IMAGE,
-  IS_WITHDRAWN,
   MILLISECONDS,
   type RawImage,
   type RawSubject,
@@ -20,6 +19,7 @@ import {
   SUBJECT,
   toImage,
   toSubject,
+  WITHDRAWN_HERE,
 } from './image-json.ts';
 
 export interface GateTag {
@@ -51,11 +51,10 @@ const MANIFESTS = `
     where p.registry = asked.registry and p.repository = asked.repository limit 1
   ) found on true order by asked.position`;
 
-// Only this repository's images bar an attachment. Anyone can have a copy of a signature rejected somewhere else.
 const ATTACHMENT = `
   select a.media_type, a.body, a.config, ${SUBJECT('0')} as subject, exists (
-      select from manifests own join images seen on seen.manifest = own.id and seen.repository = p.id
-      where own.digest = $3 and (own.state is null or ${IS_WITHDRAWN('own')})) as barred
+      select from manifests own join manifest_platforms e on e.root = own.id join manifests leaf on leaf.id = e.manifest
+      where own.digest = $3 and ${WITHDRAWN_HERE('leaf')}) as barred
   from places p join attachments a on a.repository = p.id and a.digest = $3
   join images i on i.id = a.subject join manifests m on m.id = i.manifest
   where p.registry = $1 and p.repository = $2 order by a.config is null limit 50`;

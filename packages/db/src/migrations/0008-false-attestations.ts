@@ -1,6 +1,5 @@
 // The first release took an index entry for an attestation even if a runtime could pick it, and then advanced pins past
-// it. This step runs before migration 0008 alters any table, so it holds no lock that a gateway waits for. Its SQL is for
-// the schema of 0007, and must not be replaced by today's queries.
+// it. This step runs before migration 0008. Its SQL is for the schema of 0007, and must not be replaced by today's queries.
 
 import {
   ContentError,
@@ -18,23 +17,36 @@ import { type Kysely, sql } from 'kysely';
 type Tx = Kysely<unknown>;
 
 const PAGE_SIZE = 200;
+const STILL_PINNED = 'its index lists an image that posed as an attestation, and that image is now refused';
 const REASON = 'the index that it was pinned to lists an image that posed as an attestation';
 
-/** Lists such entries among their index's platforms, and moves back each pin that they would have held. */
-export async function unmaskFalseAttestations(tx: Tx): Promise<void> {
-  const mended: number[] = [];
-  for await (const { id, body, listed } of indexes(tx)) {
-    const entries = await findHidden(tx, body, new Set(listed));
-    for (const entry of entries) await addPlatform(tx, id, entry);
-    if (entries.length > 0) mended.push(id);
+/**
+ * Looks for such entries, which takes long and needs no lock. The function that it returns, for when the tables are locked,
+ * lists them among their index's platforms, and moves back each pin that they would have held.
+ */
+export async function findFalseAttestations(tx: Tx): Promise<() => Promise<void>> {
+  const found = new Map<number, Descriptor[]>();
+  let searched = 0;
+  async function search(): Promise<void> {
+    for await (const { id, body, listed } of indexesAfter(tx, searched)) {
+      const entries = await findHidden(tx, body, new Set(listed));
+      if (entries.length > 0) found.set(id, entries);
+      searched = id;
+    }
   }
-  if (mended.length > 0) await restorePins(tx, mended);
-  // A table with deferred triggers pending cannot be altered.
-  await sql`set constraints all immediate`.execute(tx);
+  await search();
+  return async () => {
+    // Workers have gone on storing indexes meanwhile.
+    await search();
+    for (const [id, entries] of found) for (const entry of entries) await addPlatform(tx, id, entry);
+    await restorePins(tx, [...found.keys()]);
+    // A table with deferred triggers pending cannot be altered.
+    await sql`set constraints all immediate`.execute(tx);
+  };
 }
 
-async function* indexes(tx: Tx): AsyncGenerator<{ id: number; body: Buffer; listed: Digest[] }> {
-  for (let after = 0, full = true; full; ) {
+async function* indexesAfter(tx: Tx, first: number): AsyncGenerator<{ id: number; body: Buffer; listed: Digest[] }> {
+  for (let after = first, full = true; full; ) {
     const { rows } = await sql<{ id: number; body: Buffer; listed: Digest[] }>`
       select m.id::float8, m.body, array(select digest from manifest_platforms where root = m.id) as listed
       from manifests m where m.state is null and m.id > ${after}::bigint order by m.id limit ${PAGE_SIZE}`.execute(tx);
@@ -82,7 +94,6 @@ async function addPlatform(tx: Tx, root: number, { digest, platform, inline, for
 }
 
 async function restorePins(tx: Tx, mended: readonly number[]): Promise<void> {
-  await sql`select lock_review()`.execute(tx);
   const { rows } = await sql<{ id: string; history: Digest[] }>`
     select t.id, array(
       select e.details ->> 'digest' from events e
@@ -94,6 +105,7 @@ async function restorePins(tx: Tx, mended: readonly number[]): Promise<void> {
   for (const { id, history } of rows) {
     const rightful = await replayPins(tx, history, mended);
     if (rightful !== undefined && rightful !== history.at(-1)) await movePin(tx, id, rightful);
+    else await reportPin(tx, id);
   }
 }
 
@@ -123,6 +135,18 @@ async function loadStandings(tx: Tx, digest: Digest): Promise<{ id: number; plat
     from manifests root join manifest_platforms e on e.root = root.id left join manifests m on m.id = e.manifest
     where root.digest = ${digest} order by e.ordinal`.execute(tx);
   return { id: rows[0]?.root ?? 0, platforms: rows };
+}
+
+/** The pin stays, since it has nowhere to go back to or the entry is for a platform that it never served. */
+async function reportPin(tx: Tx, tag: string): Promise<void> {
+  await sql`
+    insert into events (image_id, source, event_type, actor, details)
+    select (select id from images where repository = t.repository and manifest = m.id), 'scanner', 'error', 'hermes',
+      jsonb_build_object('registry', p.registry, 'repository', p.repository, 'tag', t.name, 'digest', m.digest,
+        'during', 'upgrade', 'error', ${STILL_PINNED}::text)
+    from tags t join places p on p.id = t.repository join manifests m on m.id = t.manifest where t.id = ${tag}`.execute(
+    tx,
+  );
 }
 
 /** The index becomes the tag's candidate, unless it has a newer one. `tag_moved` is what reaches the webhooks. */

@@ -50,6 +50,25 @@ end $$;
 create trigger record_orphan after update on images for each row
   when (new.orphaned and not old.orphaned) execute function record_orphan();
 
+-- A worker of the first release that is still running would advance a restored pin again.
+create function keep_restored_pin() returns trigger language plpgsql set search_path from current as $$
+begin
+  if exists (
+      select from manifest_platforms e join attachments a on a.digest = e.digest and a.repository = new.repository
+      left join manifests leaf on leaf.id = e.manifest where e.root = new.manifest and leaf.state is distinct from 'approved')
+    and exists (
+      select from manifests pin, manifests target, events e
+      where pin.id = old.manifest and target.id = new.manifest and e.event_type = 'pin' and e.details ->> 'digest' = pin.digest
+        and e.details @> jsonb_build_object('restored', true, 'tag', new.name, 'previous', target.digest))
+  then
+    raise check_violation using message = format(
+      'the tag %s cannot return to an index with an image that posed as an attestation, until that is approved', new.name);
+  end if;
+  return new;
+end $$;
+create trigger keep_restored before update on tags for each row
+  when (old.pinned and old.manifest <> new.manifest) execute function keep_restored_pin();
+
 create constraint trigger served_on_orphaning after update on images deferrable initially deferred for each row
   when (old.orphaned <> new.orphaned) execute function raise_served_version();
 create constraint trigger served_on_approval after update on repositories deferrable initially deferred for each row

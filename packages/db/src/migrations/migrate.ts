@@ -10,10 +10,11 @@ import { GATEWAY } from './0004-gateway.ts';
 import { CONSOLE } from './0005-console.ts';
 import { UPKEEP } from './0006-upkeep.ts';
 import { ROLES } from './0007-roles.ts';
-import { unmaskFalseAttestations } from './0008-false-attestations.ts';
+import { findFalseAttestations } from './0008-false-attestations.ts';
 import { GATE } from './0008-gate.ts';
 import { INTEGRITY } from './0009-integrity.ts';
 import { TRUST } from './0010-trust.ts';
+import { lockTables } from './locks.ts';
 import { MIGRATION_NAMES, type MigrationName } from './names.ts';
 
 const STATEMENTS: Readonly<Record<MigrationName, string>> = {
@@ -65,7 +66,9 @@ function migrationOf(name: MigrationName): Migration {
     async up(db) {
       // Functions that run with their owner's rights keep this path; pg_temp goes last so that no caller can shadow a table.
       await sql`select set_config('search_path', quote_ident(current_schema()) || ', pg_temp', true)`.execute(db);
-      if (name === '0008-gate') await unmaskFalseAttestations(db);
+      const unmask = name === '0008-gate' ? await findFalseAttestations(db) : null;
+      await lockTables(db);
+      await unmask?.();
       await sql.raw(STATEMENTS[name]).execute(db);
       // In the same transaction, so that no role ever meets the new schema with its old rights.
       if (name === MIGRATION_NAMES.at(-1)) await renewGrants(db);

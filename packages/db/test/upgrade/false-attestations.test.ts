@@ -1,6 +1,7 @@
 import { decide } from '@hermes/core';
-import { buildAttestation, buildImage, buildIndex } from '@hermes/testkit';
+import { buildAttestation, buildImage, buildIndex, waitFor } from '@hermes/testkit';
 import { createDatabase } from '@hermes/testkit/vitest';
+import pg from 'pg';
 import { expect, it, onTestFinished } from 'vitest';
 import {
   loadManifestFacts,
@@ -92,4 +93,30 @@ it('judges the attachments of the first release again, and moves back the pins t
   );
   expect(await database.query('select approval_given from repositories')).toEqual([{ approval_given: true }]);
   expect((await verifyLedger(db)).problems).toEqual([]);
+  const reported = await database.query(
+    `select details->>'tag' as tag from events where event_type = 'error' order by 1`,
+  );
+  expect(reported.map(({ tag }) => tag)).toEqual(['first-pin', 'for-a-platform-not-served']);
+
+  const asOldWorker = `${event('pin', { tag: 'once', digest: INDEXES.poisoned.digest })};
+    update tags set manifest = candidate, candidate = null where name = 'once'`;
+  await expect(database.query(asOldWorker)).rejects.toThrow('posed as an attestation');
+});
+
+it("gives way to a running gateway's query, where taking its locks one by one would deadlock", async () => {
+  const database = await createDatabase({ migrated: false });
+  onTestFinished(() => database.drop());
+  await migrate(database.url, '0007-roles');
+  const gateway = new pg.Client(database.url);
+  await gateway.connect();
+  onTestFinished(() => gateway.end());
+  await gateway.query('begin; select from manifests');
+  const migrating = migrate(database.url);
+  await waitFor(
+    async () =>
+      (await database.query(`select from pg_locks where not granted and relation = 'manifests'::regclass`)).length > 0,
+  );
+  await gateway.query('select from attachments, images, repositories, registries; commit');
+  await migrating;
+  expect(await database.query(`select from migrations where name = '0008-gate'`)).toHaveLength(1);
 });

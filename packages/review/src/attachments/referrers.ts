@@ -1,5 +1,5 @@
 import type { Digest, Limits } from '@hermes/core';
-import { type Db, loadAttachments, storeAttachments } from '@hermes/db';
+import { type Db, loadAttachments, loadManifestBytes, storeAttachments } from '@hermes/db';
 import type { CallOptions, FetchedManifest, Repository } from '@hermes/registry';
 import { readsRepository } from '../probe.ts';
 import { parseStored } from '../stored.ts';
@@ -19,7 +19,7 @@ export async function storedReferrers(db: Db, subject: Subject): Promise<Fetched
     .map(({ digest, bytes }) => parseStored(digest, bytes));
 }
 
-/** Those of a subject's referrers upstream that look like attachments. New ones are stored, unchecked. */
+/** Those of a subject's referrers upstream that look like attachments, or that hermes holds as images. New attachments are stored. */
 export async function refreshReferrers(
   db: Db,
   repository: Repository,
@@ -42,7 +42,8 @@ export async function refreshReferrers(
     const offered = await repository.getManifest(digest, options).catch(nullIfNotFound).catch(nullIfMalformed);
     if (offered?.manifest.subject?.digest !== subject.digest) return null;
     const attachments = await fetchAttachment(repository, offered, options);
-    if (attachments === null) return null;
+    // One that is an ordinary image is served, and so listed, once it has been approved.
+    if (attachments === null) return (await loadManifestBytes(db, repository.place, digest))?.image ? offered : null;
     await storeAttachments(db, subject.imageId, attachments);
     return offered;
   }

@@ -1,5 +1,5 @@
 import { type Digest, formatImage, formatPlace, imageAt } from '@hermes/core';
-import { loadAttachmentTag } from '@hermes/db';
+import { type GateImage, loadAttachmentTag } from '@hermes/db';
 import { RegistryError } from '@hermes/registry';
 import { isRegistryError, refreshAttachmentTag } from '@hermes/review';
 import { ownAccess, provenOnly, readAs } from '../access/caller.ts';
@@ -17,7 +17,9 @@ type Found = Digest | 'absent' | 'disguised';
 export async function resolveAttachmentTag(visit: Visit, tag: string, subject: Digest): Promise<Ruling | null> {
   const { gateway, place, moment } = visit;
   const own = await gateway.knowledge.manifest(place, tag, moment);
-  if (own.tag?.pinned || own.stub?.state === 'rejected') return null;
+  if (own.stub?.state === 'rejected') return null;
+  // An approved image was once pushed under this tag. Its pin must not keep a true signature out.
+  const pinned = own.tag?.pinned === true;
   const absent: Ruling = {
     facts: own,
     decision: { kind: 'unknown' },
@@ -27,17 +29,23 @@ export async function resolveAttachmentTag(visit: Visit, tag: string, subject: D
   const ofSubject = await ruleOnSubject(visit, subject);
   const { decision } = ofSubject;
   if (decision.kind !== 'allow') {
+    if (pinned) return null;
     // A tool that signs an image before its review first looks for earlier signatures, and goes on only after a 404.
     return decision.kind !== 'private' && (await isAbsent(visit, tag)) ? absent : { ...ofSubject, subject };
   }
-  const found = await follow(visit, tag, decision.image.id);
-  if (found === 'disguised') return null;
+  const found = await follow(visit, tag, decision.image, pinned);
+  if (found === 'disguised' || (found === 'absent' && pinned)) return null;
   return found === 'absent' ? absent : ruleAfresh(visit, found);
 }
 
 /** What the tag holds upstream, or in an outage what it last held. */
-async function follow({ gateway, place, visitor }: Visit, tag: string, imageId: number): Promise<Found> {
-  const { config, database, recent } = gateway;
+async function follow(
+  { gateway, place, visitor }: Visit,
+  tag: string,
+  subject: GateImage,
+  pinned: boolean,
+): Promise<Found> {
+  const { config, database, knowledge, recent } = gateway;
   const options = { signal: AbortSignal.timeout(UPSTREAM_TIMEOUT), limits: config.limits };
   try {
     return await recent.once<Found>(
@@ -45,12 +53,17 @@ async function follow({ gateway, place, visitor }: Visit, tag: string, imageId: 
       (found) => (found === 'disguised' ? askAgainAfter(gateway) : 0),
       () =>
         readAs(gateway, place, provenOnly(visitor), (repository) =>
-          refreshAttachmentTag(database.db, repository, { tag, imageId }, options),
+          refreshAttachmentTag(database.db, repository, { tag, imageId: subject.id }, options),
         ),
     );
   } catch (error) {
-    const outage = error instanceof RegistryError || error instanceof DOMException;
-    return (outage && (await loadAttachmentTag(database.db, place, tag))) || Promise.reject(error);
+    if (!(error instanceof RegistryError || error instanceof DOMException)) throw error;
+    const last = await loadAttachmentTag(database.db, place, tag);
+    if (last !== null) return last;
+    // An image that has outlived its origin has the attachments that were cached with it, and no others.
+    const orphaned = isRegistryError(error, 'denied') && subject.public && !(await knowledge.access(place)).public;
+    if (pinned || orphaned) return 'absent';
+    throw error;
   }
 }
 
