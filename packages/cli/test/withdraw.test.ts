@@ -26,6 +26,18 @@ describeWith(['trivy'], 'rescind, reject, review and short names', () => {
     expect(await Promise.all([a, b, c].map(world.state))).toEqual(['approved', 'rejected', 'scanned']);
   });
 
+  it('looks whether a tag has just been overwritten', async () => {
+    const push = (name, seed) => world.registry.put(`overwritten/${name}`, '1', cleanImage({ seed: name + seed }));
+    const [pending, pin] = [push('pending', 1), push('pinned', 1)];
+    await world.json('scan corp.test/overwritten/pending:1');
+    await world.json('approve --yes corp.test/overwritten/pinned:1');
+    const [next, candidate] = [push('pending', 2), push('pinned', 2)];
+    await world.json('reject --yes corp.test/overwritten/pending:1');
+    await world.json('reject corp.test/overwritten/pinned:1', { input: 'candidate\nyes\n' });
+    const states = await Promise.all([pending, next, pin, candidate].map(world.state));
+    expect(states).toEqual(['rejected', 'rejected', 'approved', 'rejected']);
+  });
+
   it('asks which platform to rescind, and rejects them all', async () => {
     const platforms = ['amd64', 'arm64'].map((arch) => cleanImage({ platform: `linux/${arch}` }));
     const states = () => Promise.all(platforms.map(world.state));
@@ -100,12 +112,12 @@ describeWith(['trivy'], 'rescind, reject, review and short names', () => {
     expect(await Promise.all([plain, child].map(world.state))).toEqual(['rejected', 'rejected']);
   });
 
-  it('rejects a name that it cannot look up, with a warning, and dials no stranger for it', async () => {
+  it('rejects a name that it cannot look up, with a warning', async () => {
     const stranger = await startRegistry();
     const { code, stdout, stderr } = await world.hermes(`reject --yes ${stranger.host}/junk:1`).finally(stranger.stop);
     expect([code, stdout]).toEqual([0, expect.stringContaining('is now rejected')]);
     expect(stderr).toContain('approved under another name');
-    expect(stranger.requests).toEqual([]);
+    expect(stranger.requests).toMatchObject([{ kind: 'manifest', status: 404, credentials: null }]);
   });
 
   it('rejects one platform at a typed host without trusting it, and none of a name that it cannot fetch', async () => {

@@ -21,6 +21,7 @@ export * from './requests/requests.ts';
 export * from './scans.ts';
 export * from './upstream.ts';
 export * from './verdicts/cautions.ts';
+export * from './verdicts/moved.ts';
 export { advancePin, settlePins } from './verdicts/pins.ts';
 export {
   BREAK_GLASS_LIMIT,

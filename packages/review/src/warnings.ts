@@ -64,7 +64,10 @@ export function reportWarnings(report: Pick<StoredReport, 'summary' | 'note' | '
 /** The warnings that follow from a manifest and its past. */
 export function platformWarnings(platform: StoredPlatform, foreignLayers: boolean): Warning[] {
   const { state, withheld, breakGlass, decidedBy, reason } = platform;
-  const earlier = `${decidedBy ?? 'Someone'} rejected or rescinded it earlier: ${reason ?? 'no reason was given'}`;
+  // Break-glass has since replaced the name and the reason.
+  const earlier = breakGlass
+    ? 'A person rejected or rescinded it before its break-glass approval.'
+    : `${decidedBy ?? 'Someone'} rejected or rescinded it earlier: ${reason ?? 'no reason was given'}`;
   const past = thoseThatApply(
     ['withheld', withheld && state !== 'rejected', earlier],
     ['break_glass', breakGlass && state === 'approved', 'It was approved by break-glass, which needs no scan.'],

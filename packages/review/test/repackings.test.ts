@@ -1,5 +1,6 @@
 import { gunzipSync, gzipSync } from 'node:zlib';
-import { buildArtifact, buildBlob, buildImage, buildManifest } from '@hermes/testkit';
+import { verifyLedger } from '@hermes/db';
+import { buildArtifact, buildBlob, buildImage, buildManifest, digestOf } from '@hermes/testkit';
 import { expect, test } from 'vitest';
 import { applyPolicy, brief, withdrawalCautions } from '../src/index.ts';
 import { reportOf, startReview } from './setup.ts';
@@ -13,12 +14,27 @@ const recompressed = original.layers.map(({ mediaType, bytes }) =>
 );
 const report = reportOf([], { Metadata: { DiffIDs: fields.rootfs.diff_ids } });
 
+const EMPTY_LAYER = buildBlob(original.layers[0].mediaType, gzipSync(Buffer.alloc(1024)));
+const withDiffIds = (diff_ids, layers) =>
+  buildManifest(
+    buildBlob(original.config.mediaType, JSON.stringify({ ...fields, rootfs: { type: 'layers', diff_ids } })),
+    layers,
+  );
+
 const REPACKINGS = {
   'other white space': buildManifest(original.config, original.layers, {
     serialize: (each) => JSON.stringify(each, null, 1),
   }),
   'a new config': buildManifest(relabelled, original.layers),
   'other compression': buildManifest(original.config, recompressed),
+  'an empty layer more': withDiffIds(
+    [...fields.rootfs.diff_ids, digestOf(Buffer.alloc(1024))],
+    [...recompressed, EMPTY_LAYER],
+  ),
+  'sha512 diff ids': withDiffIds(
+    original.layers.map(({ bytes }) => digestOf(gunzipSync(bytes), 'sha512')),
+    recompressed,
+  ),
   'a new config and other compression': buildManifest(relabelled, recompressed),
 };
 
@@ -62,6 +78,19 @@ test.each([
   await w.reject('app:1', { reason: 'runs a miner' });
   await w.forgetRootfs();
   expect(await w.offer(REPACKINGS[how])).toEqual(BARRED);
+});
+
+test('the bar outlasts a break-glass approval of the original, and the audit agrees', async () => {
+  const w = await withOriginal();
+  await w.approve('app:1');
+  await w.rescind('app:1');
+  await w.give('break-glass', 'app:1', [await w.platform('app:1')], { reason: 'incident' });
+  expect(await w.served('app:1')).toBe(original.digest);
+  expect(await w.offer(REPACKINGS['a new config'])).toMatchObject({
+    state: 'scanned',
+    warnings: [{ kind: 'repacked' }],
+  });
+  expect((await verifyLedger(w.db)).problems).toEqual([]);
 });
 
 test('the bar ends when a person approves the original again', async () => {

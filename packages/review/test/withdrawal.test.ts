@@ -113,13 +113,21 @@ test('a signature is rejected by name, and does not become an image', async () =
   expect(await w.list()).toMatchObject([{ stub: true, state: 'rejected' }]);
 });
 
-test('rejecting neither dials nor trusts an unlisted host at a private address', async () => {
+test('rejecting neither dials nor trusts an unlisted host at a private address, unless the person typed it', async () => {
   const [w, stranger] = [await start({ settings: { allow_unlisted_registries: true } }), await startRegistry()];
   onTestFinished(() => stranger.stop());
   stranger.put('junk', '1', intel);
   await w.rejectNew(`${stranger.host}/junk:1`);
   expect(await w.served(`${stranger.host}/junk:1`)).toBe('rejected');
   expect([stranger.requests, [...(await loadDirectory(w.db)).trusted]]).toEqual([[], []]);
+
+  stranger.put('junk', '2', intel);
+  const reviewer = { ...w.review, database: w.database, named: new Set([stranger.host]) };
+  await rejectUnfetched(reviewer, await lookUpUnfetched(reviewer, w.nameOf(`${stranger.host}/junk:2`)), {
+    reason: null,
+  });
+  expect(await w.platform(`${stranger.host}/junk:2`)).toMatchObject({ digest: intel.digest, state: 'rejected' });
+  expect([...(await loadDirectory(w.db)).trusted]).toEqual([]);
 });
 
 test.each([

@@ -1,9 +1,11 @@
-import { formatImage, type ImageName } from '@hermes/core';
+import { type Digest, formatImage, type ImageName } from '@hermes/core';
 import {
   findImage,
+  findTagMove,
   isRejectedAlready,
   lookUpUnfetched,
   nothingGivenError,
+  platformsSeenAt,
   type ResolvedImage,
   rejectUnfetched,
   scopeOf,
@@ -35,7 +37,7 @@ export default class Reject extends HermesCommand {
   static override description =
     `Asks to confirm, and rejects every platform unless --platform names some. Once it returns, no gateway serves the image, under any name; the other names are listed first. A name that hermes has not fetched is looked up. If its registry does not answer, the name is rejected, and the rejection passes to its digest later.
 
-If a pinned tag has moved, this asks which version, or needs @digest.`;
+The registry is asked whether a tag has moved. If a pinned one has, this asks which version, or needs @digest. For any other it rejects both.`;
   static override examples = [
     'hermes reject --reason "runs a miner" registry.example/team/app:1.4',
     'hermes reject --yes --platform linux/arm64 nginx:1.29',
@@ -48,27 +50,31 @@ If a pinned tag has moved, this asks which version, or needs @digest.`;
     const options = { selectors: parseSelectors(flags.platform), reason: flags.reason ?? null };
     return this.withSession(flags, async (session) => {
       await session.requireReviewer();
-      const name = await chooseVersion(session, await resolveName(session, args.image));
+      const typed = await resolveName(session, args.image);
+      const stored = await findImage(session.db, typed);
+      if (stored?.kind !== 'resolved') return rejectNew(session, typed, options);
+      const move = stored.tag && (await findTagMove(await reviewerOf(session), stored.tag));
+      if (move?.doubt) session.output.warn(move.doubt);
+      if (!move?.digest) return rejectStored(session, stored, options);
+      // A tag with no pin serves neither version, and the reviewer may have read the report of either.
+      if (!stored.tag?.pinned) return rejectNew(session, { ...typed, digest: move.digest }, options, stored);
+
+      const name = { ...typed, digest: await chooseVersion(session, typed, stored.current.digest, move.digest) };
       const image = await findImage(session.db, name);
       return image?.kind === 'resolved' ? rejectStored(session, image, options) : rejectNew(session, name, options);
     });
   }
 }
 
-/** For a tag with a candidate, the name with the digest of the version that is meant. */
-async function chooseVersion(session: Session, name: ImageName): Promise<ImageName> {
-  const tag = (await findImage(session.db, name))?.tag;
-  const candidate = tag?.pinned ? (tag.movedTo ?? tag.candidate) : null;
-  if (!tag?.digest || !candidate) return name;
-  const digest = await session.prompts.choose(
+function chooseVersion(session: Session, name: ImageName, pin: Digest, candidate: Digest): Promise<Digest> {
+  return session.prompts.choose(
     `${formatImage(name)} has moved, so there are two versions`,
     [
-      { value: tag.digest, name: 'pin', detail: `${tag.digest}, which is served` },
+      { value: pin, name: 'pin', detail: `${pin}, which is served` },
       { value: candidate, name: 'candidate', detail: `${candidate}, which is upstream` },
     ],
-    `add @${tag.digest} for the pin, or @${candidate} for the candidate`,
+    `add @${pin} for the pin, or @${candidate} for the candidate`,
   );
-  return { ...name, digest };
 }
 
 async function rejectStored(
@@ -87,14 +93,26 @@ async function rejectStored(
   return withdrawalJson(session, { ...scope, name, digest }, 'unchanged');
 }
 
-async function rejectNew(session: Session, name: ImageName, { selectors, reason }: Options): Promise<object> {
+/** `earlier` is what the tag named before, which is rejected with it. */
+async function rejectNew(
+  session: Session,
+  name: ImageName,
+  { selectors, reason }: Options,
+  earlier?: ResolvedImage,
+): Promise<object> {
   const { db, output } = session;
   const reviewer = await reviewerOf(session);
   let whole = await output.during(`Looking up ${formatImage(name)}`, () => lookUpUnfetched(reviewer, name));
   if (whole.stubs.length > 0 && selectors.some((selector) => selector !== 'all')) {
-    // A stub has no platforms to choose from. This may dial the host that was typed, and fails with the cause.
+    // A stub has no platforms to choose from. This waits longer, and fails with the cause.
     await lookAfresh(session, name);
     whole = await lookUpUnfetched(reviewer, name);
+  }
+  if (earlier !== undefined) {
+    output.warn(`${formatImage(earlier.name)} has moved from ${earlier.current.digest}. This rejects both versions.`);
+    const seen = await platformsSeenAt(db, name, earlier.current.platforms);
+    const more = seen.filter((old) => !whole.platforms.some(({ digest }) => digest === old.digest));
+    whole = { ...whole, platforms: [...whole.platforms, ...more] };
   }
   if (whole.stubs.length + whole.platforms.length === 0) throw nothingGivenError(name, whole.leftOut);
   const named = whole.stubs.length > 0 ? whole : narrowed(whole, namedPlatforms(name, whole.platforms, selectors));

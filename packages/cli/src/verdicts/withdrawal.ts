@@ -30,7 +30,7 @@ const RESULTS = { reject: 'rejected', rescind: 'rescinded' } as const;
 const QUESTIONS = { reject: 'Reject this image?', rescind: 'Rescind the approval of this image?' } as const;
 
 export async function reviewerOf(session: Session): Promise<Reviewer> {
-  return { database: session.database, config: session.config, actor: await session.actor() };
+  return { database: session.database, config: session.config, actor: await session.actor(), named: session.named };
 }
 
 export async function withdraw(session: Session, withdrawal: Withdrawal): Promise<void> {

@@ -34,6 +34,8 @@ export type SeverityCounts = Readonly<Record<Severity, { readonly total: number;
 
 /** What hermes learnt around a scan, which trivy's report does not say. */
 export interface ScanGaps {
+  /** The types of package in it that trivy never checks. */
+  readonly uncheckedTypes?: readonly string[];
   /** Why the OS's packages were not held against the right advisories. */
   readonly osGap?: string;
   /** The source of advisories that the OS needs, and that the vulnerability database lacked. */
@@ -53,8 +55,6 @@ export interface ReportSummary extends ScanGaps {
   readonly endOfLife: boolean;
   /** It shows signs of an OS whose packages were not checked, so the findings speak only of the rest. */
   readonly osUnchecked: boolean;
-  /** The types of package in it that trivy lists and never checks. */
-  readonly uncheckedTypes?: readonly string[];
   /** Of the way in which hermes scans. The first release stored none. */
   readonly revision?: number;
 }
@@ -92,8 +92,10 @@ export function readReport(report: unknown, gaps: ScanGaps = {}): ReportContents
       gaps.osGap !== undefined ||
       (hasOsPackages(os) && !checked.some((result) => result.Class === 'os-pkgs')) ||
       results.some((result) => hasPackagesOfAnotherOs(result, os)),
-    uncheckedTypes: [...new Set(results.flatMap((result) => uncheckedTypeOf(result) ?? []))],
     ...gaps,
+    uncheckedTypes: [
+      ...new Set([...results.flatMap((result) => uncheckedTypeOf(result) ?? []), ...(gaps.uncheckedTypes ?? [])]),
+    ],
     revision: REVISION,
   };
   return { summary, findings, packages };

@@ -22,19 +22,22 @@ export function loadApprovedRepackings(db: Db, digest: Digest): Promise<Repackin
   return loadRepackings(db, digest, sql`other.state = 'approved'`);
 }
 
-/** The layers stand in for the diff ids of a withheld image that was stored without them and has no report. */
+/** The layers are compared too, since an image's diff ids may be unknown until it has a report. */
 async function loadRepackings(db: Db, digest: Digest, condition: RawBuilder<unknown>): Promise<Repacking[]> {
   const layersOf = (manifest: string): RawBuilder<unknown> =>
     sql`array(select blob from manifest_blobs where manifest = ${sql.ref(manifest)} and role = 'layer' order by ordinal)`;
   const { rows } = await sql<Repacking>`
-    select other.digest, other.decided_by as "decidedBy", other.reason, seen.registry, seen.repository
+    select other.digest, case when not other.break_glass then other.decided_by end as "decidedBy",
+      case when not other.break_glass then other.reason end as reason, seen.registry, seen.repository
     from manifests own cross join lateral (
       select id from manifests where rootfs = own.rootfs and rootfs <> ${NO_ROOTFS}
       -- Artifacts of every kind share the empty config.
       union select same.manifest from manifest_blobs config join manifest_blobs same on same.blob = config.blob
         where config.manifest = own.id and config.role = 'config' and same.role = 'config' and config.size > 2
-      union select id from manifests old
-        where withheld and rootfs is null and ${layersOf('old.id')} = nullif(${layersOf('own.id')}, '{}')
+      union select same.manifest from (
+          select blob, ordinal from manifest_blobs where manifest = own.id and role = 'layer' order by ordinal desc limit 1
+        ) top join manifest_blobs same using (blob, ordinal) join manifests other on other.id = same.manifest
+        where ${condition} and ${layersOf('same.manifest')} = ${layersOf('own.id')}
     ) alike join manifests other on other.id = alike.id and other.id <> own.id
     cross join lateral (
       select p.registry, p.repository from images i join places p on p.id = i.repository

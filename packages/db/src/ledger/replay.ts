@@ -56,7 +56,7 @@ export class Replay {
         ...{ ...said, type, rule },
         expiresAt: expiry === null ? null : Date.parse(expiry),
         breakGlass: details.break_glass === true,
-        withheld: byPerson ? type !== 'approve' : (before?.withheld ?? false),
+        withheld: byPerson ? type !== 'approve' || details.withheld === true : (before?.withheld ?? false),
         rejectedUntil: type === 'reject' ? Infinity : Math.min(before?.rejectedUntil ?? 0, position),
       });
     }

@@ -5,22 +5,26 @@ import type { Review } from '../context.ts';
 import { requestResolve } from '../requests/requests.ts';
 import { connectRegistries, upstreamObjection, withOwnAccess } from '../upstream.ts';
 
-/** Dependencies of a withdrawal. It connects to registries by itself, so that it trusts no host for being named. */
+/** Dependencies of a withdrawal. It connects to registries by itself, so that it can break off. */
 export interface Reviewer extends Omit<Review, 'db' | 'registries'> {
   readonly database: Database;
+  /** The hosts that the person typed, which may be dialled at any address. That makes none of them trusted. */
+  readonly named?: ReadonlySet<string> | undefined;
 }
+
+type Asker = Pick<Review, 'db' | 'config'> & Pick<Reviewer, 'named'>;
 
 /** A withdrawal is urgent, so it goes on without an answer that takes longer. */
 export const ANSWER_TIMEOUT_MS = 5000;
 
-/** Runs work with a client that trusts only the hosts which the configuration or the database does. */
+/** Runs work with a client that trusts only the hosts which the configuration or the database does, or that were named. */
 export async function withRegistries<Result>(
-  { db, config }: Pick<Review, 'db' | 'config'>,
+  { db, config, named }: Asker,
   work: (registries: RegistryClient) => Promise<Result>,
 ): Promise<Result> {
   const { caches, trusted } = await loadDirectory(db);
   const registries = connectRegistries(config, {
-    isTrusted: async (registry) => trusted.has(registry),
+    isTrusted: async (registry) => trusted.has(registry) || named?.has(registry) === true,
     cacheLocations: async () => caches,
   });
   try {
@@ -32,7 +36,7 @@ export async function withRegistries<Result>(
 
 /** Asks a registry, and breaks off at the timeout. The cause of a missing answer is returned, not thrown. */
 export async function askRegistry<Result>(
-  { db, config }: Pick<Review, 'db' | 'config'>,
+  { db, config, named }: Asker,
   place: Place,
   timeout: number,
   work: (registries: RegistryClient) => Promise<Result>,
@@ -46,7 +50,7 @@ export async function askRegistry<Result>(
     new RegistryError('unavailable', `${place.registry} did not answer in time`),
   );
   try {
-    return await withRegistries({ db, config }, (registries) => Promise.race([work(registries), late.promise]));
+    return await withRegistries({ db, config, named }, (registries) => Promise.race([work(registries), late.promise]));
   } catch (error) {
     return expectedFailure(error);
   } finally {
@@ -56,7 +60,7 @@ export async function askRegistry<Result>(
 
 /** The manifest that a name has now, and the access that could read it. */
 export function askForRoot(
-  review: Pick<Review, 'db' | 'config'>,
+  review: Asker,
   name: ImageName,
 ): Promise<{ root: FetchedManifest; access: Access } | HermesError> {
   return askRegistry(review, name, ANSWER_TIMEOUT_MS, (registries) =>

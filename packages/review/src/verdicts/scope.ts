@@ -22,7 +22,7 @@ export interface Scope<Item> {
  * since a gateway would serve them at the first pull. With no answer they are taken.
  */
 export async function scopeOf<Item extends { readonly digest: Digest }>(
-  { database, config }: Reviewer,
+  { database, config, named }: Reviewer,
   name: ImageName,
   root: Digest,
   platforms: readonly Item[],
@@ -43,7 +43,7 @@ export async function scopeOf<Item extends { readonly digest: Digest }>(
 
   const isPublic = (await loadManifestBytes(db, name, root))?.image?.public;
   const answers = new Map<Item, boolean>();
-  const failure = await askRegistry({ db, config }, name, ANSWER_TIMEOUT_MS, async (registries) => {
+  const failure = await askRegistry({ db, config, named }, name, ANSWER_TIMEOUT_MS, async (registries) => {
     // A registry may hide a private repository behind 404, so that counts only from access which can read it.
     const repository = await openReadable(registries, name, root).catch((error: unknown) => {
       if (isPublic && isRegistryError(error, 'not-found')) return registries.repository(name, ANONYMOUS);

@@ -46,14 +46,14 @@ const NOTHING = { digest: null, tree: null, stubs: [], platforms: [], leftOut: [
 
 /** Finds out what rejecting a new name would reject. It stores nothing, though a worker that it asks does. */
 export async function lookUpUnfetched(reviewer: Reviewer, name: ImageName): Promise<Unfetched> {
-  const { database, config, actor } = reviewer;
+  const { database, config, actor, named } = reviewer;
   const { db } = database;
   const resolved = await lookUpStored(reviewer, name);
   if (resolved !== null) return resolved;
 
   const reference = referenceOf(name);
   const bare = (cause: string): Unfetched => ({ ...NOTHING, name, stubs: [name], cause });
-  const answer = await askForRoot({ db, config }, name);
+  const answer = await askForRoot({ db, config, named }, name);
   if (answer instanceof HermesError) {
     if (answer instanceof RegistryError) await askWorker(database, name);
     return (await lookUpStored(reviewer, name)) ?? bare(answer.message);
@@ -61,7 +61,7 @@ export async function lookUpUnfetched(reviewer: Reviewer, name: ImageName): Prom
 
   const { root, access } = answer;
   const subject = isDigest(reference) ? root.manifest.subject?.digest : subjectOfTag(reference);
-  const tree = await askRegistry({ db, config }, name, TREE_TIMEOUT_MS, async (registries) => {
+  const tree = await askRegistry({ db, config, named }, name, TREE_TIMEOUT_MS, async (registries) => {
     const repository = registries.repository(name, access);
     if (subject && (await inspectAttachment(repository, root, { limits: config.limits })).fault === null) return null;
     return fetchTree({ db, config, registries, actor }, repository, root);

@@ -30,6 +30,8 @@ async function applyToPlatform(tx: Db, verdict: Verdict, seen: Shown): Promise<v
   const breakGlass = action === 'break-glass';
   // Break-glass does not wait for a scan, so a report may have come that the reviewer did not see.
   const report = breakGlass && seen.reportId !== platform.reportId ? null : platform.reportId;
+  // It ends by itself, and must not leave a withdrawn image to the rules.
+  const staysWithheld = breakGlass && platform.withheld;
   await updateManifest(tx, seen.digest, {
     state,
     decided_by: storable(actor.name),
@@ -38,7 +40,7 @@ async function applyToPlatform(tx: Db, verdict: Verdict, seen: Shown): Promise<v
     policy_rule: rule ?? null,
     expires_at: expiresAt,
     break_glass: breakGlass,
-    withheld: byPerson ? state !== 'approved' : platform.withheld,
+    withheld: byPerson ? state !== 'approved' || staysWithheld : platform.withheld,
     flagged_at: null,
     error: null,
     verdict_report: report,
@@ -57,6 +59,7 @@ async function applyToPlatform(tx: Db, verdict: Verdict, seen: Shown): Promise<v
       rule,
       expires_at: expiresAt ?? undefined,
       break_glass: breakGlass || undefined,
+      withheld: staysWithheld || undefined,
     },
   });
 }

@@ -1,8 +1,9 @@
-import { formatImage, isDigest, nextState, parseDigest } from '@hermes/core';
-import { loadVersion } from '@hermes/db';
+import { type Digest, formatImage, type ImageName, isDigest, nextState, parseDigest } from '@hermes/core';
+import { loadTag, loadVersion } from '@hermes/db';
 import {
   findImage,
   findOtherNames,
+  findTagMove,
   giveVerdict,
   lookUpUnfetched,
   nothingGivenError,
@@ -65,8 +66,22 @@ export async function withdraw(c: Context, submission: Submission, action: Actio
     platforms,
     others: scope.platforms.filter((platform) => !platforms.includes(platform)),
     otherNames: await findOtherNames(db, name, digest, scope.platforms),
-    cautions: await withdrawalCautions(db, name, scope),
+    cautions: [
+      ...(await withdrawalCautions(db, name, scope)),
+      ...(action === 'reject' ? await moveCautions(c, name, digest) : []),
+    ],
   });
+}
+
+/** The page shows one version, and the reviewer may mean the one that has just replaced it. */
+async function moveCautions(c: Context, name: ImageName, shown: Digest): Promise<string[]> {
+  const tag = name.tag === null ? null : await loadTag(c.var.site.db, name, name.tag);
+  if (!tag?.digest) return [];
+  const { digest, doubt } = await findTagMove(reviewerOf(c), tag);
+  if (digest === null || digest === shown) return doubt === null ? [] : [doubt];
+  return [
+    `The tag now names another version upstream, which this does not reject: ${formatImage({ ...name, digest })}`,
+  ];
 }
 
 /** Rejects a name that hermes has not fetched. Each of the two steps looks it up, since the first stores nothing. */

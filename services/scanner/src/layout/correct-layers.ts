@@ -3,7 +3,7 @@ import { AmbiguityError, budget, shownPath } from '../rootfs/ambiguity.ts';
 import { type Corrections, planCorrections } from '../rootfs/corrections.ts';
 import { EXECUTABLE } from '../rootfs/package-files.ts';
 import { whiteoutOf } from '../rootfs/paths.ts';
-import { findSystemFiles, NO_SYSTEM, type SystemFiles } from '../rootfs/system.ts';
+import { findSystemFiles, guessSystemFiles, type SystemFiles } from '../rootfs/system.ts';
 import type { Entry } from '../rootfs/tar-index.ts';
 import { writeAddedLayer } from './added-layer.ts';
 import type { AddedLayer, StoredLayer } from './files.ts';
@@ -48,7 +48,7 @@ export async function correctLayers(
     return { layers: [...corrected, ...(await writeCopies(context, corrections, limits))], ambiguity, system };
   } catch (error) {
     if (!(error instanceof AmbiguityError)) throw error;
-    return { layers, ambiguity: ambiguity ?? error.message, system: NO_SYSTEM };
+    return { layers, ambiguity: ambiguity ?? error.message, system: guessSystemFiles(entries) };
   }
 }
 

@@ -13,6 +13,7 @@ import {
   mayRun,
   messageOf,
 } from '@hermes/core';
+import { hasCondaPackages } from '../rootfs/system.ts';
 import { chooseLayers } from './choose-layers.ts';
 import { type Corrected, correctLayers } from './correct-layers.ts';
 import { fetchLayers, type LayoutOptions, type OpenBlob } from './fetch-layers.ts';
@@ -30,6 +31,7 @@ export interface Layout extends Omit<Corrected, 'layers'> {
   readonly foreignLayers: readonly Descriptor[];
   /** False for an artifact that is dressed as an image, and holds no file system. */
   readonly hasFiles: boolean;
+  readonly hasConda: boolean;
 }
 
 /**
@@ -65,6 +67,7 @@ export async function writeLayout(
     return {
       foreignLayers: manifest.layers.filter((layer) => layer.foreign),
       hasFiles: isContainerImage(manifest) || chosen.layers.length > 0,
+      hasConda: hasCondaPackages(chosen.layers.map((layer) => layer.index.entries)),
       ambiguity: chosen.ambiguity ?? ambiguity,
       system: config.document.os === 'windows' ? { ...system, sign: 'Windows' } : system,
     };

@@ -13,13 +13,25 @@ export interface SystemFiles<File> {
   readonly apkRepositories: readonly File[];
 }
 
-export const NO_SYSTEM: SystemFiles<never> = { sign: null, releases: [], apkRepositories: [] };
-
 // The package databases of Arch, Gentoo, Nix, Guix, Void, OpenWrt and Slackware, which trivy does not read.
 const OTHER_DATABASES = [
   ...['var/lib/pacman/local', 'var/db/pkg', 'nix/store', 'gnu/store', 'var/db/xbps'],
   ...['usr/lib/opkg/status', 'var/lib/opkg/status', 'var/lib/pkgtools/packages'],
 ];
+
+/** For layers that cannot be unpacked with certainty: any entry that looks like a sign of an OS counts as one. */
+export function guessSystemFiles(layers: readonly (readonly Entry[])[]): SystemFiles<never> {
+  const paths = layers.flat().map(({ path }) => `/${path}/`);
+  const sign = [...RELEASE_FILES, ...OTHER_DATABASES].find((known) =>
+    paths.some((path) => path.includes(`/${known}/`)),
+  );
+  return { sign: sign === undefined ? null : `/${sign}`, releases: [], apkRepositories: [] };
+}
+
+/** trivy lists conda's packages only in named environments, and not in the base one. */
+export function hasCondaPackages(layers: readonly (readonly Entry[])[]): boolean {
+  return layers.some((entries) => entries.some(({ path }) => /(?:^|\/)conda-meta\/[^/.][^/]*\.json$/.test(path)));
+}
 
 export function findSystemFiles(
   layers: readonly (readonly Entry[])[],

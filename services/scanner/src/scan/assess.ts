@@ -76,7 +76,11 @@ export async function assess(
     const table = (await trivy.convert(body, 'table', { signal })).toString();
     const { version, updatedAt } = await trivy.database();
     const report = objectOf(JSON.parse(body.toString()));
-    const contents = readReport(report, { ...gaps, ...findOsGap(report, layout.system, sources) });
+    const contents = readReport(report, {
+      ...gaps,
+      ...findOsGap(report, layout.system, sources),
+      ...(layout.hasConda && { uncheckedTypes: ['conda-pkg'] }),
+    });
     return { body, table, contents, note: null, trivyVersion: version, databaseUpdatedAt: updatedAt };
   });
 }

@@ -223,8 +223,13 @@ describeWith(['trivy', 'sample-db'], 'what trivy is shown', () => {
       expect((await look(layered(FINE, ...layers))).bars).toEqual(bars);
     });
 
-    it("bars conda's packages only when there are no others", async () => {
-      const conda = { 'opt/envs/a/conda-meta/ssl-1.0-h1.json': npm('ssl', '1.0') };
+    it('still bars an unchecked OS when the layers are ambiguous too', async () => {
+      const arch = { 'var/lib/pacman/local/a-1/desc': 'a', 'docs/type:foo': '' };
+      expect((await look(layered(arch, FINE))).bars).toEqual(['os_unchecked', 'ambiguous_layers']);
+    });
+
+    it.each(['opt/envs/a', 'opt/conda'])("bars conda's packages in %s only when there are no others", async (home) => {
+      const conda = { [`${home}/conda-meta/ssl-1.0-h1.json`]: npm('ssl', '1.0') };
       expect((await look(layered(conda))).bars).toEqual(['only_unchecked_packages']);
       expect(await look(layered(conda, FINE))).toMatchObject({ bars: [], summary: { uncheckedTypes: ['conda-pkg'] } });
     });
