@@ -1,5 +1,13 @@
-import { EVENT_TYPES, type EventType, LEDGER_EVENT_TYPES, PULL_EVENT_TYPES, quoted, UsageError } from '@hermes/core';
-import { readDate, readDuration } from '../verdicts/expiry.ts';
+import {
+  EVENT_TYPES,
+  type EventType,
+  LEDGER_EVENT_TYPES,
+  PULL_EVENT_TYPES,
+  quoted,
+  readDate,
+  readDuration,
+  UsageError,
+} from '@hermes/core';
 
 const GROUPS = new Map<string, readonly EventType[]>([
   ['verdicts', LEDGER_EVENT_TYPES],

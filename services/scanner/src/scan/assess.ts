@@ -74,7 +74,7 @@ export async function assess(
 
     const trivy = opened ?? (await open());
     onProgress?.('Scanning with trivy');
-    const { system } = layout;
+    const { system, hasConda } = layout;
     const { result, version, updatedAt } = await onOneDatabase(trivy, async () => {
       // Read before the scan, so that an update during it cannot vouch for advisories that the scan did not have.
       const sources = await trivy.advisorySources();
@@ -83,7 +83,11 @@ export async function assess(
       const listScan = options.checkList ? trivy.scanPackages(body, { signal }).catch(() => null) : null;
       const table = await trivy.convert(body, 'table', { signal }).finally(() => listScan);
       const report = objectOf(JSON.parse(body.toString()));
-      const contents = readReport(report, { ...gaps, ...findOsGap(report, system, sources) });
+      const contents = readReport(report, {
+        ...gaps,
+        ...findOsGap(report, system, sources),
+        ...(hasConda && { uncheckedTypes: ['conda-pkg'] }),
+      });
       const fromList = await listScan;
       const unconfirmed = fromList ? checkReproduction(report, JSON.parse(fromList.toString()), system) : undefined;
       return { body, table: table.toString(), contents, unconfirmed };

@@ -1,1 +1,0 @@
-export { readDate, readDuration } from '@hermes/core';
