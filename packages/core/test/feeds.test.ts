@@ -7,8 +7,8 @@ const HEAD = `${COMMENT}\ncve,epss,percentile\n`;
 test.each([
   `${HEAD}CVE-2021-1111,0.25,0.9\nCVE-2021-2222,1e-05,0.1\n`,
   `${COMMENT};\r\n"EPSS";"CVE"\r\n\r\n0,25;cve-2021-1111\r\n;\r\n1,0E-05; CVE-2021-2222`,
-])('EPSS is read from %j', (text) => {
-  expect(parseEpss(text)).toEqual({
+])('EPSS is read from %j', async (text) => {
+  expect(await parseEpss(text)).toEqual({
     publishedAt: new Date('2026-09-03T12:55Z'),
     entries: new Map(Object.entries({ 'CVE-2021-1111': 0.25, 'CVE-2021-2222': 0.00001 })),
   });
@@ -19,8 +19,8 @@ test.each([
   ['cve,epss\nCVE-2021-1111,0.2', 'its age is unknown'],
   [HEAD, 'lists no vulnerability'],
   ...['0', ',0.9', '25,0.9', '0,25,0,9', 'n/a,0.9'].map((rest) => [`${HEAD}CVE-2021-1111,${rest}`, 'line 3']),
-])('EPSS is not read from %j', (text, words) => {
-  expect(() => parseEpss(text)).toThrow(words);
+])('EPSS is not read from %j', async (text, words) => {
+  await expect(parseEpss(text)).rejects.toThrow(words);
 });
 
 test('KEV is read whole, or not at all', () => {

@@ -32,9 +32,11 @@ export async function reflagAfterVex(
   context: Context,
   before: readonly VexStatement[],
   after: readonly VexStatement[],
+  stopping: AbortSignal,
 ): Promise<void> {
   const ids = [...new Set([...before, ...after].flatMap((statement) => statement.ids))];
   for (const digest of await loadDigestsWith(context.db, ids)) {
+    if (stopping.aborted) return;
     await reflag(context, digest, async (tx, platform, findings) => {
       const subjects = await loadVexSubjects(tx, context.config, [], platform);
       const wereHidden = applyVex(before, subjects, findings).hidden.map(({ finding }) => finding);

@@ -11,6 +11,7 @@ export interface Feed<Value> {
   readonly entries: ReadonlyMap<string, Value>;
 }
 
+const ROWS_BETWEEN_PAUSES = 2000;
 const ID = /^[A-Z][\w.:-]{2,99}$/;
 
 /** CISA's catalogue, as JSON: the day on which each advisory entered it. */
@@ -28,8 +29,11 @@ export function parseKev(text: string): Feed<Date> {
   return feedOf(publishedAt, new Map(entries));
 }
 
-/** FIRST's daily scores: a comment with their date, and then a table with the columns `cve` and `epss`. */
-export function parseEpss(text: string): Feed<number> {
+/**
+ * FIRST's daily scores: a comment with their date, and then a table with the columns `cve` and `epss`. It has some
+ * 300,000 rows, so `pause` is awaited now and then, which lets a gateway in the same process answer.
+ */
+export async function parseEpss(text: string, pause?: () => Promise<unknown>): Promise<Feed<number>> {
   const lines = text.split(/\r\n?|\n/);
   const start = lines.findIndex((line) => /\bcve\b/i.test(line) && /[,;\t]\W*epss\b|\bepss\W*[,;\t]/i.test(line));
   // A spreadsheet saves with its country's separator. No cell of this table holds that separator.
@@ -44,6 +48,7 @@ export function parseEpss(text: string): Feed<number> {
   }
   const entries = new Map<string, number>();
   for (const [index, line] of lines.entries()) {
+    if (index % ROWS_BETWEEN_PAUSES === 0) await pause?.();
     if (index <= start || !/\w/.test(line)) continue;
     const cells = cellsOf(line);
     const [id, score] = [cells[idAt]?.toUpperCase() ?? '', cells[scoreAt]?.replace(',', '.') ?? ''];

@@ -2,14 +2,14 @@ import type { Digest } from '@hermes/core';
 import { type RawBuilder, sql } from 'kysely';
 import type { Db } from '../database.ts';
 
-/** The manifests `m` that are or were in service, with their current findings `f` of these advisories. */
-export function approvedWith(ids: readonly string[]): RawBuilder<unknown> {
+/** The manifests `m` that are in service or that a rule may yet approve, with their current findings `f` of these advisories. */
+export function manifestsWith(ids: readonly string[]): RawBuilder<unknown> {
   return sql`findings f join manifests m on m.scan_report = f.report
-    where left(lower(f.id), 200) = any(${ids.map((id) => id.toLowerCase())}) and m.state in ('approved', 'rescinded')`;
+    where left(lower(f.id), 200) = any(${ids.map((id) => id.toLowerCase())}) and m.state in ('approved', 'scanned', 'rescinded')`;
 }
 
 export async function loadDigestsWith(db: Db, ids: readonly string[]): Promise<Digest[]> {
-  const { rows } = await sql<{ digest: Digest }>`select distinct m.digest from ${approvedWith(ids)}`.execute(db);
+  const { rows } = await sql<{ digest: Digest }>`select distinct m.digest from ${manifestsWith(ids)}`.execute(db);
   return rows.map((row) => row.digest);
 }
 

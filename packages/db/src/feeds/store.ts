@@ -1,7 +1,7 @@
 import type { Feed, FeedName } from '@hermes/core';
 import { sql } from 'kysely';
 import type { Db } from '../database.ts';
-import { approvedWith } from './alerts.ts';
+import { manifestsWith } from './alerts.ts';
 
 const BATCH = 20_000;
 
@@ -54,7 +54,7 @@ async function storeKev(tx: Db, { entries }: Feed<Date>): Promise<void> {
     select * from unnest(${ids}::text[], ${[...entries.values()]}::timestamptz[])
     on conflict do nothing returning id`.execute(tx);
   await sql`
-    insert into exploit_alerts select m.id, upper(f.id) from ${approvedWith(rows.map(({ id }) => id))}
+    insert into exploit_alerts select m.id, upper(f.id) from ${manifestsWith(rows.map(({ id }) => id))}
     on conflict do nothing`.execute(tx);
 }
 

@@ -32,7 +32,7 @@ export function feedChores(worker: Worker, stopping: AbortSignal): Chore[] {
   return [
     ...feeds,
     { doing: 'flag exploited images', every: LOOK_INTERVAL_MS, run: () => flagExploited(worker) },
-    { doing: 'read the VEX files', every: LOOK_INTERVAL_MS, run: watchVex(worker) },
+    { doing: 'read the VEX files', every: LOOK_INTERVAL_MS, run: watchVex(worker, stopping) },
   ];
 }
 
@@ -86,12 +86,12 @@ async function update(worker: Worker, name: FeedName, source: string, load: () =
   return true;
 }
 
-function watchVex(worker: Worker): () => Promise<void> {
+function watchVex(worker: Worker, stopping: AbortSignal): () => Promise<void> {
   let before: readonly VexStatement[] = [];
   return onChange(worker.config.vex, async () => {
     const after = readVexFiles(worker.config.vex);
     if (worker.config.vex.length > 0) await reconsiderPending(worker);
-    await reflagAfterVex(worker, before, after);
+    await reflagAfterVex(worker, before, after, stopping);
     before = after;
   });
 }

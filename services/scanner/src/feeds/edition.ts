@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { setImmediate } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { gunzip } from 'node:zlib';
 import { decodeText } from '@hermes/config';
@@ -14,7 +15,9 @@ export async function readEdition(name: FeedName, bytes: Buffer): Promise<Editio
   const checksum = createHash('sha256').update(plain).digest('hex');
   const text = decodeText(plain, 'its text');
   const edition: Edition =
-    name === 'kev' ? { name, checksum, ...parseKev(text) } : { name, checksum, ...parseEpss(text) };
+    name === 'kev'
+      ? { name, checksum, ...parseKev(text) }
+      : { name, checksum, ...(await parseEpss(text, setImmediate)) };
   // Such an edition would never grow stale, and would keep every true one out.
   if (edition.publishedAt.getTime() > Date.now() + DAY) {
     throw new HermesError(`its date, ${edition.publishedAt.toISOString()}, is in the future`);

@@ -125,6 +125,10 @@ function overviewLines(tested: readonly Tested[]): Line[] {
   );
 }
 
+function shortName({ name, platform }: Subject): string {
+  return formatImage({ ...name, digest: null }) + (name.tag === null ? ` ${shortDigest(platform.digest)}` : '');
+}
+
 /** A row for each outcome, the most frequent first. */
 function summaryLines(tested: readonly Tested[]): Line[] {
   const outcome = ({ effect, rule }: PolicyExplanation): string =>
@@ -136,7 +140,7 @@ function summaryLines(tested: readonly Tested[]): Line[] {
   ];
   const rows = [...Map.groupBy(tested, (each) => cells(each).join('\n')).values()]
     .sort((a, b) => b.length - a.length)
-    .flatMap((group) => group.slice(0, 1).map((one) => [String(group.length), ...cells(one), formatImage(one.name)]));
+    .flatMap((group) => group.slice(0, 1).map((one) => [String(group.length), ...cells(one), shortName(one)]));
   const total = (effect: PolicyExplanation['effect']): number =>
     tested.filter(({ result }) => result.effect === effect).length;
   return [
