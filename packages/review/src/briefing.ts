@@ -1,9 +1,16 @@
 import {
   type AssessedFinding,
+  type Breakdown,
+  breakDown,
   type Changes,
+  countLicences,
   type Difference,
   diffReports,
+  type ImageConfig,
+  type ImageManifest,
   type ImageName,
+  imageSize,
+  type LicenceCount,
   type Package,
   parseManifest,
 } from '@hermes/core';
@@ -19,8 +26,9 @@ import {
   type StoredReport,
 } from '@hermes/db';
 import { findBehind } from './advisories.ts';
-import { type AssessmentConfig, loadAssessedFindings } from './findings.ts';
+import { type Assessment, type AssessmentConfig, loadAssessedFindings } from './findings.ts';
 import { loadUnaccepted } from './flags.ts';
+import { type BaseImage, findBase, loadImageConfig, nameVersion, type VersionName } from './image-facts.ts';
 import { areComparable, findPredecessor, type NamedPlatform } from './predecessor.ts';
 import { advisoryWarnings, platformWarnings, repackingWarnings, reportWarnings, type Warning } from './warnings.ts';
 
@@ -31,6 +39,19 @@ export interface Briefing {
   readonly report: StoredReport | null;
   /** The image in service. */
   readonly predecessor: StoredPlatform | null;
+  readonly predecessorName: VersionName | null;
+  /** The findings that count, what VEX hid, and how fresh the feeds are. */
+  readonly assessment: Assessment;
+  /** The findings that count, grouped. */
+  readonly breakdown: Breakdown;
+  /** Those of `difference.findings.added`, with what the feeds say. Null if `difference` is. */
+  readonly added: readonly AssessedFinding[] | null;
+  readonly base: BaseImage | null;
+  /** Null without a report, and for content that is not an image. */
+  readonly imageConfig: ImageConfig | null;
+  /** In bytes, as it is downloaded. */
+  readonly size: number | null;
+  readonly licences: readonly LicenceCount[];
   /** From the predecessor to this one. Null also if their reports are on different advisories. */
   readonly difference: Difference | null;
   /** The same for the packages alone, which can be compared whatever the advisories. */
@@ -51,13 +72,27 @@ export async function brief(
   const report = platform.reportId === null ? null : await loadReport(db, platform.reportId);
   const predecessor = await findPredecessor(db, name, platform);
   const named = (of: StoredPlatform): NamedPlatform => ({ image: { ...name, digest: of.digest }, platform: of });
-  const changes = report && predecessor && (await diffImages(db, config, named(predecessor), named(platform)));
+  const contents = await loadContents(db, config, named(platform));
+  const { packages, ...assessment } = contents;
+  const changes = report && predecessor && diffReports(await loadContents(db, config, named(predecessor)), contents);
   const comparable = predecessor !== null && (await areComparable(db, predecessor, platform));
   const isWaiting = report !== null && (platform.state === 'scanned' || platform.state === 'rescinded');
   const isBehind = isWaiting && (await findBehind(db, [{ platform }])).length > 0;
+  const manifest = await loadImageManifest(db, name, platform);
+  const imageConfig = report && (await loadImageConfig(db, report.id));
+  const base = imageConfig && (await findBase(db, name, imageConfig));
+  const added = comparable && changes ? new Set(changes.findings.added) : null;
   return {
     report,
     predecessor,
+    predecessorName: predecessor && (await nameVersion(db, predecessor, name)),
+    assessment,
+    breakdown: breakDown(assessment.findings, base?.layers ?? []),
+    added: added && assessment.findings.filter((finding) => added.has(finding)),
+    base,
+    imageConfig,
+    size: manifest && imageSize(manifest),
+    licences: countLicences(packages),
     difference: comparable ? changes : null,
     packageChanges: changes?.packages ?? null,
     unaccepted: await loadUnaccepted(db, config, name, platform),
@@ -78,11 +113,18 @@ export async function diffImages(
   before: NamedPlatform,
   after: NamedPlatform,
 ): Promise<Difference> {
-  const contents = async ({ image, platform }: NamedPlatform): Promise<Parameters<typeof diffReports>[0]> => ({
-    findings: (await loadAssessedFindings(db, config, [image], platform, platform.reportId)).findings,
+  return diffReports(await loadContents(db, config, before), await loadContents(db, config, after));
+}
+
+async function loadContents(
+  db: Db,
+  config: AssessmentConfig,
+  { image, platform }: NamedPlatform,
+): Promise<Assessment & { packages: Package[] }> {
+  return {
+    ...(await loadAssessedFindings(db, config, [image], platform, platform.reportId)),
     packages: platform.reportId === null ? [] : await loadPackages(db, platform.reportId),
-  });
-  return diffReports(await contents(before), await contents(after));
+  };
 }
 
 export async function diffStoredReports(db: Db, before: number, after: number): Promise<Difference> {
@@ -94,7 +136,11 @@ export async function diffStoredReports(db: Db, before: number, after: number): 
 }
 
 export async function hasForeignLayers(db: Db, name: ImageName, platform: StoredPlatform): Promise<boolean> {
+  return (await loadImageManifest(db, name, platform))?.layers.some((layer) => layer.foreign) ?? false;
+}
+
+async function loadImageManifest(db: Db, name: ImageName, platform: StoredPlatform): Promise<ImageManifest | null> {
   const stored = await loadManifestBytes(db, name, platform.digest);
   const manifest = stored && parseManifest(stored.bytes);
-  return manifest?.kind === 'image' && manifest.layers.some((layer) => layer.foreign);
+  return manifest?.kind === 'image' ? manifest : null;
 }

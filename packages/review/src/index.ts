@@ -9,6 +9,7 @@ export * from './context.ts';
 export * from './find.ts';
 export * from './findings.ts';
 export { flagFindings, loadUnaccepted } from './flags.ts';
+export { type BaseImage, formatVersion, nameVersion, type VersionName } from './image-facts.ts';
 export { type Reviewer, withRegistries } from './observe/ask.ts';
 export { fetchTree } from './observe/fetch-tree.ts';
 export * from './observe/observe.ts';

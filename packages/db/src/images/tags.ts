@@ -17,6 +17,7 @@ export interface StoredTag extends Place {
   readonly decidedBy: string | null;
   readonly decidedAt: Date | null;
   readonly reason: string | null;
+  /** How often a gateway refused this name. */
   readonly requests: number;
   readonly createdAt: Date;
   readonly updatedAt: Date;
@@ -25,7 +26,9 @@ export interface StoredTag extends Place {
 async function loadTagsWhere(db: Db, condition: RawBuilder<unknown>): Promise<StoredTag[]> {
   const { rows } = await sql<StoredTag>`
     select t.id, p.registry, p.repository, t.name, m.digest, t.pinned, c.digest as candidate, t.moved_to as "movedTo",
-      t.stub_state as "stubState", t.error, t.decided_by as "decidedBy", t.decided_at as "decidedAt", t.reason, t.requests,
+      t.stub_state as "stubState", t.error, t.decided_by as "decidedBy", t.decided_at as "decidedAt", t.reason,
+      (select coalesce(sum(r.requests), 0)::bigint from request_counts r
+        where r.repository = t.repository and (r.tag = t.name or (r.tag = '' and r.digest = t.name))) as requests,
       t.created_at as "createdAt", t.updated_at as "updatedAt"
     from tags t join places p on p.id = t.repository
     left join manifests m on m.id = t.manifest left join manifests c on c.id = t.candidate

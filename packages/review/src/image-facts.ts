@@ -1,0 +1,75 @@
+import {
+  type Digest,
+  formatPlace,
+  type ImageConfig,
+  type ImageName,
+  possibleBases,
+  readImageConfig,
+  shortDigest,
+} from '@hermes/core';
+import {
+  type Db,
+  loadApprovedWithRootfs,
+  loadPlatform,
+  loadReportBody,
+  loadSightings,
+  type StoredPlatform,
+} from '@hermes/db';
+
+/** An approved image as a person would name it. `tag` is null if none leads to it. */
+export interface VersionName extends ImageName {
+  readonly digest: Digest;
+  readonly approvedAt: Date | null;
+}
+
+export interface BaseImage {
+  /** Its diff ids. */
+  readonly layers: readonly string[];
+  /** The approved image that has exactly these layers. Null if they are only guessed from the image's history. */
+  readonly approved: (VersionName & { readonly flagged: boolean }) | null;
+}
+
+/** Names it in the repository of `near`, and by that tag, if it can. Otherwise, where a person approved it. */
+export async function nameVersion(db: Db, platform: StoredPlatform, near: ImageName): Promise<VersionName> {
+  const sightings = await loadSightings(db, platform.digest);
+  const seen = sightings.find((each) => formatPlace(each) === formatPlace(near)) ?? sightings[0];
+  const { registry, repository } = seen ?? near;
+  const tag = seen?.tags.find((each) => each === near.tag) ?? seen?.tags.at(-1) ?? null;
+  return { registry, repository, tag, digest: platform.digest, approvedAt: platform.decidedAt };
+}
+
+/** As in `v6 (approved 2026-12-20, sha256:0123456789ab)`. It has the repository too, unless that is the one of `near`. */
+export function formatVersion(version: VersionName, near: ImageName): string {
+  const { tag, digest, approvedAt } = version;
+  const place = formatPlace(version) === formatPlace(near) ? null : formatPlace(version);
+  const name = [place, tag].filter((part) => part !== null).join(':') || 'an untagged version';
+  const date = approvedAt === null ? '' : `approved ${approvedAt.toISOString().slice(0, 10)}, `;
+  return `${name} (${date}${shortDigest(digest)})`;
+}
+
+export async function loadImageConfig(db: Db, reportId: number): Promise<ImageConfig | null> {
+  // A damaged report must not keep a reviewer from the findings, which are stored apart from it.
+  return readImageConfig(parseOrNull(await loadReportBody(db, reportId)));
+}
+
+function parseOrNull(body: Buffer): unknown {
+  try {
+    return JSON.parse(body.toString());
+  } catch {
+    return null;
+  }
+}
+
+/** The largest approved image that it is built on, or else the base that its history suggests. */
+export async function findBase(
+  db: Db,
+  name: ImageName,
+  { layers, baseLayers }: ImageConfig,
+): Promise<BaseImage | null> {
+  const bases = possibleBases(layers);
+  const found = await loadApprovedWithRootfs(db, [...bases.keys()].reverse());
+  const platform = found && (await loadPlatform(db, found.digest));
+  if (!found || !platform) return baseLayers === 0 ? null : { layers: layers.slice(0, baseLayers), approved: null };
+  const approved = { ...(await nameVersion(db, platform, name)), flagged: platform.flaggedAt !== null };
+  return { layers: layers.slice(0, bases.get(found.rootfs)), approved };
+}
