@@ -86,7 +86,7 @@ describeWith(['trivy'], 'approve', () => {
     const next = world.registry.put('moving', 'v', buildIndex([vulnerableImage({ seed: 2 })]));
     const kept = await world.hermes('approve corp/moving:v', 'yes\nno\n');
     expect(kept.stdout).toMatch(
-      new RegExp(`Changed findings:[^]*\\+ .*${PLANTED_CVES[0]}[^]*stays pinned to ${old.digest}`),
+      new RegExp(`New since v \\(approved .*findings \\+2 -0[^]*${PLANTED_CVES[0]}[^]*stays pinned to ${old.digest}`),
     );
     expect(kept.stderr).toContain('has no linux/arm64');
 

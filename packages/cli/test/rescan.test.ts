@@ -31,7 +31,7 @@ describeWith(['trivy', 'sample-db'], 'with no worker', () => {
 
     await advise('SAMPLE-1', 'SAMPLE-2');
     const { stdout, stderr } = await world.hermes('approve corp/app:2', 'no\n');
-    expect(stdout + stderr).toMatch(/findings \+0 -0.*no person has accepted \(2\):.*SAMPLE-1.*SAMPLE-2/s);
+    expect(stdout + stderr).toMatch(/findings \+0 -0.*no person has accepted: 2 high.*SAMPLE-1.*SAMPLE-2/s);
 
     await advise('SAMPLE-3');
     world.registry.deleteManifest('app', first.digest);

@@ -31,7 +31,7 @@ it('groups by source package, leads with what is exploited, and sets kernel head
 
 it.each([
   [[finding('A', 'a', { fixedVersion: '1.0-1+u9' }), finding('B', 'a', { fixedVersion: '1.0-1+u10' })], ['1.0-1+u10']],
-  [[npm('A', '4.1.0', '5.0.2, 3.9.9, 4.2.0'), npm('B', '4.1.0', '4.1.5')], ['4.2.0']],
+  [[npm('A', '4.1.0', '5.0.2, 3.9.9, 4.2.0'), npm('B', '4.1.0', '>=4.1.5')], ['4.2.0']],
   [
     [npm('A', '4.1.0', '4.2.0, 5.0.2'), npm('A', '5.0.0', '4.2.0, 5.0.2')],
     ['4.2.0', '5.0.2'],
@@ -42,7 +42,7 @@ it.each([
 });
 
 it("reads an image's config, and guesses its base from the history", () => {
-  const [layer, cmd] = [{ created_by: 'RUN make' }, { created_by: 'CMD ["sh"]', empty_layer: true }];
+  const [layer, cmd] = [{ created_by: 'RUN make' }, { created_by: ' CMD ["sh"]', empty_layer: true }];
   const read = (ImageConfig) => readImageConfig({ Metadata: { DiffIDs: ['a', 'b', 'c'], ImageConfig } });
   const config = { Entrypoint: ['node'], Cmd: ['.', 7] };
   expect(read({ config, created: '0001-01-01T00:00:00Z', history: [layer, cmd, layer, cmd, layer, cmd] })).toEqual({

@@ -6,7 +6,7 @@ import { messageOf } from '@hermes/core';
 import { unmetNeeds } from '@hermes/testkit';
 import { Lab } from './lab/lab.ts';
 import { cold, due, scale } from './rows/cold.ts';
-import { find, firstPage, list } from './rows/commands.ts';
+import { briefing, find, firstPage, list } from './rows/commands.ts';
 import { herd, slow } from './rows/crowds.ts';
 import { cached, proxied } from './rows/layers.ts';
 import { hot, refusal, tokens } from './rows/manifests.ts';
@@ -15,7 +15,7 @@ import { scan } from './rows/scan.ts';
 
 const ROWS: Readonly<Record<string, Row>> = {
   ...{ hot, refusal, tokens, cold, due, cached, proxied, herd, slow, scan, list, find },
-  ...{ scale, 'first-page': firstPage },
+  ...{ briefing, scale, 'first-page': firstPage },
 };
 
 const USAGE = `Usage: npm run bench -- [--quick] [ROW...]

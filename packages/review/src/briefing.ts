@@ -79,7 +79,8 @@ export async function brief(
   const isWaiting = report !== null && (platform.state === 'scanned' || platform.state === 'rescinded');
   const isBehind = isWaiting && (await findBehind(db, [{ platform }])).length > 0;
   const manifest = await loadImageManifest(db, name, platform);
-  const imageConfig = report && (await loadImageConfig(db, report.id));
+  // Content that is not an image is scanned under a config that hermes made up.
+  const imageConfig = report && platform.declared && (await loadImageConfig(db, report.id));
   const base = imageConfig && (await findBase(db, name, imageConfig));
   const added = comparable && changes ? new Set(changes.findings.added) : null;
   return {

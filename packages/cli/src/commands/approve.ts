@@ -9,6 +9,7 @@ import { lookAfresh } from '../images/afresh.ts';
 import { resolveName } from '../images/name.ts';
 import { parseSelectors, platformsToReview } from '../images/platforms.ts';
 import { ownPlatforms, reloadPlatforms } from '../images/stored.ts';
+import { DETAIL_FLAGS } from '../show/flags.ts';
 import { otherNamesJson } from '../show/other-names.ts';
 import { grant, type Proposal, propose, shownIn } from '../verdicts/approval.ts';
 import { fillCacheFlag } from '../verdicts/cache-flag.ts';
@@ -20,9 +21,11 @@ export default class Approve extends HermesCommand {
   static override description =
     `Looks at the registry afresh, and scans the image if it has no report. YES approves it, NO changes nothing, and REJECT rejects it and exits 3.
 
+A terminal gets a briefing of one screen, and trivy's table too if that fits. A pipe gets the table and then the briefing.
+
 If a pinned tag has moved, this means the new version.`;
   static override usage =
-    'approve [--platform P] [--cache [URL]] [--expires WHEN] [--break-glass] [--reason TEXT] [--yes] IMAGE';
+    'approve [--platform P] [--cache [URL]] [--expires WHEN] [--break-glass] [--reason TEXT] [--yes] [--full | --brief] IMAGE';
   static override examples = [
     'hermes approve quay.io/cilium/cilium:v1.18.6',
     {
@@ -51,6 +54,7 @@ If a pinned tag has moved, this means the new version.`;
         'Approve any image that is not rejected without scanning it, for 24 hours at most, or renew that. Needs --reason.',
     }),
     ...VERDICT_FLAGS,
+    ...DETAIL_FLAGS,
   };
 
   protected async execute(): Promise<object> {
@@ -74,7 +78,7 @@ If a pinned tag has moved, this means the new version.`;
       const version = candidate ?? current;
       const own = await ownPlatforms(session, name, version);
       const chosen = platformsToReview(name, own, selectors, session.config.scanner.platforms);
-      const proposal = await propose(session, name, version, chosen, terms);
+      const proposal = await propose(session, name, version, chosen, terms, flags);
       const result = await decide(session, proposal);
       if (result === 'rejected') process.exitCode = EXIT.rejected;
       const pinned =

@@ -20,7 +20,7 @@ import { parseSelectors, platformList, platformsToReview, type Selectors } from 
 import { refresh, scanPlatforms } from '../images/scanning.ts';
 import { differenceCounts, differenceJson, differenceLines } from '../show/difference.ts';
 import { imageJson, label, machineJson, summaryJson } from '../show/image.ts';
-import { findingsText } from '../show/state.ts';
+import { findingsText, timeText } from '../show/state.ts';
 import { type Styled, styled } from '../terminal/text.ts';
 
 interface Side {
@@ -126,7 +126,10 @@ async function describe(
   return {
     image,
     platform,
-    line: styled('bold', `${mark} ${label(name, platform)} ${shortDigest(digest)}: ${findings}`),
+    line: styled(
+      'bold',
+      `${mark} ${label(name, platform)} ${shortDigest(digest)}, first seen ${timeText(platform.firstSeenAt)}: ${findings}`,
+    ),
     json: { ...machineJson(digest, platform.platform), ...summaryJson(summary) },
   };
 }

@@ -8,7 +8,9 @@ import type { Session } from '../base/session.ts';
 import { lookAfresh } from '../images/afresh.ts';
 import { matching, parseSelectors, type Selectors } from '../images/platforms.ts';
 import { ownPlatforms } from '../images/stored.ts';
+import { DETAIL_FLAGS } from '../show/flags.ts';
 import { otherNamesJson } from '../show/other-names.ts';
+import type { Detail } from '../show/screen.ts';
 import { styled } from '../terminal/text.ts';
 import { grant, propose, shownIn } from '../verdicts/approval.ts';
 import { followPin } from '../verdicts/pin.ts';
@@ -31,6 +33,7 @@ interface Outcome {
 interface Options {
   readonly selectors: Selectors;
   readonly reason: string | null;
+  readonly detail: Detail;
 }
 
 export default class Review extends HermesCommand {
@@ -40,11 +43,11 @@ export default class Review extends HermesCommand {
 
 An image that cannot be fetched or scanned is reported and passed over, and the command then exits 1.`;
   static override examples = ['hermes review', 'hermes review --platform linux/amd64 --reason "weekly review"'];
-  static override flags = { platform: PLATFORM_FLAG, reason: VERDICT_FLAGS.reason };
+  static override flags = { platform: PLATFORM_FLAG, reason: VERDICT_FLAGS.reason, ...DETAIL_FLAGS };
 
   protected async execute(): Promise<object> {
     const { flags } = await this.parse(Review);
-    const options = { selectors: parseSelectors(flags.platform), reason: flags.reason ?? null };
+    const options = { selectors: parseSelectors(flags.platform), reason: flags.reason ?? null, detail: flags };
     return this.withSession(flags, async (session) => {
       await session.requireReviewer();
       const { rows, total } = await loadQueue(session.db, { states: PENDING }, { limit: MOST });
@@ -92,7 +95,7 @@ async function attempt(session: Session, row: QueueRow, options: Options): Promi
 }
 
 /** Nobody typed its registry, so that gains no trust here. */
-async function reviewOne(session: Session, row: QueueRow, { selectors, reason }: Options): Promise<Outcome> {
+async function reviewOne(session: Session, row: QueueRow, { selectors, reason, detail }: Options): Promise<Outcome> {
   const { db, output, prompts } = session;
   const name = nameOf(row);
   const stored = await findImage(db, name);
@@ -109,12 +112,8 @@ async function reviewOne(session: Session, row: QueueRow, { selectors, reason }:
     return { result: null };
   }
 
-  const proposal = await propose(session, name, version, chosen, {
-    reason,
-    expiry: null,
-    breakGlass: false,
-    cache: null,
-  });
+  const terms = { reason, expiry: null, breakGlass: false, cache: null };
+  const proposal = await propose(session, name, version, chosen, terms, detail);
   if (proposal.steps.length === 0) return { result: null };
   const answer = await prompts.ask('Approve this image?', ['YES', 'NO', 'SKIP', 'REJECT', 'QUIT'], 'SKIP');
   if (answer === null || answer === 'QUIT') return { result: 'quit' };

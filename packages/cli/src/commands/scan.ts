@@ -12,10 +12,12 @@ import { type ScanOptions, scanPlatforms } from '../images/scanning.ts';
 import { type Gate, gateFailure } from '../reports/gate.ts';
 import { loadScanned, type Scanned, type ScannedImage } from '../reports/scanned.ts';
 import { findingJson } from '../show/difference.ts';
+import { BRIEF_FLAG } from '../show/flags.ts';
 import { imageJson, label, machineJson, platformJson, summaryJson } from '../show/image.ts';
+import { briefingLines, tableLines } from '../show/screen.ts';
 
 export default class Scan extends HermesCommand {
-  static override summary = "Scan an image with trivy, and print the report's table.";
+  static override summary = "Scan an image with trivy, and print the report's table and a briefing.";
   static override description =
     `Looks at the registry afresh, queues the image if it is new, and stores the report. A report that exists for the digest, from any repository, is printed without running trivy.
 
@@ -31,6 +33,7 @@ A running worker does the scan. With none, or if only your own Docker login can 
   static override args = { image: IMAGE_ARG };
   static override flags = {
     platform: PLATFORM_FLAG,
+    brief: BRIEF_FLAG,
     force: Flags.boolean({ summary: 'Scan even if there is a report. It takes a rejected image back to scanned.' }),
     'fail-on': Flags.string({
       summary:
@@ -69,7 +72,9 @@ A running worker does the scan. With none, or if only your own Docker login can 
       const name = await resolveName(session, args.image);
       const options = { force: flags.force, maxAge: gate ? session.config.scanner.rescan_interval : undefined };
       const { digest, platforms } = await scanImage(session, name, selectors, options);
-      for (const { lines } of platforms) this.output.print(...lines);
+      const { output } = this;
+      const all = output.json ? [] : platforms.map(({ briefed }) => briefed);
+      output.print(...(flags.brief ? [] : await tableLines(name, all)), ...briefingLines(output, name, all));
       const documents = platforms.map((scanned) => conclude(session, name, scanned, gate));
       const passed = gate && documents.every((each) => each.gate_failure === null);
       // Without a gate, a rejection is a failure only where it leaves no report to print.
@@ -113,7 +118,9 @@ function conclude(
   const { stored, summary, state } = scanned;
   if (stored?.state === 'rejected') output.warn(rejectedError(name, stored).message);
   const hidden = describeHidden(scanned.hidden);
-  if (hidden !== null) output.note(`In ${label(name, scanned)}, ${hidden}. trivy's table and counts include them.`);
+  // The briefing has said so, unless --json dropped it.
+  if (hidden !== null && output.json)
+    output.note(`In ${label(name, scanned)}, ${hidden}. trivy's table and counts include them.`);
   const failure = gate && gateFailure(gate, scanned);
   if (gate)
     output.note(`${label(name, scanned)} ${failure === null ? 'passes the gate' : `fails the gate: ${failure}`}.`);

@@ -6,18 +6,20 @@ import { IMAGE_ARG, PLATFORM_FLAG } from '../base/flags.ts';
 import type { Session } from '../base/session.ts';
 import { resolveName, unknownImageError } from '../images/name.ts';
 import { matching, namedPlatforms, parseSelectors, type Selectors } from '../images/platforms.ts';
+import { BRIEF_FLAG } from '../show/flags.ts';
 import { imageJson, platformJson, summaryJson } from '../show/image.ts';
-import { briefingLines, factLines, warningLines } from '../show/platform.ts';
+import { type Briefed, factLines, toBriefed, warningLines } from '../show/platform.ts';
+import { briefingLines, tableLines } from '../show/screen.ts';
 import { stateText, timeText } from '../show/state.ts';
-import { styled } from '../terminal/text.ts';
+import { type Line, styled } from '../terminal/text.ts';
 
 export default class View extends HermesCommand {
   static override summary = 'Show all that is stored of an image.';
   static override description =
-    'For each platform: its state, digest, cache copy, times, who decided and why, the counts by severity and the full report. If a pinned tag has moved, it shows both versions. No registry is asked.';
+    'For each platform: the full report, and then a briefing with its state, digest, cache copy, times, and who decided and why. If a pinned tag has moved, it shows both versions. No registry is asked.';
   static override examples = ['hermes view nginx:1.29', 'hermes view --platform linux/arm64 --json nginx:1.29'];
   static override args = { image: IMAGE_ARG };
-  static override flags = { platform: PLATFORM_FLAG };
+  static override flags = { platform: PLATFORM_FLAG, brief: BRIEF_FLAG };
 
   protected async execute(): Promise<object> {
     const { args, flags } = await this.parse(View);
@@ -26,7 +28,7 @@ export default class View extends HermesCommand {
       const name = await resolveName(session, args.image);
       const image = await findImage(session.db, name);
       if (image === null) throw unknownImageError(name);
-      return image.kind === 'stub' ? viewStub(session, image) : viewImage(session, image, selectors);
+      return image.kind === 'stub' ? viewStub(session, image) : viewImage(session, image, selectors, flags.brief);
     });
   }
 }
@@ -52,40 +54,53 @@ function viewStub({ output }: Session, { name, tag }: StubImage): object {
   return { ...imageJson(name, name.digest), pinned: false, platforms: [], candidate: null, stub };
 }
 
-async function viewImage(session: Session, image: ResolvedImage, selectors: Selectors): Promise<object> {
+async function viewImage(
+  session: Session,
+  image: ResolvedImage,
+  selectors: Selectors,
+  isBrief: boolean,
+): Promise<object> {
+  const { output } = session;
   const { name, tag, current, candidate } = image;
   if (selectors.length > 0) namedPlatforms(name, [...current.platforms, ...(candidate?.platforms ?? [])], selectors);
+  // These are printed after the tables of both versions.
+  const briefings: Line[] = [];
   const viewVersion = async (title: string, version: StoredVersion): Promise<object[]> => {
+    const shown = matching(version.platforms, selectors);
+    if (output.json) return Promise.all(shown.map((each) => platformDocument(session, name, each)));
+    const all: Briefed[] = [];
+    for (const each of shown) all.push(await briefPlatform(session, name, each));
+    const tables = isBrief ? [] : await tableLines(name, all);
+    if (candidate && tables.length > 0) output.print(`${title} ${version.digest}`);
+    output.print(...tables);
     const defect = indexWarning(version, []);
-    session.output.print(`${title} ${version.digest}`, ...warningLines(defect ? [{ message: defect }] : []), '');
-    const documents: object[] = [];
-    for (const each of matching(version.platforms, selectors)) documents.push(await viewPlatform(session, name, each));
-    return documents;
+    briefings.push(`${title} ${version.digest}`, ...warningLines(defect ? [{ message: defect }] : []), '');
+    briefings.push(...briefingLines(output, name, all));
+    return [];
   };
 
   const pinned = tag?.pinned ?? false;
   const platforms = await viewVersion(`${formatImage(name)} ${pinned ? 'is pinned to' : 'is'}`, current);
   let next = candidate && { digest: candidate.digest, platforms: await viewVersion('Its candidate is', candidate) };
+  output.print(...briefings);
   if (tag?.movedTo) {
-    session.output.print(`Upstream it has moved to ${tag.movedTo}, which has not been fetched.`);
+    output.print(`Upstream it has moved to ${tag.movedTo}, which has not been fetched.`);
     next ??= { digest: tag.movedTo, platforms: [] };
   }
   return { ...imageJson(name, current.digest), pinned, platforms, candidate: next, stub: null };
 }
 
-async function viewPlatform({ db, output }: Session, name: ImageName, platform: StoredPlatform): Promise<object> {
-  const briefing = await brief(db, name, platform);
-  const { report, warnings } = briefing;
+async function briefPlatform({ db, config }: Session, name: ImageName, platform: StoredPlatform): Promise<Briefed> {
+  return toBriefed(db, platform, await brief(db, name, platform, config), [
+    ['First seen', timeText(platform.firstSeenAt)],
+    ['Updated', timeText(platform.updatedAt)],
+    ['Seen in', (await loadSightings(db, platform.digest)).map(formatPlace).join(', ')],
+  ]);
+}
+
+async function platformDocument({ db, config }: Session, name: ImageName, platform: StoredPlatform): Promise<object> {
+  const { report, warnings } = await brief(db, name, platform, config);
   const places = (await loadSightings(db, platform.digest)).map(formatPlace);
-  if (!output.json) {
-    const more = [
-      ['First seen', timeText(platform.firstSeenAt)],
-      ['Updated', timeText(platform.updatedAt)],
-      ['Seen in', places.join(', ')],
-    ] as const;
-    output.print(...(await briefingLines(db, name, platform, briefing, more)));
-    return {};
-  }
   return {
     ...platformJson(platform),
     ...summaryJson(report?.summary ?? null),

@@ -1,9 +1,8 @@
 import type { Digest, ImageName, Platform, ReportSummary, State } from '@hermes/core';
 import type { StoredPlatform } from '@hermes/db';
-import { type Assessment, brief, hasForeignLayers, loadAssessedFindings, type Warning } from '@hermes/review';
+import { type Assessment, brief, hasForeignLayers, type Warning } from '@hermes/review';
 import type { Session } from '../base/session.ts';
-import { briefingLines } from '../show/platform.ts';
-import type { Line } from '../terminal/text.ts';
+import { type Briefed, toBriefed } from '../show/platform.ts';
 
 /** What `scan` tells of one platform. */
 export interface Scanned extends Assessment {
@@ -16,7 +15,7 @@ export interface Scanned extends Assessment {
   readonly summary: ReportSummary | null;
   readonly foreignLayers: boolean;
   readonly warnings: readonly Warning[];
-  readonly lines: readonly Line[];
+  readonly briefed: Briefed;
 }
 
 export interface ScannedImage {
@@ -35,9 +34,9 @@ export async function loadScanned({ db, config }: Session, name: ImageName, stor
     state,
     stored,
     summary: report?.summary ?? null,
-    ...(await loadAssessedFindings(db, config, [name], stored, report?.id ?? null)),
+    ...briefing.assessment,
     foreignLayers: await hasForeignLayers(db, name, stored),
     warnings,
-    lines: await briefingLines(db, name, stored, briefing),
+    briefed: toBriefed(db, stored, briefing),
   };
 }

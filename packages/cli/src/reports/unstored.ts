@@ -1,4 +1,12 @@
-import { type Digest, type ImageName, referenceOf, type State } from '@hermes/core';
+import {
+  breakDown,
+  countLicences,
+  type Digest,
+  type ImageName,
+  readImageConfig,
+  referenceOf,
+  type State,
+} from '@hermes/core';
 import { type Db, loadPlatform, loadTag, loadVersion, type StoredPlatform } from '@hermes/db';
 import {
   type Assessment,
@@ -12,9 +20,8 @@ import { scanUnstored, type UnstoredScan } from '@hermes/scanner';
 import type { Session } from '../base/session.ts';
 import { platformsToReview, type Selectors } from '../images/platforms.ts';
 import { type ScanOptions, wantsScan } from '../images/scanning.ts';
-import { heading } from '../show/image.ts';
-import { factLines, warningLines } from '../show/platform.ts';
-import { findingsText, stateText } from '../show/state.ts';
+import type { Briefed } from '../show/platform.ts';
+import { stateText } from '../show/state.ts';
 import { loadScanned, type Scanned, type ScannedImage } from './scanned.ts';
 
 /** `scan` for a login that may not store, when no worker can help. Stored reports and rejections still count. */
@@ -45,7 +52,7 @@ export async function scanHere(
   for (const scan of scans) {
     const rejected = rejectedName || (await isRejectedStub(db, name, [scan.digest]));
     const assessment = await assessFindings(db, config, [name], scan, scan.report.contents.findings);
-    platforms.push(describe(name, scan, assessment, rejected ? 'rejected' : await stateOf(db, scan.digest)));
+    platforms.push(describe(scan, assessment, rejected ? 'rejected' : await stateOf(db, scan.digest)));
   }
   return { digest, platforms };
 }
@@ -61,19 +68,18 @@ async function stateOf(db: Db, digest: Digest): Promise<State> {
 }
 
 function describe(
-  name: ImageName,
   { digest, platform, report, foreignLayers }: UnstoredScan,
   assessment: Assessment,
   state: State,
 ): Scanned {
   const { summary } = report.contents;
   const warnings = [...reportWarnings({ ...report, summary }), ...foreignLayerWarnings(platform, foreignLayers)];
-  const facts = factLines([
-    ['Digest', digest],
-    ['State', stateText(state)],
-    ['OS', summary.os],
-    ['Findings', findingsText(summary, { fixable: true })],
-  ]);
-  const lines = [heading(name, { digest, platform }), ...facts, ...warningLines(warnings), report.table.trimEnd(), ''];
-  return { digest, platform, state, stored: null, summary, ...assessment, foreignLayers, warnings, lines };
+  const imageConfig = platform && readImageConfig(JSON.parse(report.body.toString()));
+  const briefed: Briefed = {
+    ...{ digest, platform, state: stateText(state), summary, history: [], scanned: null },
+    ...{ assessment, warnings, imageConfig, licences: countLicences(report.contents.packages) },
+    breakdown: breakDown(assessment.findings, imageConfig?.layers.slice(0, imageConfig.baseLayers) ?? []),
+    loadTable: async () => report.table,
+  };
+  return { digest, platform, state, stored: null, summary, ...assessment, foreignLayers, warnings, briefed };
 }

@@ -10,16 +10,8 @@ export function differenceCounts({ findings, packages }: Shown): string {
   return `findings ${counts}, packages +${packages.added.length} -${packages.removed.length}`;
 }
 
-/** The findings that no person has accepted, cut short after `most` rows. */
-export function unacceptedLines(findings: readonly Finding[], most: number): Line[] {
-  if (findings.length === 0) return [];
-  const rest = findings.length > most ? [`  and ${findings.length - most} more`] : [];
-  const rows = new Table().lines(findings.slice(0, most).map(findingCells), '  ');
-  return [`New findings that no person has accepted (${findings.length}):`, ...rows, ...rest];
-}
-
-/** What was added and removed, the worst first. Each of the two lists is cut short after `most` rows. */
-export function differenceLines({ findings, packages }: Shown, most: number = Number.POSITIVE_INFINITY): Line[] {
+/** What was added and removed, the worst first. */
+export function differenceLines({ findings, packages }: Shown): Line[] {
   const findingRows = [
     ...worstFirst(findings?.added ?? []).map((finding) => [styled('red', '+'), ...findingCells(finding)]),
     ...worstFirst(findings?.removed ?? []).map((finding) => [styled('green', '-'), ...findingCells(finding)]),
@@ -32,11 +24,8 @@ export function differenceLines({ findings, packages }: Shown, most: number = Nu
     .sort((a, b) => a.name.localeCompare(b.name))
     .map(({ sign, name, version, type, path }) => [sign, name, version, type, path]);
 
-  const section = (title: string, rows: Cell[][]): Line[] => {
-    if (rows.length === 0) return [];
-    const rest = rows.length > most ? [`  and ${rows.length - most} more; hermes diff shows all`] : [];
-    return [title, ...new Table().lines(rows.slice(0, most), '  '), ...rest];
-  };
+  const section = (title: string, rows: Cell[][]): Line[] =>
+    rows.length === 0 ? [] : [title, ...new Table().lines(rows, '  ')];
   return [...section('Changed findings:', findingRows), ...section('Changed packages:', packageRows)];
 }
 

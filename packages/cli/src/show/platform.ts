@@ -1,21 +1,33 @@
-import { type ImageName, shortDigest } from '@hermes/core';
-import { type Db, loadReportTable, type StoredPlatform, type StoredReport } from '@hermes/db';
-import type { Briefing, Warning } from '@hermes/review';
+import { type Digest, formatSize, type ImageName, type Platform, type ReportSummary } from '@hermes/core';
+import { type Db, loadReportTable, type StoredPlatform } from '@hermes/db';
+import { type Briefing, formatVersion, type Warning } from '@hermes/review';
 import { type Cell, Table } from '../terminal/table.ts';
 import { type Line, styled } from '../terminal/text.ts';
-import { differenceCounts, differenceLines, unacceptedLines } from './difference.ts';
-import { heading } from './image.ts';
-import { findingsText, stateText, timeText } from './state.ts';
+import { severitiesText } from './findings.ts';
+import { stateText, timeText } from './state.ts';
 
 /** A caption and its value. One with no value is left out. */
 export type Fact = readonly [caption: string, value: Cell | null | undefined | false];
 
-const CHANGES_SHOWN = 15;
+type Known = 'assessment' | 'breakdown' | 'warnings';
 
-export function factLines(facts: readonly Fact[]): Line[] {
+/** One platform, as the terminal shows it. A report that is not stored has only part of a briefing. */
+export interface Briefed extends Pick<Briefing, Known>, Partial<Omit<Briefing, Known>> {
+  readonly digest: Digest;
+  readonly platform: Platform | null;
+  readonly state: Cell;
+  /** Null if it has no report. */
+  readonly summary: ReportSummary | null;
+  /** What was decided about it, and what has happened since. */
+  readonly history: readonly Fact[];
+  readonly scanned: string | null;
+  loadTable(): Promise<string>;
+}
+
+export function factLines(facts: readonly Fact[], indent: string = '  '): Line[] {
   return new Table().lines(
     facts.flatMap(([caption, value]) => (value ? [[`${caption}:`, value]] : [])),
-    '  ',
+    indent,
   );
 }
 
@@ -23,46 +35,57 @@ export function warningLines(warnings: readonly Pick<Warning, 'message'>[]): Lin
   return warnings.map(({ message }) => [styled('yellow', 'Warning:'), ` ${message}`]);
 }
 
-function platformFacts(platform: StoredPlatform, report: StoredReport | null): Fact[] {
-  const { state, decidedBy, decidedAt, policyRule, expiresAt, scannedAt } = platform;
+export function toBriefed(db: Db, stored: StoredPlatform, briefing: Briefing, more: readonly Fact[] = []): Briefed {
+  const { digest, platform, state, decidedBy, decidedAt, expiresAt, scannedAt, flaggedAt } = stored;
+  const { report, idle } = briefing;
   const trivy = report?.trivyVersion ? ` by trivy ${report.trivyVersion}` : '';
   const advisories = report?.databaseUpdatedAt ? `, with advisories of ${timeText(report.databaseUpdatedAt)}` : '';
+  const marks =
+    state !== 'approved' ? [] : [stored.breakGlass && 'break-glass', flaggedAt && 'flagged'].filter(Boolean);
+  return {
+    ...briefing,
+    digest,
+    platform,
+    state: marks.length === 0 ? stateText(state) : styled('red', `${state} (${marks.join(', ')})`),
+    summary: report?.summary ?? null,
+    history: [
+      ['Error', stored.error],
+      ['Decided', decidedAt && `${timeText(decidedAt)} by ${decidedBy}`],
+      ['Policy rule', stored.policyRule],
+      ['Reason', stored.reason],
+      [state === 'approved' ? 'Expires' : 'Expired', expiresAt && timeText(expiresAt)],
+      ['Flagged', flaggedAt && `new findings since ${timeText(flaggedAt)}`],
+      ['Cache registry', stored.cacheRegistry],
+      ['Idle', idle && 'no tag leads to it and nobody pulls it, so it is not rescanned or flagged'],
+      ...more,
+    ],
+    scanned: scannedAt && `${timeText(scannedAt)}${trivy}${advisories}`,
+    loadTable: async () => (report === null ? '' : loadReportTable(db, report.id)),
+  };
+}
+
+/** Which findings came with the base image, and whether that is approved. */
+export function originFacts(name: ImageName, { base, breakdown: { origins } }: Briefed): Fact[] {
+  const approved = base?.approved;
+  const which = approved
+    ? `${formatVersion(approved, name)}${approved.flagged ? ', which is flagged' : ''}`
+    : 'guessed from its history; not known to be an approved image';
   return [
-    ['Digest', platform.digest],
-    ['State', platform.breakGlass && state === 'approved' ? styled('red', 'approved (break-glass)') : stateText(state)],
-    ['Error', platform.error],
-    ['Decided', decidedAt && `${timeText(decidedAt)} by ${decidedBy}`],
-    ['Policy rule', policyRule],
-    ['Reason', platform.reason],
-    [state === 'approved' ? 'Expires' : 'Expired', expiresAt && timeText(expiresAt)],
-    ['Flagged', platform.flaggedAt && `new findings since ${timeText(platform.flaggedAt)}`],
-    ['Cache registry', platform.cacheRegistry],
-    ['Scanned', scannedAt && `${timeText(scannedAt)}${trivy}${advisories}`],
-    ['OS', report?.summary.os],
-    ['Findings', report && findingsText(report.summary, { fixable: true })],
+    ['Base image', base && which],
+    ['In the base', origins && severitiesText(origins.base)],
+    ['In own layers', origins && severitiesText(origins.own)],
   ];
 }
 
-/** What a reviewer reads before a verdict: how the platform stands, what changed, the warnings, and trivy's table. */
-export async function briefingLines(
-  db: Db,
-  name: ImageName,
-  platform: StoredPlatform,
-  { report, predecessor, difference, packageChanges, unaccepted, idle, warnings }: Briefing,
-  more: readonly Fact[] = [],
-): Promise<Line[]> {
-  const changes = difference ?? (packageChanges && { findings: null, packages: packageChanges });
-  const since =
-    predecessor && changes && `since the approved ${shortDigest(predecessor.digest)}: ${differenceCounts(changes)}`;
-  const unused = idle && 'no tag leads to it and nobody pulls it, so it is not rescanned or flagged';
+export function imageFacts({ imageConfig, size, summary, licences = [], scanned }: Briefed): Fact[] {
+  const built = imageConfig?.builtAt && `built ${imageConfig.builtAt.toISOString().slice(0, 10)}`;
+  const common = licences.slice(0, 4).map(({ licence, packages }) => `${licence} (${packages})`);
+  const others = licences.length > common.length ? ` and ${licences.length - common.length} more` : '';
   return [
-    heading(name, platform),
-    ...factLines([...platformFacts(platform, report), ...more, ['Idle', unused], ['Changes', since]]),
-    ...(changes === null ? [] : differenceLines(changes, CHANGES_SHOWN)),
-    ...warningLines(warnings),
-    ...(report === null ? [] : [(await loadReportTable(db, report.id)).trimEnd()]),
-    // After the table, which would push them off the screen.
-    ...unacceptedLines(unaccepted, CHANGES_SHOWN),
-    '',
+    ['Image', [summary?.os, size && formatSize(size), built].filter(Boolean).join(', ')],
+    ['Runs', imageConfig && `as ${imageConfig.user}: ${imageConfig.command.join(' ') || 'no command'}`],
+    ['Source', imageConfig?.source],
+    ['Scanned', scanned],
+    ['Licences', common.join(', ') + others],
   ];
 }

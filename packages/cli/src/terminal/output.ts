@@ -1,5 +1,7 @@
 import { messageOf, printableLine } from '@hermes/core';
 import { ux } from '@oclif/core';
+import type { Size } from './fit.ts';
+import { page } from './pager.ts';
 import { type Line, render, type Stream, styled, toJson } from './text.ts';
 
 export function wantsJson(argv: readonly string[]): boolean {
@@ -37,7 +39,24 @@ export class Output {
 
   /** What a person must see before they answer. `--json` moves it to stderr. */
   present(...lines: Line[]): void {
-    write(this.json ? process.stderr : process.stdout, lines);
+    write(this.#presented, lines);
+  }
+
+  /** The same through the pager, or directly if there is none. */
+  async page(lines: readonly Line[], signal: AbortSignal): Promise<void> {
+    stopSpinner();
+    if (!(await page(render(lines, this.#presented), this.#presented, signal))) write(this.#presented, lines);
+  }
+
+  /** The size of the terminal that `present` writes to. Null for a pipe or a file. */
+  get terminal(): Size | null {
+    const { isTTY, columns, rows } = this.#presented;
+    // A terminal that was never told its size gives zeros.
+    return isTTY ? { columns: columns || 100, rows: rows || 45 } : null;
+  }
+
+  get #presented(): Stream {
+    return this.json ? process.stderr : process.stdout;
   }
 
   note(...lines: Line[]): void {

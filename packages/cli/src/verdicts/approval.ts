@@ -17,8 +17,9 @@ import { scanPlatforms } from '../images/scanning.ts';
 import { reloadPlatforms } from '../images/stored.ts';
 import { differenceJson } from '../show/difference.ts';
 import { label, summaryJson } from '../show/image.ts';
-import { otherNameLines } from '../show/other-names.ts';
-import { briefingLines, warningLines } from '../show/platform.ts';
+import { otherNameLines, otherNameSection } from '../show/other-names.ts';
+import { type Briefed, toBriefed, warningLines } from '../show/platform.ts';
+import { briefingLines, type Detail, presentScreen, tableLines } from '../show/screen.ts';
 import { findingsText, timeText } from '../show/state.ts';
 
 /** An approval that has been laid before the reviewer, and awaits their answer. */
@@ -37,8 +38,9 @@ export async function propose(
   version: StoredVersion,
   chosen: readonly StoredPlatform[],
   terms: ApprovalTerms,
+  detail: Detail,
 ): Promise<Proposal> {
-  const { db, output } = session;
+  const { db, config, output } = session;
   refuseRejected(name, chosen);
   const platforms = terms.breakGlass ? chosen : await scanPlatforms(session, name, version, chosen);
   refuseRejected(name, platforms);
@@ -51,9 +53,9 @@ export async function propose(
   });
   const { steps } = plan;
   const briefings = new Map<string, object>();
-  const recap: string[] = [];
+  const all: Briefed[] = [];
   for (const platform of platforms) {
-    const briefing = await brief(db, name, platform);
+    const briefing = await brief(db, name, platform, config);
     const { report, difference, warnings } = briefing;
     const changes = difference && differenceJson(difference);
     briefings.set(platform.digest, { ...summaryJson(report?.summary ?? null), warnings, changes });
@@ -62,21 +64,33 @@ export async function propose(
       output.present(`${label(name, platform)} is already ${approvedText(platform)}${why}. Nothing changed.`);
       continue;
     }
-    output.present(...(await briefingLines(db, name, platform, briefing)));
-    const findings = report === null ? 'not scanned' : findingsText(report.summary, { fixable: true });
-    const cautions = warnings.map(({ kind }) => kind.replaceAll('_', ' ')).join(', ');
-    recap.push(`  ${formatPlatform(platform.platform)}: ${findings}${cautions && `; warnings: ${cautions}`}`);
+    all.push(toBriefed(db, platform, briefing));
   }
 
   const defect = indexWarning(version, platforms);
   const breaksGlass = terms.breakGlass && steps.some(({ verdict }) => verdict);
   const cautions = [defect, breaksGlass && 'Break-glass approves it without scanning it, for 24 hours at most.'];
-  output.note(...warningLines(cautions.flatMap((message) => (message ? [{ message }] : []))));
-  // A long table has pushed the opening off the screen, and stdout may not be where the question is read.
-  if (steps.length > 0) output.note(`${formatImage({ ...name, digest: version.digest })}`, ...recap);
+  const warnings = warningLines(cautions.flatMap((message) => (message ? [{ message }] : [])));
   const otherNames = await findOtherNames(db, name, version.digest, shownIn({ steps }));
-  if (!session.prompts.yes) output.note(...otherNameLines('REJECT would also stop it being served as:', otherNames));
+  const atStake = session.prompts.yes ? [] : otherNames;
+  const { terminal } = output;
+  if (all.length === 0) output.note(...warnings);
+  else if (terminal !== null) {
+    const closing = [{ lines: warnings }, otherNameSection(atStake)];
+    await presentScreen(session, terminal, { name, root: version.digest, all }, closing, detail);
+  } else {
+    output.present(...(detail.brief ? [] : await tableLines(name, all)), ...briefingLines(output, name, all));
+    // The question is asked on stderr, which may be read where stdout is not.
+    output.note(...warnings, formatImage({ ...name, digest: version.digest }), ...all.map(recapLine));
+    output.note(...otherNameLines('REJECT would also stop it being served as:', atStake));
+  }
   return { ...plan, version, briefings, otherNames };
+}
+
+function recapLine({ platform, summary, warnings }: Briefed): string {
+  const findings = summary === null ? 'not scanned' : findingsText(summary, { fixable: true });
+  const kinds = warnings.map(({ kind }) => kind.replaceAll('_', ' ')).join(', ');
+  return `  ${formatPlatform(platform)}: ${findings}${kinds && `; warnings: ${kinds}`}`;
 }
 
 function refuseRejected(name: ImageName, platforms: readonly StoredPlatform[]): void {

@@ -93,7 +93,7 @@ function latestFix(findings: readonly [Finding, ...Finding[]]): string {
   const isBefore = (a: string, b: string): boolean => (compareVersions(type, a, b) ?? 0) < 0;
   // An advisory lists a fix for each branch, of which the nearest above the installed version will do.
   const nearest = ({ version, fixedVersion }: Finding): string => {
-    const listed = (fixedVersion ?? '').split(/, */);
+    const listed = (fixedVersion ?? '').split(/, */).map((fix) => fix.replace(/^>= ?/, ''));
     const above = listed.length === 1 ? listed : listed.filter((fix) => isBefore(version, fix));
     return above.reduce((least, fix) => (isBefore(fix, least) ? fix : least), above[0] ?? listed.join(' or '));
   };

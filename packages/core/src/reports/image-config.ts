@@ -19,7 +19,10 @@ export interface ImageConfig {
   readonly baseLayers: number;
 }
 
-/** Null if trivy's report has no config, as for a chart. */
+// A scan puts a space before this step, so that trivy looks for secrets below it too.
+const CMD_STEP = /^ ?(\/bin\/sh -c #\(nop\) +)?CMD /;
+
+/** Null if trivy's report has no config. */
 export function readImageConfig(report: unknown): ImageConfig | null {
   const metadata = objectOf(objectOf(report).Metadata);
   const image = objectOf(metadata.ImageConfig);
@@ -44,7 +47,7 @@ function guessBaseLayers(history: unknown, total: number): number {
   let [layers, base] = [0, 0];
   for (const step of objectsOf(history)) {
     if (step.empty_layer !== true) layers++;
-    else if (layers < total && /^(\/bin\/sh -c #\(nop\) +)?CMD /.test(textOf(step.created_by) ?? '')) base = layers;
+    else if (layers < total && CMD_STEP.test(textOf(step.created_by) ?? '')) base = layers;
   }
   return layers === total ? base : 0;
 }

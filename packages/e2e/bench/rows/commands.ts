@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { type TimedCommand, timeCommand } from '../load/command.ts';
 import { interleave } from '../load/rounds.ts';
-import { advisories } from '../seed/model.ts';
+import { advisories, modelImage, nameOf } from '../seed/model.ts';
 import type { Row } from './row.ts';
 
 const ROUNDS = 11;
@@ -57,5 +57,31 @@ export const find: Row = {
     });
     const value = Math.max(median.advisory, median.package);
     return [{ value, what: 'ms for the slower search', atMost: 1000 }, ...lines];
+  },
+};
+
+export const briefing: Row = {
+  title: 'the briefing of a stored report of 5,000 findings, against an approved version that has as many',
+  needs: [],
+  async measure(lab) {
+    const findings = lab.size(5000);
+    const site = await lab.seeded(2, findings);
+    const { repository } = nameOf(0);
+    // It has one more package, of which no advisory is known.
+    site.hub.put(repository, 'next', modelImage(findings + 1));
+    const image = `docker.io/${repository}:next`;
+    await site.installed(['scan', '--brief', image]);
+    const check = (output: string): void => {
+      assert.match(output, /^New since .*: findings \+0 -0, packages \+1 -0$/m);
+      assert.ok(output.includes(`upgrades for ${findings.toLocaleString('en')} fixable findings`), output);
+    };
+    const { median, lines } = await interleave(lab.times(5), 'ms', {
+      view: site.turn('bundle', ['view', '--brief', image], { check }),
+      approve: site.turn('bundle', ['approve', '--brief', image], { check }),
+    });
+    return [
+      { value: Math.max(median.view, median.approve), what: 'ms for the slower command', atMost: 1000 },
+      ...lines,
+    ];
   },
 };
