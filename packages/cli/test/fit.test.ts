@@ -33,6 +33,6 @@ it('loses no word of a warning, however small the screen', () => {
 it('keeps outside text on its line', () => {
   const hostile = ['  ', styled('red', 'a\nWarning:\tnone\r\u001b[2J'), '漢'.repeat(40)];
   expect(show([{ lines: [], items: [hostile] }], { columns: 30, rows: 9 })).toEqual([
-    '  a Warning: none \uFFFD[2J漢漢漢…',
+    '  a Warning: none\uFFFD\uFFFD[2J漢漢漢…',
   ]);
 });
