@@ -15,7 +15,6 @@ import { requirePlatform, requireSeenAt } from '../find.ts';
 import { isListed, openReadable } from '../upstream.ts';
 import {
   breakGlassTooLongError,
-  changedMeanwhileError,
   expiryOf,
   outlastsBreakGlass,
   refuseIfStale,
@@ -109,11 +108,7 @@ export async function grantApproval(review: Review, plan: ApprovalPlan, options:
       const seen = shown.find(({ digest }) => digest === platform.digest) ?? platform;
       // What a renewal keeps is read again under the lock, since another person may have renewed it meanwhile.
       const current = await requirePlatform(tx, { ...image, digest: platform.digest });
-      // A finding that becomes known to be exploited flags an image with no new report, and an approval would accept it unseen.
-      if (current.flaggedAt !== null && platform.flaggedAt === null) {
-        throw changedMeanwhileError({ ...image, digest: platform.digest }, 'was flagged');
-      }
-      await applyVerdict(tx, verdictOn(review, plan, seen, current));
+      await applyVerdict(tx, verdictOn(review, plan, { flaggedAt: platform.flaggedAt, ...seen }, current));
     }
   });
 }

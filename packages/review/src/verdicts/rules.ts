@@ -17,6 +17,8 @@ export interface Shown {
   readonly digest: Digest;
   readonly state: State;
   readonly reportId: number | null;
+  /** When it was flagged, or null if it was not. If this is left out, no flag is compared. */
+  readonly flaggedAt?: Date | null;
 }
 
 export interface Verdict {
@@ -76,6 +78,10 @@ export function changedMeanwhileError(name: ImageName, what: string): StaleVerdi
 export function refuseIfStale({ action }: Verdict, name: ImageName, seen: Shown, now: StoredPlatform): void {
   if (now.state !== seen.state) throw changedMeanwhileError(name, `changed from ${seen.state} to ${now.state}`);
   if (action === 'approve' && now.reportId !== seen.reportId) throw changedMeanwhileError(name, 'was scanned again');
+  // A finding that becomes known to be exploited flags an image with no new report, and an approval would accept it unseen.
+  const isNewFlag =
+    now.flaggedAt !== null && seen.flaggedAt !== undefined && Number(now.flaggedAt) !== Number(seen.flaggedAt);
+  if (isNewFlag && (action === 'approve' || action === 'break-glass')) throw changedMeanwhileError(name, 'was flagged');
 }
 
 /** The state that a verdict leads to. If it is not allowed, the error says why. */
