@@ -9,7 +9,9 @@ import { neverCached, ownFormsOnly, protectiveHeaders, requireCsrfToken, smallBo
 import { liveStream } from './live/stream.ts';
 import { eventsPage } from './pages/events.ts';
 import { imagePage, imageStamp } from './pages/image/page.ts';
+import { overviewPage } from './pages/overview.ts';
 import { queuePage, watchListPage } from './pages/queue.ts';
+import { nextInQueue } from './pages/queue-filter.ts';
 import { searchPage } from './pages/search.ts';
 import { linkSignIn } from './sign-in/link.ts';
 import { oidcSignIn } from './sign-in/oidc.ts';
@@ -35,6 +37,8 @@ export function createApp(site: Site): Hono<Env> {
 
   app.use(requireSession, requireCsrfToken);
   app.get('/', queuePage);
+  app.get('/next', nextInQueue);
+  app.get('/overview', overviewPage);
   app.get('/flagged', (c) => watchListPage(c, 'flagged'));
   app.get('/expiring', (c) => watchListPage(c, 'expiring'));
   app.get('/search', searchPage);

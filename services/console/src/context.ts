@@ -3,6 +3,7 @@ import type { Actor } from '@hermes/core';
 import type { Database, Db } from '@hermes/db';
 import type { Context as HonoContext } from 'hono';
 import type { Changes } from './live/changes.ts';
+import type { Memory } from './remember.ts';
 
 /** What every request works with. */
 export interface Site {
@@ -11,6 +12,10 @@ export interface Site {
   readonly database: Database;
   readonly db: Db;
   readonly changes: Changes;
+  /** The rescans that pages have asked for lately. */
+  readonly recentRescans: Memory<unknown>;
+  /** How many findings each moved tag in the queue adds and removes. */
+  readonly recentChanges: Memory<[added: number, removed: number]>;
   /** The public base URL, with no trailing slash. */
   readonly url: string;
   /** Its path, with a trailing slash. Every link is relative to it. */

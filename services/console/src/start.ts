@@ -8,6 +8,7 @@ import { getRequestListener } from '@hono/node-server';
 import { consoleUrl, DEFAULT_CONSOLE_ADDRESS } from './address.ts';
 import { createApp } from './app.ts';
 import { watchChanges } from './live/changes.ts';
+import { createMemory } from './remember.ts';
 import { createSignInLink } from './sign-in/create-link.ts';
 
 export interface RunningConsole extends Service {
@@ -18,6 +19,8 @@ export interface RunningConsole extends Service {
 }
 
 const QUERY_TIMEOUT = 30_000;
+const RESCAN_PAUSE = 600_000;
+const CHANGE_LIFETIME = 60_000;
 const STOP_GRACE = 10_000;
 
 export async function startConsole(config: Config, logger: Logger): Promise<RunningConsole> {
@@ -33,7 +36,18 @@ export async function startConsole(config: Config, logger: Logger): Promise<Runn
   const stopping = new AbortController();
   setMaxListeners(0, stopping.signal);
   const changes = watchChanges(database);
-  const app = createApp({ config, logger, database, db: database.db, changes, url, base, stopping: stopping.signal });
+  const app = createApp({
+    config,
+    logger,
+    database,
+    db: database.db,
+    changes,
+    recentRescans: createMemory(RESCAN_PAUSE),
+    recentChanges: createMemory(CHANGE_LIFETIME),
+    url,
+    base,
+    stopping: stopping.signal,
+  });
   server.on('request', getRequestListener(app.fetch));
   logger.info({ url, port: address.port, sign_in: config.console.oidc ? 'oidc' : 'link' }, 'console listening');
 

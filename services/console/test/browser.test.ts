@@ -4,7 +4,7 @@ import { afterAll, beforeAll, expect, it } from 'vitest';
 import { openTab, signIn, startBrowser, type Tab, violations } from './support/browser.ts';
 import { pageOf } from './support/client.ts';
 import { report, vulnerabilities } from './support/reports.ts';
-import { addHostile, addSample, HOSTILE, image, MARKUP, MOVED } from './support/sample.ts';
+import { API, addHostile, addLargeUpdate, addSample, HOSTILE, image, MARKUP, MOVED } from './support/sample.ts';
 import { startWorld, type World } from './support/world.ts';
 
 describeWith(['chromium'], 'in a browser', () => {
@@ -15,6 +15,7 @@ describeWith(['chromium'], 'in a browser', () => {
     [world, browser] = await Promise.all([createDatabase().then(startWorld), startBrowser()]);
     await addSample(world);
     await addHostile(world);
+    await addLargeUpdate(world);
     page = await openTab(browser);
     await signIn(page, world.site);
   });
@@ -27,6 +28,8 @@ describeWith(['chromium'], 'in a browser', () => {
 
   it.each([
     ['the queue', '/?state=all'],
+    ['the overview', '/overview'],
+    ['a briefing', pageOf(API, '&tab=upgrades')],
     ['an empty list', '/?state=voided'],
     ['flagged images', '/flagged'],
     ['expiring images', '/expiring'],
@@ -47,7 +50,9 @@ describeWith(['chromium'], 'in a browser', () => {
   });
 
   it('keeps outside text as text, and links only to the web', async () => {
-    const tabs = ['findings', 'packages', 'history', 'pulls'].map((tab) => pageOf(HOSTILE, `&tab=${tab}`));
+    const tabs = ['findings', 'sources', 'upgrades', 'packages', 'history', 'pulls'].map((tab) =>
+      pageOf(HOSTILE, `&tab=${tab}`),
+    );
     for (const path of [...tabs, '/flagged', '/events?type=all', `/search?q=${encodeURIComponent(`${MARKUP}1`)}`]) {
       await visit(path);
       const text = await page.locator('main').innerText();

@@ -35,6 +35,18 @@ it('starts while the provider is down, and recovers', async () => {
   expect((await signInAs('reviewer'))[1].status).toBe(200);
 });
 
+it("asks for a rescan on a reviewer's visit, and not on a viewer's", async () => {
+  const name = 'registry.example/team/behind:1';
+  await world.scan(name, await world.add(name, image('behind')), report(vulnerabilities(1)));
+  const jobsAfterVisit = async (account) => {
+    await world.worker(new Date());
+    await signInAs(account, pageOf(name));
+    return (await world.query("select from pgboss.job where name = 'scan'")).length;
+  };
+  expect([await jobsAfterVisit('viewer'), await jobsAfterVisit('reviewer')]).toEqual([0, 1]);
+  await world.query('delete from workers');
+});
+
 it('lets a viewer look, but neither decide nor read the lines around a secret', async () => {
   const [client, page] = await signInAs('viewer', pageOf(NAME));
   expect(page.text).toContain('GitHub token');

@@ -20,9 +20,11 @@ async function refreshLists() {
     const next = fresh.getElementById(region.id);
     const selecting = !getSelection().isCollapsed && region.contains(getSelection().anchorNode);
     if (!next || selecting || next.isEqualNode(region)) continue;
-    const focused = region.contains(document.activeElement) && document.activeElement.href;
+    // A row's link ends with its place in the list, which may have changed.
+    const target = (link) => link.href?.split('&from=')[0];
+    const focused = region.contains(document.activeElement) && target(document.activeElement);
     region.replaceChildren(...next.childNodes);
-    [...region.querySelectorAll('a')].find((link) => link.href === focused)?.focus({ preventScroll: true });
+    [...region.querySelectorAll('a')].find((link) => target(link) === focused)?.focus({ preventScroll: true });
   }
 }
 

@@ -1,53 +1,87 @@
-import { formatPlatform, parseStates, STATES } from '@hermes/core';
-import { loadQueue, type QueueRow, STATES_TO_REVIEW } from '@hermes/db';
+import { formatPlatform, STATES } from '@hermes/core';
+import { loadQueue, type QueueFilter, type QueueRow, type QueueSort } from '@hermes/db';
 import type { Context } from '../context.ts';
-import { hereWith, imageLink } from '../http/links.ts';
+import { hereWith } from '../http/links.ts';
 import { pageParam, textParam } from '../http/query.ts';
-import { severityBar, stateBadge, tag } from '../views/badges.ts';
-import { choices, emptyState, heading, hiddenFields, searchField } from '../views/blocks.ts';
+import { severityBar, stateBadge, tag, totalFindings, WORST_FIRST } from '../views/badges.ts';
+import { choices, emptyState, heading, hiddenFields, options, searchField } from '../views/blocks.ts';
 import { capitalised, clipped, digestLabel, NOTHING, nameLabel, number, relativeTime } from '../views/format.ts';
-import { type Html, html } from '../views/html.ts';
+import { type Content, type Html, html } from '../views/html.ts';
 import { page } from '../views/layout.ts';
 import { type Column, pagedTable } from '../views/table.ts';
 import { workerNotice } from '../views/workers.ts';
+import { changeFromPin } from './queue-change.ts';
+import { queueFilter, rowLink } from './queue-filter.ts';
 
 const SOON = 7 * 86_400_000;
 
-const IMAGE: Column<QueueRow> = { label: 'Image', look: 'main', cell: imageCell };
+const ORDERS: Record<QueueSort, string> = {
+  requests: 'Most requested first',
+  severity: 'Worst findings first',
+  fixable: 'Most fixable findings first',
+  age: 'Longest waiting first',
+};
+
 const PLATFORM: Column<QueueRow> = { label: 'Platform', look: 'small', cell: platformCell };
-const FINDINGS: Column<QueueRow> = { label: 'Findings', look: 'findings', cell: (row) => severityBar(row.summary) };
 const APPROVER: Column<QueueRow> = {
   label: 'Approved by',
   look: 'mid labelled',
   cell: (row) => clipped(row.decidedBy ?? '', 100),
 };
 
+/** The columns that every list has. Its bars share one scale. */
+async function sharedColumns(
+  c: Context,
+  rows: readonly QueueRow[],
+  only?: QueueFilter['only'],
+): Promise<Record<'image' | 'findings' | 'fixable', Column<QueueRow>>> {
+  const changes = new Map<QueueRow, Content>();
+  for (const row of rows) changes.set(row, await changeFromPin(c.var.site, row));
+  const scale = Math.max(...rows.map(({ summary }) => totalFindings(summary)));
+  return {
+    image: { label: 'Image', look: 'main', cell: (row) => imageCell(row, rowLink(c, row, only), changes.get(row)) },
+    findings: { label: 'Findings', look: 'findings', cell: (row) => severityBar(row.summary, scale) },
+    fixable: {
+      label: 'Fixable',
+      look: 'numeric labelled',
+      cell: (row) => (row.fixable ? number(row.fixable) : NOTHING),
+    },
+  };
+}
+
 export async function queuePage(c: Context): Promise<Response> {
-  const [search, state] = [textParam(c, 'q'), textParam(c, 'state')];
-  const states = state === '' ? STATES_TO_REVIEW : state === 'all' ? [] : parseStates([state]);
-  const queue = await loadQueue(c.var.site.db, { states, search }, pageParam(c));
+  const [filter, state] = [queueFilter(c, undefined), textParam(c, 'state')];
+  const queue = await loadQueue(c.var.site.db, filter, pageParam(c));
+  const { image, findings, fixable } = await sharedColumns(c, queue.rows);
+  const order = filter.sort ?? 'requests';
+  const by = (sort: QueueSort): Column<QueueRow>['sort'] => ({
+    link: hereWith(c, { sort, page: null }),
+    order: sort === order ? 'descending' : 'none',
+  });
   const filters = ['', ...STATES, 'all'].map((each) => ({
     label: capitalised(each) || 'To review',
     link: hereWith(c, { state: each, page: null }),
     current: each === state,
   }));
   const list = pagedTable(c, queue, {
-    caption: 'Images, most requested first',
+    caption: ORDERS[order],
     columns: [
-      IMAGE,
+      image,
       PLATFORM,
       { label: 'State', look: 'tight', cell: (row) => stateBadge(row.state) },
-      FINDINGS,
+      { ...findings, sort: by('severity') },
+      { ...fixable, sort: by('fixable') },
       {
         label: 'Requests',
+        sort: by('requests'),
         look: 'numeric labelled',
         cell: (row) => (row.requests > 0 ? number(row.requests) : NOTHING),
       },
-      { label: 'Last activity', look: 'numeric muted', cell: (row) => relativeTime(row.activeAt) },
+      { label: 'Since', look: 'numeric muted', sort: by('age'), cell: (row) => relativeTime(row.waitingSince) },
     ],
-    empty: emptyQueue(c, search, state),
+    empty: emptyQueue(c, state),
   });
-  const body = html`${heading('Review queue', 'Most requested first. Requests are those that the gateway refused.')}
+  const body = html`${heading('Review queue', `${ORDERS[order]}. Requests are those that the gateway refused.`)}
     <div id="worker" data-live>${await workerNotice(c)}</div>
     <div class="card">
       <div class="toolbar">${choices('pills', 'State', filters)}${nameSearch(c, './')}</div>
@@ -56,7 +90,12 @@ export async function queuePage(c: Context): Promise<Response> {
   return page(c, { title: 'Queue', section: 'Queue', body, live: ['review', 'refusal'] });
 }
 
-function emptyQueue(c: Context, search: string, state: string): Html {
+function emptyQueue(c: Context, state: string): Html {
+  const search = textParam(c, 'q');
+  if (textParam(c, 'severity') !== '') {
+    const link = hereWith(c, { severity: null });
+    return emptyState('search', 'No image matches', html`<a href="${link}">Look at every severity</a>`);
+  }
   if (search !== '') {
     const wider = state !== 'all' && html` <a href="${hereWith(c, { state: 'all' })}">Look in every state</a>`;
     return emptyState(
@@ -91,11 +130,13 @@ const WATCH_LISTS = {
 /** Approved images that will need another look. */
 export async function watchListPage(c: Context, only: keyof typeof WATCH_LISTS): Promise<Response> {
   const { section, text, empty, when } = WATCH_LISTS[only];
-  const search = textParam(c, 'q');
-  const list = pagedTable(c, await loadQueue(c.var.site.db, { states: [], search, only }, pageParam(c)), {
+  const filter = queueFilter(c, only);
+  const queue = await loadQueue(c.var.site.db, filter, pageParam(c));
+  const { image, findings, fixable } = await sharedColumns(c, queue.rows, only);
+  const list = pagedTable(c, queue, {
     caption: `${section} images`,
-    columns: [IMAGE, PLATFORM, FINDINGS, APPROVER, when],
-    empty: search === '' ? emptyState('check', `Nothing is ${only}`, empty) : emptyQueue(c, search, 'all'),
+    columns: [image, PLATFORM, findings, fixable, APPROVER, when],
+    empty: !filter.search && !filter.severity ? emptyState('check', `Nothing is ${only}`, empty) : emptyQueue(c, 'all'),
   });
   const body = html`${heading(`${section} images`, text)}
     <div class="card"><div class="toolbar">${nameSearch(c, only)}</div><div id="list" data-live>${list}</div></div>`;
@@ -103,8 +144,13 @@ export async function watchListPage(c: Context, only: keyof typeof WATCH_LISTS):
 }
 
 function nameSearch(c: Context, action: string): Html {
-  return html`<form action="${action}" role="search">
-    ${hiddenFields({ state: textParam(c, 'state') })}${searchField('Filter by name or digest', textParam(c, 'q'))}
+  const severities = WORST_FIRST.slice(0, -1).map(
+    (each, at) => [each.toLowerCase(), `${capitalised(each)}${at > 0 ? ' or worse' : ''}`] as const,
+  );
+  return html`<form class="filters" action="${action}" role="search">
+    ${hiddenFields({ state: textParam(c, 'state'), sort: textParam(c, 'sort') })}${searchField('Filter by name or digest', textParam(c, 'q'))}
+    <select name="severity" aria-label="With a finding that is">${options([['', 'Any severity'], ...severities], textParam(c, 'severity').toLowerCase())}</select>
+    <button class="button">Filter</button>
   </form>`;
 }
 
@@ -117,16 +163,12 @@ function platformCell({ platform, matching }: QueueRow): Html {
   return html`${platform === null ? NOTHING : formatPlatform(platform)}${matching > 1 && html` <span class="muted">+${number(matching - 1)}</span>`}`;
 }
 
-function imageCell(row: QueueRow): Html {
+function imageCell(row: QueueRow, link: string, change: Content): Html {
   const name = { ...row, digest: row.tag === null ? row.root : null };
-  const link = imageLink(name, {
-    version: row.tag && row.digest && row.root,
-    platform: row.digest !== row.root ? row.digest : null,
-  });
-
   const approved = row.state === 'approved';
   const marks = [
     row.candidate && tag('Tag moved', 'info'),
+    change,
     approved && row.flaggedAt !== null && tag('New findings', 'warning'),
     approved && row.breakGlass && tag('Break-glass', 'danger'),
     !!row.summary?.secrets && tag('Secrets', 'danger'),

@@ -1,4 +1,13 @@
-import { type Bar, barsOf, isOutdated, type ReportSummary, SEVERITIES, type Severity, type State } from '@hermes/core';
+import {
+  type Bar,
+  barsOf,
+  isOutdated,
+  type ReportSummary,
+  SEVERITIES,
+  type Severity,
+  type SeverityCounts,
+  type State,
+} from '@hermes/core';
 import { capitalised, number } from './format.ts';
 import { type Html, html } from './html.ts';
 
@@ -32,24 +41,29 @@ function gapTag(summary: ReportSummary): Html | null {
 }
 
 // In hundredths of the bar. One critical finding among thousands must still show.
-const LEAST_WIDTH = 5;
-const GAP = 1;
+const LEAST_WIDTH = 1;
+
+export function totalFindings(summary: Pick<ReportSummary, 'counts'> | null): number {
+  return SEVERITIES.reduce((sum, severity) => sum + (summary?.counts[severity].total ?? 0), 0);
+}
 
 /** A report at a glance. Its three outcomes, and having none, never look alike. */
-export function severityBar(summary: ReportSummary | null): Html {
+export function severityBar(summary: ReportSummary | null, scale: number): Html {
   if (summary === null) return html`<span class="muted">No report</span>`;
-  const present = WORST_FIRST.map((severity) => ({ severity, total: summary.counts[severity].total })).filter(
+  const unassessed = gapTag(summary);
+  if (totalFindings(summary) === 0) return unassessed || html`<span class="clean">No findings</span>`;
+  return html`${unassessed}${countsBar(summary.counts, scale)}`;
+}
+
+/** `scale` findings fill the bar, so bars that share a scale can be compared by their length. */
+export function countsBar(all: SeverityCounts, scale: number): Html {
+  const present = WORST_FIRST.map((severity) => ({ severity, total: all[severity].total })).filter(
     ({ total }) => total > 0,
   );
-  const unassessed = gapTag(summary);
-  if (present.length === 0) return unassessed || html`<span class="clean">No findings</span>`;
-
-  const sum = present.reduce((all, { total }) => all + total, 0);
-  const spare = 100 + GAP - present.length * (LEAST_WIDTH + GAP);
   let x = 0;
   const segments = present.map(({ severity, total }) => {
-    const [start, width] = [x, LEAST_WIDTH + (spare * total) / sum];
-    x += width + GAP;
+    const [start, width] = [x, Math.max(LEAST_WIDTH, (100 * total) / scale)];
+    x += width;
     return html`<rect class="${severity.toLowerCase()}" x="${start.toFixed(1)}" width="${width.toFixed(1)}" height="1"/>`;
   });
   const counts = present.map(
@@ -57,7 +71,7 @@ export function severityBar(summary: ReportSummary | null): Html {
       html`<span class="${severity.toLowerCase()}">${number(total)}<small>${severity.charAt(0)}</small></span>`,
   );
   const label = present.map(({ severity, total }) => `${number(total)} ${severity.toLowerCase()}`).join(', ');
-  return html`${unassessed}<span class="bar" role="img" aria-label="${label}" title="${label}">
-    <span class="counts">${counts}</span><svg viewBox="0 0 100 1" preserveAspectRatio="none" aria-hidden="true">${segments}</svg>
+  return html`<span class="bar" role="img" aria-label="${label}" title="${label}">
+    <span class="counts">${counts}</span><svg viewBox="0 0 ${Math.max(100, x).toFixed(1)} 1" preserveAspectRatio="none" aria-hidden="true">${segments}</svg>
   </span>`;
 }

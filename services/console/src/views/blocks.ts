@@ -16,6 +16,12 @@ export function heading(title: string, text: string): Html {
   return html`<div class="heading"><h1>${title}</h1><p>${text}</p></div>`;
 }
 
+/** One column of a card: a few lines, and links to the rest. */
+export function summaryColumn(title: string, lines: readonly Html[], links: Content, tone = ''): Html {
+  return html`<div><h3 class="${tone}">${title}</h3>
+    ${lines.length > 0 && html`<ul>${lines}</ul><p class="marks">${links}</p>`}</div>`;
+}
+
 export interface Choice {
   readonly label: Content;
   readonly link: string;

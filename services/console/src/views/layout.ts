@@ -6,7 +6,14 @@ import type { Change } from '../live/changes.ts';
 import { type Content, type Html, html } from './html.ts';
 import { icon } from './icons.ts';
 
-const SECTIONS = { Queue: './', Flagged: 'flagged', Expiring: 'expiring', Search: 'search', Events: 'events' };
+const SECTIONS = {
+  Overview: 'overview',
+  Queue: './',
+  Flagged: 'flagged',
+  Expiring: 'expiring',
+  Search: 'search',
+  Events: 'events',
+};
 
 export interface Page {
   readonly title: string;

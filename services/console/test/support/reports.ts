@@ -82,4 +82,43 @@ export function report(Vulnerabilities = [], { packages = {}, secret, endOfLife 
   };
 }
 
+/** A report of the size and shape of a Python image with a compiler: a base layer, one of its own, and kernel headers. */
+export function largeReport({ from = 0, kernel = 4300 } = {}) {
+  const [base, own] = ['a', 'b'].map((letter) => ({ DiffID: `sha256:${letter.repeat(64)}` }));
+  const layerOf = (name) => (NAMES.indexOf(name) % 3 === 0 ? base : own);
+  const headers = vulnerabilities(kernel, 2000).map((each) => ({
+    ...each,
+    PkgName: 'linux-libc-dev',
+    InstalledVersion: '6.12.9-1',
+    FixedVersion: each.FixedVersion && '6.12.48-1',
+    Title: each.Title.replace(/^[^:]+/, 'kernel'),
+  }));
+  const scores = { CRITICAL: 9.8, HIGH: 7.5, MEDIUM: 5.3, LOW: 3.1 };
+  const { Metadata, Results } = report(
+    [...vulnerabilities(700, from), ...headers].map((each) => ({
+      ...each,
+      VulnerabilityID: each.VulnerabilityID.replace('SAMPLE', 'CVE-2099'),
+      Layer: layerOf(each.PkgName),
+      Status: each.FixedVersion ? 'fixed' : 'will_not_fix',
+      CVSS: { nvd: { V3Score: scores[each.Severity] } },
+    })),
+    { packages: { bash: `5.2.${21 + from}-1`, tzdata: from === 0 ? '2026b-1' : '2026c-1' } },
+  );
+  for (const [n, each] of Results[0].Packages.entries()) each.Licenses = [['GPL-2.0-only', 'MIT', 'Apache-2.0'][n % 3]];
+  const ImageConfig = {
+    created: '2026-11-30T08:00:00Z',
+    config: {
+      User: 'app',
+      Cmd: ['gunicorn', 'shop.wsgi'],
+      Labels: { 'org.opencontainers.image.source': 'https://git.example/shop/api' },
+    },
+    history: [
+      { created_by: 'ADD rootfs /' },
+      { created_by: 'CMD ["bash"]', empty_layer: true },
+      { created_by: 'RUN make' },
+    ],
+  };
+  return { SchemaVersion: 2, Metadata: { ...Metadata, DiffIDs: [base.DiffID, own.DiffID], ImageConfig }, Results };
+}
+
 export const NOT_ASSESSED = { SchemaVersion: 2 };

@@ -1,12 +1,13 @@
-import { recordStubError } from '@hermes/db';
+import { recordStubError, storeFeed } from '@hermes/db';
 import { recordFailure } from '@hermes/review';
 import { buildImage, buildIndex, helmChart } from '@hermes/testkit';
-import { NOT_ASSESSED, report, vulnerabilities } from './reports.ts';
+import { largeReport, NOT_ASSESSED, report, vulnerabilities } from './reports.ts';
 import { named, REVIEWER } from './world.ts';
 
 const DAY = 86_400_000;
 
 export const MOVED = 'registry.example/shop/checkout:2.4';
+export const API = 'registry.example/shop/api:3.2';
 export const HOSTILE = `registry.example/${'long-name'.repeat(12)}/app:${'v'.repeat(128)}`;
 export const MARKUP = `"'><script>document.title='run'</script><img src=x onerror=alert(1)>`;
 
@@ -83,6 +84,19 @@ export async function addSample(world) {
   await world.decide('approve', ...rescinded);
   await world.decide('rescind', ...rescinded, { reason: 'Waiting for a fixed libssl3' });
   return { pinned, next };
+}
+
+/** An update of 5,000 findings beside its approved predecessor. One of them is known to be exploited. */
+export async function addLargeUpdate(world) {
+  const feed = (name, entries) =>
+    storeFeed(world.db, { name, checksum: name, publishedAt: new Date(), entries: new Map(entries) });
+  await feed('kev', [['CVE-2099-1107', new Date('2026-01-05')]]);
+  await feed('epss', [['CVE-2099-1107', 0.62]]);
+  const before = API.replace('3.2', '3.1');
+  const served = await world.add(before, image('api-1'));
+  await world.scan(before, served, largeReport());
+  await world.decide('approve', before, served);
+  await world.scan(API, await world.add(API, image('api-2')), largeReport({ from: 4 }));
 }
 
 /** Markup, script links, reordering marks and endless words, wherever an image or a person can put text. */

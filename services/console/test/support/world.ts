@@ -1,13 +1,22 @@
 import { configFrom } from '@hermes/config';
 import { createLogger } from '@hermes/config/logger';
 import { parseImage, readReport } from '@hermes/core';
-import { loadPlatform, loadSightings, loadTag, openDatabase, recordGatewayEvents, recordStub } from '@hermes/db';
+import {
+  loadPlatform,
+  loadSightings,
+  loadTag,
+  openDatabase,
+  recordGatewayEvents,
+  recordStub,
+  reportWorker,
+} from '@hermes/db';
 import { connectRegistries, findImage, giveVerdict, observeImage, recordScan } from '@hermes/review';
 import { startRegistry } from '@hermes/testkit';
 import { startConsole } from '../../src/index.ts';
 
 export const REVIEWER = { source: 'cli', name: 'reviewer@example.com' };
 const SCANNER = { source: 'scanner', name: 'scanner' };
+const WORKER = crypto.randomUUID();
 const ADVISORIES = new Date(Date.now() - 4 * 3_600_000);
 
 export const named = (text) => parseImage(text, new Map());
@@ -63,7 +72,7 @@ export async function startWorld(testDatabase, settings = {}) {
     },
 
     /** Stores a report as a worker would. */
-    async scan(text, { digest }, report) {
+    async scan(text, { digest }, report, databaseUpdatedAt = ADVISORIES) {
       const attempt = {
         image: { ...named(text), digest },
         actor: SCANNER,
@@ -76,7 +85,7 @@ export async function startWorld(testDatabase, settings = {}) {
         contents: readReport(report),
         note: null,
         trivyVersion: '0.74.0',
-        databaseUpdatedAt: ADVISORIES,
+        databaseUpdatedAt,
       });
     },
 
@@ -84,6 +93,17 @@ export async function startWorld(testDatabase, settings = {}) {
       const shown = [await loadPlatform(db, digest)];
       await giveVerdict(db, { action, image: named(text), shown, actor: REVIEWER, reason: null, ...more });
     },
+
+    /** Makes it seem that a worker is running. It takes no job. */
+    worker: (databaseUpdatedAt = null) =>
+      reportWorker(db, {
+        id: WORKER,
+        host: 'sample',
+        runner: 'binary',
+        problem: null,
+        trivyVersion: null,
+        databaseUpdatedAt,
+      }),
 
     /** Records an answer as a gateway would. */
     async request(

@@ -1,15 +1,40 @@
-import { formatImage, formatPlatform, samePlace } from '@hermes/core';
+import { formatImage, formatPlatform, formatSize, samePlace } from '@hermes/core';
 import type { Sighting, StoredReport } from '@hermes/db';
+import type { Briefing } from '@hermes/review';
 import { DOWNLOADS } from '../../actions/download.ts';
 import type { Context } from '../../context.ts';
 import { imageLink, linkTo } from '../../http/links.ts';
 import { facts } from '../../views/blocks.ts';
 import { clipped, digestLabel, nameLabel, relativeTime } from '../../views/format.ts';
-import { type Content, type Html, html } from '../../views/html.ts';
+import { type Content, type Html, html, outsideLink } from '../../views/html.ts';
 import { icon } from '../../views/icons.ts';
-import type { Subject } from './subject.ts';
+import { listLink, type Subject } from './subject.ts';
 
 const MOST_NAMES = 6;
+const MOST_LICENCES = 4;
+
+/** What the image says of itself. Its author chose all of this but the size. */
+export function contentsCard(subject: Subject, { imageConfig, size, licences }: Briefing): Content {
+  if (imageConfig === null && size === null) return null;
+  const named = licences
+    .slice(0, MOST_LICENCES)
+    .map(({ licence, packages }) => `${clipped(licence, 40)} (${packages})`);
+  const more = licences.length - named.length;
+  const command = imageConfig?.command.map((word) => (/^\S+$/.test(word) ? word : JSON.stringify(word))).join(' ');
+  return html`<section class="card padded"><h2>Image</h2>${facts({
+    User: imageConfig && clipped(imageConfig.user, 80),
+    Command: command && html`<code>${clipped(command, 300)}</code>`,
+    Size: size !== null && formatSize(size),
+    Built: imageConfig && (imageConfig.builtAt?.toISOString().slice(0, 10) ?? 'Not stated'),
+    Source:
+      imageConfig &&
+      (imageConfig.source ? outsideLink(imageConfig.source, clipped(imageConfig.source, 120)) : 'Not stated'),
+    Licences: named.length > 0 && [
+      named.join(', '),
+      more > 0 && html` and <a href="${listLink(subject, { tab: 'packages' })}">${more} more</a>`,
+    ],
+  })}</section>`;
+}
 
 export function detailsCard(
   { name, image, version, platform }: Subject,

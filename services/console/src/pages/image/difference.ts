@@ -1,15 +1,15 @@
-import { type Changes, type Difference, type Digest, type Finding, type Package, worstFirst } from '@hermes/core';
+import { type Changes, type Difference, type Finding, groupByAdvisory, type Package } from '@hermes/core';
 import type { Db, StoredPlatform } from '@hermes/db';
-import { type Briefing, diffStoredReports } from '@hermes/review';
-import { imageLink } from '../../http/links.ts';
-import { severityBadge } from '../../views/badges.ts';
-import { clipped, counted, digestLabel, relativeTime } from '../../views/format.ts';
-import { type Content, type Html, html, outsideLink } from '../../views/html.ts';
+import { type Briefing, diffStoredReports, type VersionName } from '@hermes/review';
+import { summaryColumn } from '../../views/blocks.ts';
+import { advisoryLine, versionLink } from '../../views/findings.ts';
+import { clipped, counted } from '../../views/format.ts';
+import { type Content, type Html, html } from '../../views/html.ts';
 import { type Subject, subjectLink } from './subject.ts';
 
 export interface Comparison extends Difference {
   /** The approved predecessor, or null where an image is compared with the report that it was itself approved on. */
-  readonly predecessor: { readonly digest: Digest; readonly decidedAt: Date | null } | null;
+  readonly predecessor: VersionName | null;
 }
 
 const MOST_LINES = 5;
@@ -17,7 +17,7 @@ const MOST_LINES = 5;
 /** Before a verdict, what matters is how it differs from its predecessor; after one, what has come to light since. */
 export async function loadComparison(db: Db, platform: StoredPlatform, briefing: Briefing): Promise<Comparison | null> {
   const { state, reportId, verdictReportId, decidedAt } = platform;
-  const { predecessor, difference, unaccepted } = briefing;
+  const { predecessor, predecessorName, difference, unaccepted } = briefing;
   if (state === 'approved' && reportId !== null && verdictReportId !== null && reportId !== verdictReportId) {
     const since = await diffStoredReports(db, verdictReportId, reportId);
     return { ...since, findings: { ...since.findings, added: unaccepted }, predecessor: null };
@@ -27,25 +27,18 @@ export async function loadComparison(db: Db, platform: StoredPlatform, briefing:
     return { findings: { added: unaccepted, removed: [] }, packages, predecessor: null };
   }
   const approvedLater = state === 'approved' && Number(predecessor?.decidedAt) > Number(decidedAt);
-  return predecessor && difference && !approvedLater ? { ...difference, predecessor } : null;
+  return predecessor && difference && !approvedLater ? { ...difference, predecessor: predecessorName } : null;
 }
 
-export function differenceCard(subject: Subject, comparison: Comparison | null): Content {
-  if (comparison === null) {
-    return (
-      subject.platform.state !== 'approved' &&
-      html`<section class="card toolbar"><h2>What changed</h2>
-        <span class="muted">Nothing to compare with: no other image of this repository and platform is approved and has a report on the same advisories.</span></section>`
-    );
-  }
+export function differenceCard(subject: Subject, comparison: Comparison | null, briefing: Briefing): Content {
+  if (comparison === null) return subject.platform.state !== 'approved' && uncomparedCard(subject, briefing);
   const { predecessor, findings, packages } = comparison;
   const against =
     predecessor === null
       ? subject.platform.policyRule === null
         ? 'since the report that it was approved on'
         : 'that no person has accepted: a rule approved this image'
-      : html`since <a href="${imageLink({ ...subject.name, tag: null, digest: predecessor.digest })}">${digestLabel(predecessor.digest)}</a>,
-        approved ${predecessor.decidedAt && relativeTime(predecessor.decidedAt)}`;
+      : html`since ${versionLink(predecessor, subject.name)}`;
   const all = (count: number, tab: string, show: string, label: string): Content =>
     count > 0 && html`<a href="${subjectLink(subject, { tab, show })}#report">${label}</a>`;
   const [added, removed] = [findings.added.length, findings.removed.length];
@@ -53,9 +46,9 @@ export function differenceCard(subject: Subject, comparison: Comparison | null):
   return html`<section class="card">
     <div class="toolbar"><h2>What changed</h2><span class="muted">${against}</span></div>
     <div class="changes">
-      ${column(counted(added, 'new finding'), added > 0 ? 'worse' : '', findingLines(findings.added), all(added, '', 'added', 'Show all new'))}
-      ${column(`${counted(removed, 'finding')} gone`, removed > 0 ? 'better' : '', findingLines(findings.removed), all(removed, '', 'removed', 'Show all gone'))}
-      ${column(`${counted(changed.length, 'package')} changed`, '', changed.slice(0, MOST_LINES), [
+      ${summaryColumn(counted(added, 'new finding'), findingLines(findings.added), all(added, '', 'added', 'Show all new'), added > 0 ? 'worse' : '')}
+      ${summaryColumn(`${counted(removed, 'finding')} gone`, findingLines(findings.removed), all(removed, '', 'removed', 'Show all gone'), removed > 0 ? 'better' : '')}
+      ${summaryColumn(`${counted(changed.length, 'package')} changed`, changed.slice(0, MOST_LINES), [
         all(packages.added.length, 'packages', 'added', 'Show all new'),
         all(packages.removed.length, 'packages', 'removed', 'Show all gone'),
       ])}
@@ -63,18 +56,25 @@ export function differenceCard(subject: Subject, comparison: Comparison | null):
   </section>`;
 }
 
-function column(title: string, tone: string, lines: readonly Html[], links: Content): Html {
-  return html`<div><h3 class="${tone}">${title}</h3>
-    ${lines.length > 0 && html`<ul>${lines}</ul><p class="marks">${links}</p>`}</div>`;
+/** Packages can be compared whatever the advisories. */
+function uncomparedCard({ name }: Subject, { predecessorName, packageChanges: packages }: Briefing): Html {
+  if (predecessorName === null || packages === null) {
+    return html`<section class="card toolbar"><h2>What changed</h2>
+      <span class="muted">Nothing to compare with: no other image of this repository and platform is approved.</span></section>`;
+  }
+  const changed = packageChanges(packages);
+  return html`<section class="card">
+    <div class="toolbar"><h2>What changed</h2>
+      <span class="muted">since ${versionLink(predecessorName, name)}. Findings are compared only on the same advisories.</span></div>
+    <div class="changes single">${summaryColumn(`${counted(changed.length, 'package')} changed`, changed.slice(0, MOST_LINES), null)}</div>
+  </section>`;
 }
 
+/** An advisory in several packages of one source is one line. */
 function findingLines(findings: readonly Finding[]): Html[] {
-  return worstFirst(findings)
+  return groupByAdvisory(findings.map((each) => ({ knownExploitedSince: null, epss: null, ...each })))
     .slice(0, MOST_LINES)
-    .map(
-      ({ severity, id, url, package: name, path }) =>
-        html`<li>${severityBadge(severity)} ${outsideLink(url, clipped(id, 40))} <span class="muted">${clipped(name || path, 60)}</span></li>`,
-    );
+    .map((group) => advisoryLine(group));
 }
 
 /** A package that went out and came in under the same name is one upgrade. */

@@ -1,48 +1,82 @@
-import { type Finding, isConclusive, isFixable, type ReportSummary, SEVERITIES, severityRank } from '@hermes/core';
-import { loadFindings, type StoredReport } from '@hermes/db';
+import {
+  countFindings,
+  type Exploitation,
+  type Finding,
+  findingKey,
+  isConclusive,
+  isFixable,
+  isKernelHeaders,
+  type ReportSummary,
+  SEVERITIES,
+  type SeverityCounts,
+  severityRank,
+} from '@hermes/core';
+import type { StoredReport } from '@hermes/db';
+import type { Briefing } from '@hermes/review';
 import type { Context } from '../../context.ts';
 import { hereWith } from '../../http/links.ts';
 import { choiceParam, pageOf, textParam } from '../../http/query.ts';
 import { severityBadge, tag, WORST_FIRST } from '../../views/badges.ts';
-import { emptyState } from '../../views/blocks.ts';
+import { emptyState, options } from '../../views/blocks.ts';
+import { exploitedTag, fixLabel, scores } from '../../views/findings.ts';
 import { capitalised, clipped, NOTHING, number } from '../../views/format.ts';
-import { type Html, html, outsideLink } from '../../views/html.ts';
+import { type Content, type Html, html, outsideLink } from '../../views/html.ts';
 import { type Column, pagedTable } from '../../views/table.ts';
 import type { Comparison } from './difference.ts';
 import { filterForm, nothingMatches, searched, shownItems } from './list-filter.ts';
+import { SCOPE_NAMES, SCOPES } from './scopes.ts';
 import type { Subject } from './subject.ts';
 
 const { compare } = new Intl.Collator('en', { numeric: true });
+
+type Row = Finding & Partial<Exploitation>;
 
 // Each puts first what a reviewer wants first. A leading "-" in the address reverses it.
 const ORDERS = {
   severity: (a: Finding, b: Finding) => severityRank(b.severity) - severityRank(a.severity),
   id: (a: Finding, b: Finding) => compare(a.id, b.id),
   package: (a: Finding, b: Finding) => compare(a.package || a.path, b.package || b.path),
+  score: (a: Finding, b: Finding) => (b.cvss ?? 0) - (a.cvss ?? 0),
   fix: (a: Finding, b: Finding) => Number(isFixable(b)) - Number(isFixable(a)),
 };
 type Order = keyof typeof ORDERS;
 const SORTS = Object.keys(ORDERS).flatMap((order) => [order, `-${order}`]);
 
-export async function findingsTab(
+/** Until a column is chosen, what is known to be exploited leads, and kernel headers come last. */
+function byUrgency(a: Row, b: Row): number {
+  const exploited = Number(!!b.knownExploitedSince) - Number(!!a.knownExploitedSince);
+  return Number(isKernelHeaders(a)) - Number(isKernelHeaders(b)) || exploited;
+}
+
+export function findingsTab(
   c: Context,
   subject: Subject,
-  report: StoredReport,
+  briefing: Briefing & { readonly report: StoredReport },
   comparison: Comparison | null,
-): Promise<Html> {
-  const all = await loadFindings(c.var.site.db, report.id);
+): Html {
+  const { findings: all, hidden } = briefing.assessment;
   const changes = comparison?.findings;
   if (all.length === 0 && !(textParam(c, 'show') === 'removed' && changes?.removed.length))
-    return noFindings(report.summary);
+    return hidden.length > 0
+      ? emptyState('tray', 'Every finding is hidden', 'The tab "Hidden" says on whose word.')
+      : noFindings(briefing.report.summary);
 
   const severity = choiceParam(c, 'severity', SEVERITIES);
   const onlyFixable = textParam(c, 'fixable') !== '';
-  const sort = choiceParam(c, 'sort', SORTS) ?? 'severity';
-  const [order, sign] = [ORDERS[sort.replace('-', '') as Order], sort.startsWith('-') ? -1 : 1];
+  const sort = choiceParam(c, 'sort', SORTS) ?? '';
+  const order = sort === '' ? byUrgency : ORDERS[sort.replace('-', '') as Order];
+  const sign = sort.startsWith('-') ? -1 : 1;
+  const [scope, source] = [choiceParam(c, 'scope', SCOPE_NAMES), textParam(c, 'source')];
+  const inScope = scope && new Set(SCOPES[scope].of(briefing).map(rowKey));
+  const chosen = shownItems<Row>(c, all, changes).filter(
+    (each) =>
+      (!inScope || inScope.has(rowKey(each))) &&
+      (source === '' || [each.source, each.package, each.path].includes(source)),
+  );
   const findings = searched(
     c,
-    shownItems(c, all, changes),
-    (each) => `${each.id} ${each.package} ${each.path} ${each.title ?? ''}`,
+    chosen,
+    (each) => `${each.id} ${each.package} ${each.source ?? ''} ${each.path} ${each.title ?? ''}`,
   )
     .filter((each) => (severity ?? each.severity) === each.severity && (!onlyFixable || isFixable(each)))
     .toSorted(
@@ -51,14 +85,33 @@ export async function findingsTab(
     );
 
   const fixable = html`<label class="check"><input type="checkbox" name="fixable" ${onlyFixable && 'checked'}>Fixable only</label>`;
-  return html`${severityTiles(c, report.summary)}
-    ${filterForm(c, subject, 'Filter by package or CVE', changes, fixable)}
+  return html`${severityTiles(c, countFindings(chosen))}
+    ${filterForm(c, subject, 'Filter by package or CVE', changes, [scopeFields(c, briefing), fixable])}
     ${pagedTable(c, pageOf(c, findings), {
       caption: 'Findings',
       columns: columns(c, sort, changes?.added ?? []),
       empty: nothingMatches(c, subject),
       anchor: '#report',
     })}`;
+}
+
+function rowKey(finding: Finding): string {
+  return `${findingKey(finding)}\0${finding.version}\0${finding.path}`;
+}
+
+function scopeFields(c: Context, briefing: Briefing): Content {
+  const [scope, source] = [textParam(c, 'scope'), textParam(c, 'source')];
+  const scopes = SCOPE_NAMES.flatMap((name) => {
+    const { length } = SCOPES[name].of(briefing);
+    const narrows = length > 0 && length < briefing.assessment.findings.length;
+    return narrows || name === scope ? [[name, SCOPES[name].label] as const] : [];
+  });
+  return [
+    scopes.length > 0 &&
+      html`<select name="scope" aria-label="Part of the image">${options([['', 'Whole image'], ...scopes], scope)}</select>`,
+    source !== '' &&
+      html`<a class="button" href="${hereWith(c, { source: null, page: null })}#report" title="Show every package">${clipped(source, 30)} ×</a>`,
+  ];
 }
 
 function noFindings(summary: ReportSummary): Html {
@@ -79,7 +132,7 @@ function noFindings(summary: ReportSummary): Html {
 }
 
 /** The counts, each of which is also the filter for its severity. */
-function severityTiles(c: Context, { counts }: ReportSummary): Html {
+function severityTiles(c: Context, counts: SeverityCounts): Html {
   const tiles = WORST_FIRST.map((severity) => {
     const [{ total, fixable }, name] = [counts[severity], severity.toLowerCase()];
     const current = textParam(c, 'severity').toLowerCase() === name;
@@ -90,11 +143,10 @@ function severityTiles(c: Context, { counts }: ReportSummary): Html {
   return html`<nav class="severities" aria-label="Filter by severity">${tiles}</nav>`;
 }
 
-function columns(c: Context, sort: string, added: readonly Finding[]): Column<Finding>[] {
-  const key = ({ id, package: name, path }: Finding): string => `${id}\0${name}\0${path}`;
-  const fresh = new Set(added.map(key));
+function columns(c: Context, sort: string, added: readonly Finding[]): Column<Row>[] {
+  const fresh = new Set(added.map(rowKey));
   const gone = textParam(c, 'show') === 'removed' && tag('Gone');
-  const by = (order: Order, first: 'ascending' | 'descending'): Column<Finding>['sort'] => ({
+  const by = (order: Order, first: 'ascending' | 'descending'): Column<Row>['sort'] => ({
     link: `${hereWith(c, { sort: sort === order ? `-${order}` : order, page: null })}#report`,
     order: sort === order ? first : sort !== `-${order}` ? 'none' : first === 'ascending' ? 'descending' : 'ascending',
   });
@@ -107,24 +159,31 @@ function columns(c: Context, sort: string, added: readonly Finding[]): Column<Fi
     },
     {
       label: 'Finding',
-      look: 'main half',
+      look: 'main',
       sort: by('id', 'ascending'),
       cell: (each) => html`<span class="marks"><span class="lead">${outsideLink(each.url, clipped(each.id, 80))}</span>
-        ${each.kind === 'secret' && tag('Secret', 'danger')}${gone || (fresh.has(key(each)) && tag('New', 'info'))}</span>
+        ${exploitedTag(each)}${each.kind === 'secret' && tag('Secret', 'danger')}${gone || (fresh.has(rowKey(each)) && tag('New', 'info'))}</span>
         ${each.title !== null && html`<div class="sub">${clipped(each.title, 140)}</div>`}`,
     },
     {
       label: 'Package',
-      look: 'mid',
+      look: 'wide',
       sort: by('package', 'ascending'),
       cell: (each) => html`${clipped(each.package, 120)} <code class="muted">${clipped(each.version, 60)}</code>
         ${each.path !== '' && html`<div class="sub">${clipped(each.path, 160)}</div>`}`,
     },
-    { label: 'Fixed in', look: 'small labelled', sort: by('fix', 'descending'), cell: fixCell },
+    {
+      label: 'Score',
+      look: 'tight',
+      sort: by('score', 'descending'),
+      cell: (each) =>
+        scores(each).length === 0 ? NOTHING : scores(each).map((score) => html`<div class="sub">${score}</div>`),
+    },
+    {
+      label: 'Fix',
+      look: 'version labelled',
+      sort: by('fix', 'descending'),
+      cell: (each) => fixLabel(each) || NOTHING,
+    },
   ];
-}
-
-function fixCell({ kind, fixedVersion }: Finding): Html {
-  if (fixedVersion !== null) return html`<code>${clipped(fixedVersion, 80)}</code>`;
-  return kind === 'secret' ? NOTHING : html`<span class="muted">none yet</span>`;
 }

@@ -44,13 +44,18 @@ export function platformBoxes(platforms: readonly FoundPlatform[], ticked: reado
 }
 
 /** A platform as it is on the screen, for a form to send back. */
-export function encodeShown({ digest, state, reportId }: Shown): string {
-  return `${digest} ${state} ${reportId ?? '-'}`;
+export function encodeShown({ digest, state, reportId, flaggedAt }: Shown): string {
+  return `${digest} ${state} ${reportId ?? '-'}${flaggedAt ? ` ${flaggedAt.getTime()}` : ''}`;
 }
 
 export function decodeShown(text: string): Shown {
-  const [, digest = '', name, report] = /^(\S+) (\w+) (\d{1,15}|-)$/.exec(text) ?? [];
+  const [, digest = '', name, report, flag] = /^(\S+) (\w+) (\d{1,15}|-)(?: (\d{1,15}))?$/.exec(text) ?? [];
   const state = STATES.find((known) => known === name);
   if (!isDigest(digest) || state === undefined) throw new UsageError('the form does not say what was on the screen');
-  return { digest, state, reportId: report === '-' ? null : Number(report) };
+  return {
+    digest,
+    state,
+    reportId: report === '-' ? null : Number(report),
+    flaggedAt: flag === undefined ? null : new Date(Number(flag)),
+  };
 }

@@ -33,7 +33,7 @@ export function filterForm(
 ): Html {
   const kept = subjectLink(
     subject,
-    Object.fromEntries(['tab', 'severity', 'sort'].map((key) => [key, textParam(c, key)])),
+    Object.fromEntries(['tab', 'severity', 'sort', 'source'].map((key) => [key, textParam(c, key)])),
   );
   const views =
     changes &&

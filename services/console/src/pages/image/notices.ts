@@ -22,13 +22,25 @@ export function verdictNotice(
 }
 
 /** How the image stands, where that needs more words than its badge. */
-export function standingNotices(c: Context, subject: Subject, sightings: readonly Sighting[]): Content {
+export function standingNotices(
+  c: Context,
+  subject: Subject,
+  sightings: readonly Sighting[],
+  refreshing: boolean,
+): Content {
   const { platform, scans, image } = subject;
   const scan = scans.get(platform.digest);
   const expired = platform.state === 'rescinded' && platform.expiresAt;
   return [
     foreignName(c, subject, sightings),
+    refreshing &&
+      notice(
+        'waiting',
+        html`<strong>Bringing the reports up to date.</strong> There are newer advisories. You can approve once a scanner has checked
+          this image, and the one in service, against them.`,
+      ),
     scan &&
+      !refreshing &&
       notice(
         'waiting',
         html`<strong>${scan === 'running' ? 'Scanning.' : 'Waiting for a scanner.'}</strong> The report will appear here.`,
@@ -77,11 +89,13 @@ function pinQuestion(c: Context, { image }: Subject): Content {
   );
 }
 
-export function warningNotices({ version, platform }: Subject, { warnings }: Briefing): Content {
+export function warningNotices({ version, platform }: Subject, { warnings, assessment, idle }: Briefing): Content {
   const messages = warnings
     // Of a rescinded image the page has said so already.
     .filter(({ kind }) => kind !== 'withheld' || platform.state !== 'rescinded')
     .map(({ message }) => message);
+  if (assessment.vexProblem !== null) messages.push(`No VEX statement is applied: ${assessment.vexProblem}`);
+  if (idle) messages.push('It is out of use, so it is neither rescanned nor flagged.');
   const all = [...messages, indexWarning(version, [platform]) ?? []].flat();
   if (all.length === 0) return null;
   return html`<section class="warnings" aria-label="Warnings">${all.map((message) => notice('warning', message))}</section>`;

@@ -25,15 +25,15 @@ export async function packagesTab(
   const packages = searched(
     c,
     shownItems(c, all, changes),
-    (each) => `${each.name}@${each.version} ${each.type} ${each.path}`,
+    (each) => `${each.name}@${each.version} ${each.type} ${each.path} ${each.licences?.join(' ') ?? ''}`,
   ).toSorted((a, b) => compare(a.name, b.name) || compare(a.version, b.version) || compare(a.path, b.path));
-  return html`${filterForm(c, subject, 'Filter by name or path', changes)}
+  return html`${filterForm(c, subject, 'Filter by name, path or licence', changes)}
     ${pagedTable(c, pageOf(c, packages), {
       caption: 'Packages',
       columns: [
         {
           label: 'Package',
-          look: 'main half',
+          look: 'main mid',
           cell: ({ name }) =>
             name === ''
               ? NOTHING
@@ -41,6 +41,7 @@ export async function packagesTab(
         },
         { label: 'Version', look: 'small', cell: ({ version }) => html`<code>${clipped(version, 80)}</code>` },
         { label: 'Type', look: 'tight muted', cell: ({ type }) => clipped(type, 20) },
+        { label: 'Licences', look: 'mid', cell: ({ licences }) => clipped(licences?.join(', ') ?? '', 80) || NOTHING },
         { label: 'Path', look: 'mid muted', cell: ({ path }) => clipped(path) || NOTHING },
       ],
       empty: nothingMatches(c, subject),

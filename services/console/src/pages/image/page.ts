@@ -1,5 +1,5 @@
-import { formatImage, judge } from '@hermes/core';
-import { loadSightings } from '@hermes/db';
+import { type Digest, formatImage, isDigest, judge } from '@hermes/core';
+import { loadPendingScans, loadSightings } from '@hermes/db';
 import { brief } from '@hermes/review';
 import type { Context } from '../../context.ts';
 import type { Refusal } from '../../http/failures.ts';
@@ -11,10 +11,12 @@ import { fullDigest, nameLabel } from '../../views/format.ts';
 import { type Content, type Html, html, sentence } from '../../views/html.ts';
 import { page } from '../../views/layout.ts';
 import { workerNotice } from '../../views/workers.ts';
-import { detailsCard, downloadsCard } from './details.ts';
+import { summaryCard, urgentCards } from './briefing.ts';
+import { contentsCard, detailsCard, downloadsCard } from './details.ts';
 import { differenceCard, loadComparison } from './difference.ts';
 import { standingNotices, warningNotices } from './notices.ts';
 import { platformPicker, versionPicker } from './pickers.ts';
+import { refreshReports } from './refresh.ts';
 import { reportCard } from './report.ts';
 import { type Lookup, lookUp, type Subject, subjectLink, subjectOf } from './subject.ts';
 import { unresolvedParts } from './unresolved.ts';
@@ -30,31 +32,51 @@ export interface Parts {
 
 /** An image's page; with `failure`, as the answer to a form that changed nothing. */
 export async function imagePage(c: Context, failure?: Refusal): Promise<Response> {
-  const lookup = await lookUp(c);
+  const { lookup, awaited } = await lookUpAfresh(c);
   const subject = subjectOf(c, lookup);
-  const parts = subject === null ? await unresolvedParts(c, lookup) : await resolvedParts(c, subject);
+  const parts =
+    subject === null ? await unresolvedParts(c, lookup) : await resolvedParts(c, subject, awaited.length > 0);
   const flash = takeFlash(c);
   const body = html`<div class="heading image-heading">
       <div class="marks"><h1>${nameLabel(lookup.name)}</h1>${parts.badges}</div>
       ${parts.subtitle}
     </div>
-    ${changeWatch(lookup, failure === undefined && awaitsReport(subject))}
+    ${changeWatch(lookup, awaited, failure === undefined && (awaited.length > 0 || awaitsReport(subject)))}
     ${failure && html`<div role="alert">${notice('danger', html`<strong>${failure.title}.</strong> ${sentence(failure.message)}`)}</div>`}
-    ${flash && html`<div role="status" id="done">${notice('success', flash, html`<a href="./">Back to the queue</a>`)}</div>`}
+    ${flash && html`<div role="status" id="done">${notice('success', flash, onwardLinks(lookup))}</div>`}
     ${await workerNotice(c)}${parts.notices}
     <div class="columns"><div class="stack">${parts.main}</div><div class="stack side">${parts.aside}</div></div>`;
   const status = failure?.status ?? (lookup.image === null ? 404 : 200);
   return page(c, { title: formatImage(lookup.name), body, status, live: ['review'] });
 }
 
-export async function imageStamp(c: Context): Promise<Response> {
-  return c.text((await lookUp(c)).stamp);
+/** Starts the rescans that a decision needs. `awaited` are the digests whose rescans have not ended. */
+async function lookUpAfresh(c: Context): Promise<{ lookup: Lookup; awaited: Digest[] }> {
+  const lookup = await lookUp(c);
+  const subject = subjectOf(c, lookup);
+  const behind = subject === null ? [] : await refreshReports(c, subject);
+  if (behind.length === 0) return { lookup, awaited: [] };
+  const pending = await loadPendingScans(c.var.site.db, behind);
+  return { awaited: [...pending.keys()], lookup: await lookUp(c) };
 }
 
-async function resolvedParts(c: Context, subject: Subject): Promise<Parts> {
-  const { db } = c.var.site;
+export async function imageStamp(c: Context): Promise<Response> {
+  const pending = await loadPendingScans(c.var.site.db, (c.req.query('awaited') ?? '').split(',').filter(isDigest));
+  return c.text(`${(await lookUp(c)).stamp}${pending.size || ''}`);
+}
+
+function onwardLinks({ from }: Lookup): Html {
+  const next = linkTo('next', Object.fromEntries(new URLSearchParams(from)));
+  return html`<span class="marks onward"><a href="./">Back to the queue</a><a class="button primary" href="${next}">Next image</a></span>`;
+}
+
+async function resolvedParts(c: Context, subject: Subject, refreshing: boolean): Promise<Parts> {
+  const { db, config } = c.var.site;
   const { name, version, platform } = subject;
-  const [briefing, sightings] = await Promise.all([brief(db, name, platform), loadSightings(db, platform.digest)]);
+  const [briefing, sightings] = await Promise.all([
+    brief(db, name, platform, config),
+    loadSightings(db, platform.digest),
+  ]);
   const comparison = await loadComparison(db, platform, briefing);
   const approved = platform.state === 'approved';
   const blocked = judge(version.standings, Date.now()).state === 'blocked';
@@ -67,15 +89,22 @@ async function resolvedParts(c: Context, subject: Subject): Promise<Parts> {
     ],
     subtitle: html`<p class="digest-line">${fullDigest(platform.digest)}</p>
       <a class="narrow-only" href="${subjectLink(subject)}#verdict">Go to the verdict</a>`,
-    notices: standingNotices(c, subject, sightings),
+    notices: standingNotices(c, subject, sightings, refreshing),
     main: [
       versionPicker(subject),
       await platformPicker(db, subject),
-      briefing.report && differenceCard(subject, comparison),
+      urgentCards(subject, briefing),
+      briefing.report && differenceCard(subject, comparison, briefing),
       warningNotices(subject, briefing),
-      await reportCard(c, subject, briefing.report, comparison),
+      summaryCard(subject, briefing),
+      await reportCard(c, subject, briefing, comparison),
     ],
-    aside: [await verdictCard(c, subject), detailsCard(subject, briefing.report, sightings), downloadsCard(c, subject)],
+    aside: [
+      await verdictCard(c, subject, refreshing),
+      contentsCard(subject, briefing),
+      detailsCard(subject, briefing.report, sightings),
+      downloadsCard(c, subject),
+    ],
   };
 }
 
@@ -87,12 +116,12 @@ function awaitsReport(subject: Subject | null): boolean {
  * A report never changes under its reader: the script shows this instead. It loads the page again by itself only when
  * what the page waits for has come.
  */
-function changeWatch({ name, stamp }: Lookup, waiting: boolean): Html {
+function changeWatch({ name, stamp }: Lookup, awaited: readonly Digest[], waiting: boolean): Html {
   const changed = notice(
     'warning',
     html`<strong>This image has changed</strong> since the page was loaded.`,
     html`<button type="button" class="button" id="reload">Show it as it is now</button>`,
   );
-  return html`<div id="watch" role="status" data-stamp="${stamp}" data-url="${linkTo('stamp', { name: formatImage(name) })}"
+  return html`<div id="watch" role="status" data-stamp="${stamp}${awaited.length || ''}" data-url="${linkTo('stamp', { name: formatImage(name), awaited: awaited.join() })}"
     ${waiting && 'data-waiting'}><div hidden>${changed}</div></div>`;
 }

@@ -1,4 +1,4 @@
-import type { StoredReport } from '@hermes/db';
+import type { Briefing } from '@hermes/review';
 import type { Context } from '../../context.ts';
 import { choiceParam } from '../../http/query.ts';
 import { choices, emptyState } from '../../views/blocks.ts';
@@ -7,24 +7,28 @@ import { type Html, html } from '../../views/html.ts';
 import { historyTable, pullsTable } from './activity.ts';
 import type { Comparison } from './difference.ts';
 import { findingsTab } from './findings.ts';
+import { hiddenTab, sourcesTab, upgradesTab } from './groups.ts';
 import { packagesTab } from './packages.ts';
 import { type Subject, subjectLink } from './subject.ts';
 
-const TABS = ['findings', 'packages', 'history', 'pulls'] as const;
+const TABS = ['findings', 'sources', 'upgrades', 'hidden', 'packages', 'history', 'pulls'] as const;
 
 /** The long lists. Only the open one is loaded. */
 export async function reportCard(
   c: Context,
   subject: Subject,
-  report: StoredReport | null,
+  briefing: Briefing,
   comparison: Comparison | null,
 ): Promise<Html> {
   const open = choiceParam(c, 'tab', TABS) ?? 'findings';
-  const tabs = TABS.map((tab) => ({
-    label: capitalised(tab),
-    link: `${subjectLink(subject, { tab })}#report`,
-    current: tab === open,
-  }));
+  const tabs = TABS.filter((tab) => tab !== 'hidden' || tab === open || briefing.assessment.hidden.length > 0).map(
+    (tab) => ({
+      label: capitalised(tab),
+      link: `${subjectLink(subject, { tab })}#report`,
+      current: tab === open,
+    }),
+  );
+  const { report } = briefing;
   const { name, version, platform } = subject;
 
   function content(): Html | Promise<Html> {
@@ -36,7 +40,9 @@ export async function reportCard(
         'No report yet',
         'Nothing is known of what is in this image until it has been scanned.',
       );
-    return (open === 'findings' ? findingsTab : packagesTab)(c, subject, report, comparison);
+    if (open === 'packages') return packagesTab(c, subject, report, comparison);
+    if (open === 'findings') return findingsTab(c, subject, { ...briefing, report }, comparison);
+    return { sources: sourcesTab, upgrades: upgradesTab, hidden: hiddenTab }[open](c, subject, briefing);
   }
 
   return html`<section class="card" id="report">

@@ -12,6 +12,8 @@ export interface Lookup {
   readonly image: StoredImage | null;
   /** The digest in the address, where `name` is now only the tag that leads to it. */
   readonly wanted: Digest | null;
+  /** The list, and the place in it, from which the reviewer came. */
+  readonly from: string;
   readonly scans: ReadonlyMap<Digest, 'running' | 'waiting'>;
   /** Differs whenever something changes that a verdict rests on. An open page compares it with its own. */
   readonly stamp: string;
@@ -43,6 +45,7 @@ export async function lookUp(c: Context): Promise<Lookup> {
       each.state,
       each.reportId,
       each.decidedAt,
+      each.flaggedAt,
       each.error,
       scans.has(each.digest),
     ]),
@@ -51,6 +54,7 @@ export async function lookUp(c: Context): Promise<Lookup> {
     name,
     image,
     wanted: asked.digest,
+    from: textParam(c, 'from'),
     scans,
     stamp: createHash('sha256').update(JSON.stringify(standing)).digest('hex').slice(0, 16),
   };
@@ -94,11 +98,17 @@ export function subjectOf(c: Context, lookup: Lookup): Subject | null {
 }
 
 /** A link that stays with this version and platform. */
-export function subjectLink({ name, version, platform }: Subject, query: Query = {}): string {
+export function subjectLink({ name, version, platform, from }: Subject, query: Query = {}): string {
   const root = name.digest === null ? version.digest : null;
   return imageLink(name, {
     version: root,
     platform: platform.digest === version.digest ? null : platform.digest,
+    from,
     ...query,
   });
+}
+
+/** A link to one of the page's long lists. */
+export function listLink(subject: Subject, query: Query): string {
+  return `${subjectLink(subject, query)}#report`;
 }

@@ -27,7 +27,7 @@ export function verdictShell(content: Content): Html {
   return html`<section class="card padded verdict" id="verdict"><h2>Verdict</h2>${content ?? viewer}</section>`;
 }
 
-export async function verdictCard(c: Context, subject: Subject): Promise<Html> {
+export async function verdictCard(c: Context, subject: Subject, refreshing: boolean): Promise<Html> {
   const { platform, version } = subject;
   const form = await submitted(c);
   const approvable = isApprovable(platform);
@@ -38,7 +38,7 @@ export async function verdictCard(c: Context, subject: Subject): Promise<Html> {
     ${otherPlatforms(subject, form)}
     ${platform.state !== 'rejected' && reasonField(form.get('reason'), platform.digest)}
     ${approvable && approvalTerms(c, platform, form)}
-    <div class="actions">${buttons(c, subject)}</div>`;
+    <div class="actions">${buttons(c, subject, refreshing)}</div>`;
   return verdictShell(actionForm(c, content, subjectLink(subject)));
 }
 
@@ -66,16 +66,20 @@ function approvalTerms(c: Context, platform: StoredPlatform, form: URLSearchPara
     ${cache_url !== '' && platform.state !== 'approved' && cache}`;
 }
 
-function buttons(c: Context, { platform, scans }: Subject): Content {
+function buttons(c: Context, { platform, scans }: Subject, refreshing: boolean): Content {
   const { state } = platform;
   const scan = (label: string, look = ''): Content => !scans.has(platform.digest) && actionButton('scan', label, look);
+  const approve = (label: string, look = ''): Html =>
+    refreshing
+      ? html`<button type="button" class="button" disabled>Updating…</button>`
+      : actionButton('approve', label, look);
   const reject = actionButton('reject', 'Reject…', 'danger');
   if (state === 'rejected') return scan('Scan again and reopen…');
   if (state === 'approved') {
     return [
       actionButton('rescind', 'Rescind…', 'danger'),
       reject,
-      isApprovable(platform) && actionButton('approve', 'Renew'),
+      isApprovable(platform) && approve('Renew'),
       breakGlassButton(platform),
       scan(platform.reportId === null ? 'Scan' : 'Rescan'),
       c.var.site.config.cache_url !== '' &&
@@ -84,7 +88,7 @@ function buttons(c: Context, { platform, scans }: Subject): Content {
     ];
   }
   if (isApprovable(platform))
-    return [actionButton('approve', 'Approve', 'primary'), reject, scan('Rescan'), breakGlassButton(platform)];
+    return [approve('Approve', 'primary'), reject, scan('Rescan'), breakGlassButton(platform)];
   return [
     scan(needsScan(platform) && state !== 'errored' ? 'Scan' : 'Scan again', 'primary'),
     reject,
