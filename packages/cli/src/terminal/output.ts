@@ -1,7 +1,7 @@
 import { messageOf, printableLine } from '@hermes/core';
-import { ux } from '@oclif/core';
 import type { Size } from './fit.ts';
 import { page } from './pager.ts';
+import { startSpinner, stopSpinner, updateSpinner } from './spinner.ts';
 import { type Line, render, type Stream, styled, toJson } from './text.ts';
 
 export function wantsJson(argv: readonly string[]): boolean {
@@ -114,21 +114,15 @@ export class Output {
       this.note(`${title}...`);
       return work((status) => this.note(`  ${printableLine(status)}`));
     }
-    ux.action.start(printableLine(title));
+    startSpinner(title);
     try {
-      const result = await work((status) => {
-        ux.action.status = printableLine(status, 60);
-      });
-      ux.action.stop();
+      const result = await work(updateSpinner);
+      stopSpinner('done');
       return result;
     } finally {
       stopSpinner();
     }
   }
-}
-
-function stopSpinner(): void {
-  if (ux.action.running) ux.action.stop('stopped');
 }
 
 function write(stream: Stream, lines: readonly Line[]): void {
