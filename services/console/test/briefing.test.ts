@@ -42,7 +42,7 @@ it('briefs on 5,000 findings in a light page', async () => {
   expect(text).toMatch(/Known to be exploited.*CVE-2099-1107.*CVSS 7.5 · EPSS 62.0%.*What changed/);
   expect(text).toMatch(/since 3.1 \(approved \d{4}-\d\d-\d\d, .*4 new findings.*4 findings gone/);
   expect(text).toContain('5,000 findings: 700 advisories, and 4,300 findings in kernel headers');
-  expect(text).toMatch(/11 source packages.*12 upgrades for/);
+  expect(text).toMatch(/11 source packages ?Critical libexpat1.*12 upgrades for/);
   expect(text).toMatch(/Userapp.*gunicorn shop.wsgi.*Size\d.*Built2026-11-30.*git.example.*Licences.*MIT/);
   expect(/<tbody>.*?<\/tr>/s.exec(html)[0]).toContain('Known exploited');
 });

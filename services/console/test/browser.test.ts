@@ -53,7 +53,13 @@ describeWith(['chromium'], 'in a browser', () => {
     const tabs = ['findings', 'sources', 'upgrades', 'packages', 'history', 'pulls'].map((tab) =>
       pageOf(HOSTILE, `&tab=${tab}`),
     );
-    for (const path of [...tabs, '/flagged', '/events?type=all', `/search?q=${encodeURIComponent(`${MARKUP}1`)}`]) {
+    for (const path of [
+      ...tabs,
+      '/flagged',
+      '/events?type=all',
+      '/search?q=*gnp.exe*',
+      `/search?q=${encodeURIComponent(`a@${MARKUP}`)}`,
+    ]) {
       await visit(path);
       const text = await page.locator('main').innerText();
       expect(text).toContain(MARKUP);

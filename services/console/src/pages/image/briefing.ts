@@ -1,6 +1,6 @@
 import { type AdvisoryGroup, countFindings, groupByAdvisory, type SourceGroup, type Upgrade } from '@hermes/core';
 import type { Briefing } from '@hermes/review';
-import { countsBar, severityBadge, tag } from '../../views/badges.ts';
+import { countsBar, severityBadge, tag, WORST_FIRST } from '../../views/badges.ts';
 import { summaryColumn } from '../../views/blocks.ts';
 import { advisoryLine, feedSentence, fixLabel, scores, versionLink } from '../../views/findings.ts';
 import { clipped, counted, number } from '../../views/format.ts';
@@ -72,9 +72,10 @@ export function summaryCard(subject: Subject, briefing: Briefing): Content {
   </section>`;
 }
 
-function sourceLine(subject: Subject, { source, advisories }: SourceGroup): Html {
-  const [worst] = advisories;
-  return html`<li>${worst && severityBadge(worst.severity)} <a href="${listLink(subject, { source })}">${clipped(source, 60)}</a>
+function sourceLine(subject: Subject, { source, advisories, counts }: SourceGroup): Html {
+  // Its first advisory may be a milder one that is known to be exploited.
+  const worst = WORST_FIRST.find((severity) => counts[severity].total > 0);
+  return html`<li>${worst && severityBadge(worst)} <a href="${listLink(subject, { source })}">${clipped(source, 60)}</a>
     <span class="muted">${counted(advisories.length, 'advisory', 'advisories')}</span></li>`;
 }
 
