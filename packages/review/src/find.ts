@@ -1,16 +1,17 @@
 import {
+  type Advance,
   type Digest,
   formatImage,
   formatPlace,
   HermesError,
   type ImageName,
-  judgeAdvance,
   type Place,
   type PlatformStanding,
   referenceOf,
 } from '@hermes/core';
 import {
   type Db,
+  loadAdvance,
   loadDigestsSeenAt,
   loadPlatform,
   loadTag,
@@ -68,6 +69,8 @@ export interface ResolvedImage {
   readonly current: StoredVersion;
   /** What a pinned tag has moved to. `scan` and `approve` mean this when there is one. */
   readonly candidate: StoredVersion | null;
+  /** Whether the pin may move to the candidate, if there is one. */
+  readonly advance?: Advance;
 }
 
 export interface StubImage {
@@ -88,11 +91,12 @@ export async function findImage(db: Db, typed: ImageName): Promise<StoredImage |
   if (tag === null) return null;
   const current = tag.digest && (await loadVersion(db, tag.digest));
   if (current === null) return { kind: 'stub', name, tag };
-  return { kind: 'resolved', name, tag, current, candidate: tag.candidate && (await loadVersion(db, tag.candidate)) };
+  const candidate = tag.candidate && (await loadVersion(db, tag.candidate));
+  if (candidate === null) return { kind: 'resolved', name, tag, current, candidate };
+  return { kind: 'resolved', name, tag, current, candidate, advance: await loadAdvance(db, current, candidate) };
 }
 
 /** The approved platforms that a tag would lose if its pin advanced, when nothing else holds it back. */
-export function droppedByCandidate({ current, candidate }: ResolvedImage): readonly PlatformStanding[] {
-  const advance = candidate && judgeAdvance(current.standings, candidate.standings, Date.now());
+export function droppedByCandidate({ advance }: ResolvedImage): readonly PlatformStanding[] {
   return advance?.kind === 'drops' ? advance.dropped : [];
 }

@@ -1,5 +1,8 @@
 import { isCanonical, type Platform, platformKey, preferenceOf, sameMachine } from '../oci/platform.ts';
 import { isApproved, judge, type PlatformStanding, samePlatform } from './judge.ts';
+import { lostToRuntimes, type ManifestTree, type Version } from './runtimes.ts';
+
+export type { ManifestTree, Version };
 
 export type Advance =
   | { readonly kind: 'ready' }
@@ -8,6 +11,14 @@ export type Advance =
   | { readonly kind: 'drops'; readonly dropped: readonly PlatformStanding[] };
 
 /** Whether a tag's pin may move to its candidate without taking any node that the pin serves out of service. */
+export function judgeMove(pin: Version, candidate: Version, tree: ManifestTree, now: number): Advance {
+  const advance = judgeAdvance(pin.standings, candidate.standings, now);
+  if (advance.kind !== 'ready') return advance;
+  const dropped = lostToRuntimes(pin, candidate, tree, now);
+  return dropped.length === 0 ? advance : { kind: 'drops', dropped };
+}
+
+/** The part of that which the platforms and their verdicts decide. */
 export function judgeAdvance(
   pin: readonly PlatformStanding[],
   candidate: readonly PlatformStanding[],

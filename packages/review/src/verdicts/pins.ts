@@ -6,11 +6,11 @@ import {
   type ImageName,
   imageAt,
   judge,
-  judgeAdvance,
   referenceOf,
 } from '@hermes/core';
 import {
   type Db,
+  loadAdvance,
   loadTag,
   loadUnsettledTags,
   loadVersion,
@@ -46,7 +46,7 @@ async function nextPin(tx: Db, tag: StoredTag, { mayDrop }: { mayDrop: boolean }
   if (!tag.pinned) return judge(current.standings, Date.now()).state === 'approved' ? current.digest : null;
   const candidate = tag.candidate && (await loadVersion(tx, tag.candidate));
   if (candidate === null) return null;
-  const { kind } = judgeAdvance(current.standings, candidate.standings, Date.now());
+  const { kind } = await loadAdvance(tx, current, candidate);
   return kind === 'ready' || (kind === 'drops' && mayDrop) ? candidate.digest : null;
 }
 
