@@ -9,6 +9,7 @@ export * from './gate/decide.ts';
 export * from './gate/judge.ts';
 export * from './gate/pin.ts';
 export * from './gate/push.ts';
+export type { ManifestTree, Version } from './gate/runtimes.ts';
 export { statementFault } from './gate/statements.ts';
 export * from './gate/upstream.ts';
 export * from './gate/visibility.ts';

@@ -12,6 +12,7 @@ export { findExploitAlert, loadDigestsWith, takeExploitAlerts } from './feeds/al
 export * from './feeds/load.ts';
 export * from './feeds/store.ts';
 export * from './gate/access.ts';
+export * from './gate/advance.ts';
 export * from './gate/backlog.ts';
 export * from './gate/blob-facts.ts';
 export * from './gate/checks.ts';

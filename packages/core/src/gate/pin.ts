@@ -2,8 +2,6 @@ import { isCanonical, type Platform, platformKey, preferenceOf, sameMachine } fr
 import { isApproved, judge, type PlatformStanding, samePlatform } from './judge.ts';
 import { lostToRuntimes, type ManifestTree, type Version } from './runtimes.ts';
 
-export type { ManifestTree, Version };
-
 export type Advance =
   | { readonly kind: 'ready' }
   | { readonly kind: 'waiting' }

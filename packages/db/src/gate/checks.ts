@@ -2,8 +2,6 @@ import type { Digest, Place, Stub } from '@hermes/core';
 import { sql } from 'kysely';
 import type { Db } from '../database.ts';
 
-export { loadAdvance } from './advance.ts';
-
 /** Takes the turn to ask the registry about a tag or an image. One gateway gets it in each interval. */
 export async function claimCheck(db: Db, table: 'tags' | 'images', id: number, interval: number): Promise<boolean> {
   const { numUpdatedRows } = await db
