@@ -29,6 +29,7 @@ export * from './oci/media-types.ts';
 export * from './oci/platform.ts';
 export * from './oci/rootfs.ts';
 export * from './policy/bars.ts';
+export { overlookedFindings } from './policy/conditions.ts';
 export * from './policy/evaluate.ts';
 export { isExcepted } from './policy/exceptions.ts';
 export { coveredNames } from './policy/match.ts';

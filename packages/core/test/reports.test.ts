@@ -132,3 +132,14 @@ test('severities', () => {
   ]);
   expect(() => parseSeverity('severe')).toThrow(UsageError);
 });
+
+test('secrets of one rule in one file are compared by their number', () => {
+  const keys = (length) => read({ ...secrets, Secrets: Array(length).fill(secrets.Secrets[0]) });
+  const sizes = (before, after) =>
+    Object.values(diffReports(keys(before), keys(after)).findings).map(({ length }) => length);
+  expect([sizes(1, 3), sizes(3, 1), sizes(2, 2)]).toEqual([
+    [2, 0],
+    [0, 2],
+    [0, 0],
+  ]);
+});

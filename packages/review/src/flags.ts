@@ -13,7 +13,7 @@ import {
   filterMarked,
   isIdle,
   loadFindings,
-  markUnaccepted,
+  markFindings,
   recordEvent,
   type StoredPlatform,
   updateManifest,
@@ -43,8 +43,9 @@ export async function loadUnaccepted(
   // Break-glass can approve with no report, and then accepts nothing.
   const decidedOn = verdictReportId === null ? [] : await loadFindings(db, verdictReportId);
   const since = verdictReportId === null && state !== 'approved' ? [] : diffFindings(decidedOn, findings).added;
-  const keys = new Set([...inherited, ...since, ...(await filterMarked(db, manifestId, findings))].map(findingKey));
-  return worstFirst(findings.filter((finding) => keys.has(findingKey(finding))));
+  const added = new Set(since);
+  const keys = new Set([...inherited, ...(await filterMarked(db, 'unaccepted', manifestId, findings))].map(findingKey));
+  return worstFirst(findings.filter((finding) => added.has(finding) || keys.has(findingKey(finding))));
 }
 
 /**
@@ -90,6 +91,6 @@ export async function flagFindings(
 ): Promise<void> {
   const keys = new Set(findings.map(findingKey));
   const told = (await loadFlagged(tx, config, named)).filter((finding) => !keys.has(findingKey(finding)));
-  await markUnaccepted(tx, named.platform.manifestId, findings);
+  await markFindings(tx, 'unaccepted', named.platform.manifestId, findings);
   await updateFlag(tx, config, named, { actor, told });
 }

@@ -17,6 +17,7 @@ export * from './observe/other-names.ts';
 export * from './platforms.ts';
 export * from './policy/apply.ts';
 export * from './policy/explain.ts';
+export * from './policy/hidden.ts';
 export * from './policy/names.ts';
 export { areComparable, findPredecessors, type NamedPlatform } from './predecessor.ts';
 export { askForManifest, probeManifest, readsRepository } from './probe.ts';

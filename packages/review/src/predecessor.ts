@@ -21,21 +21,29 @@ export interface NamedPlatform {
 // Anyone can copy a manifest into any number of repositories.
 const MAX_NAMES = 20;
 
+/** Break-glass is given in haste and for a day, so such an image is no measure for another. */
+function precedes(other: StoredPlatform, platform: StoredPlatform): boolean {
+  return other.state === 'approved' && !other.breakGlass && other.reportId !== null && other.digest !== platform.digest;
+}
+
+async function findPinned(db: Db, name: ImageName, platform: StoredPlatform): Promise<StoredPlatform | null> {
+  const tag = name.tag === null ? null : await loadTag(db, name, name.tag);
+  const pin = tag?.pinned && tag.digest !== null ? await loadVersion(db, tag.digest) : null;
+  return pin?.platforms.find((other) => precedes(other, platform) && samePlatform(other, platform)) ?? null;
+}
+
 /** The approved image that this one would succeed: the tag's pin, or the repository's last approval for the platform. */
 export async function findPredecessor(
   db: Db,
   name: ImageName,
   platform: StoredPlatform,
 ): Promise<StoredPlatform | null> {
-  const precedes = (other: StoredPlatform | null): boolean =>
-    other?.state === 'approved' && other.reportId !== null && other.digest !== platform.digest;
-  const tag = name.tag === null ? null : await loadTag(db, name, name.tag);
-  const pin = tag?.pinned && tag.digest !== null ? await loadVersion(db, tag.digest) : null;
-  const pinned = pin?.platforms.find((other) => precedes(other) && samePlatform(other, platform));
-  if (pinned !== undefined) return pinned;
+  const pinned = await findPinned(db, name, platform);
+  if (pinned !== null) return pinned;
   for (const digest of await loadApprovedDigests(db, name, platform.declared)) {
     const other = await loadPlatform(db, digest);
-    if (other !== null && precedes(other) && samePlatform(other, { ...platform, claimed: null })) return other;
+    if (other !== null && precedes(other, platform) && samePlatform(other, { ...platform, claimed: null }))
+      return other;
   }
   return null;
 }
@@ -57,12 +65,18 @@ export async function areComparable(db: Db, a: StoredPlatform, b: StoredPlatform
   return onSameAdvisories(await loadReport(db, a.reportId), await loadReport(db, b.reportId));
 }
 
-/** The predecessor, unless its findings cannot be compared with this image's. */
-export async function findComparablePredecessor(
+/** What a rule compares an image with: each pin that it would replace under `names`, or else its predecessor under the first. */
+export async function findBaselines(
   db: Db,
-  name: ImageName,
+  names: readonly ImageName[],
   platform: StoredPlatform,
-): Promise<StoredPlatform | null> {
-  const predecessor = await findPredecessor(db, name, platform);
-  return predecessor !== null && (await areComparable(db, predecessor, platform)) ? predecessor : null;
+): Promise<NamedPlatform[]> {
+  const found = new Map<Digest, NamedPlatform>();
+  const add = (name: ImageName, other: StoredPlatform | null): void => {
+    if (other !== null) found.set(other.digest, { image: { ...name, digest: other.digest }, platform: other });
+  };
+  for (const name of names.slice(0, MAX_NAMES)) add(name, await findPinned(db, name, platform));
+  const [first] = names;
+  if (found.size === 0 && first !== undefined) add(first, await findPredecessor(db, first, platform));
+  return [...found.values()];
 }

@@ -1,6 +1,6 @@
 import { reviewTransaction } from '@hermes/db';
 import { expect, test } from 'vitest';
-import { applyPolicy, brief, flagFindings } from '../src/index.ts';
+import { applyPolicy, brief, explainPolicy, flagFindings } from '../src/index.ts';
 import { ACTOR, amd64, reportOf, startReview } from './setup.ts';
 
 const NO_WORSE = { name: 'no-worse', match: ['origin.test/**'], action: 'approve', when: { no_new_findings: true } };
@@ -82,6 +82,8 @@ test.each([
   const w = await withApproved(policy);
   const decide = await w.update(2, on(0, 'A'));
   expect(await w.briefing('app:2')).toMatchObject({ difference: null, warnings: [{ kind: 'not_comparable' }] });
+  const explained = await explainPolicy(w.db, w.config, w.nameOf('app:2'), await w.platform('app:2'));
+  expect(explained).toMatchObject({ effect: 'review', rule: null });
   expect([await decide(false), await w.events('review_needed')]).toEqual(['rescan', []]);
   expect([await decide(), (await w.platform('app:2')).state]).toEqual(['done', 'scanned']);
   expect(await w.events('review_needed')).toMatchObject([{ details: { why: expect.stringContaining('advisories') } }]);

@@ -3,7 +3,7 @@ import { type Finding, isFixable } from '../reports/report.ts';
 import { isAtLeast, type Severity } from '../reports/severity.ts';
 import { formatDuration } from '../text/units.ts';
 import { type Check, count, nameFindings, sampleIds } from './check.ts';
-import { applyExceptions } from './exceptions.ts';
+import { applyExceptions, type Excepted } from './exceptions.ts';
 import { checkEpss, checkKnownExploited } from './exploitation.ts';
 import type { PolicyConditions } from './rule.ts';
 import type { PolicySubject } from './subject.ts';
@@ -17,9 +17,7 @@ export function checkFindings(
   { findings, predecessorFindings, predecessorIsApart, feeds }: PolicySubject,
   now: number,
 ): { checks: Check[]; ends: readonly number[] } {
-  const considered = when.ignore_unfixed ? findings.filter(isFixable) : findings;
-  const { counted, notes, ends } = applyExceptions(when.ignore, considered, now);
-  const unfixed = findings.length - considered.length;
+  const { counted, notes, ends, unfixed } = applyModifiers(when, findings, now);
   const checks = [...(unfixed > 0 ? [`ignore_unfixed: overlooks ${count(unfixed)} with no fix`] : []), ...notes].map(
     (text): Check => ({ holds: true, text }),
   );
@@ -36,6 +34,26 @@ export function checkFindings(
   if (when.known_exploited !== undefined) checks.push(checkKnownExploited(when.known_exploited, counted, feeds?.kev));
   if (when.max_epss !== undefined) checks.push(checkEpss(when.max_epss, counted, feeds?.epss));
   return { checks, ends };
+}
+
+function applyModifiers<Item extends Finding>(
+  when: PolicyConditions,
+  findings: readonly Item[],
+  now: number,
+): Excepted<Item> & { unfixed: number } {
+  const considered = when.ignore_unfixed ? findings.filter(isFixable) : findings;
+  return { ...applyExceptions(when.ignore, considered, now), unfixed: findings.length - considered.length };
+}
+
+/** The findings that the predecessor lacks, and that a rule does not see because of its modifiers or of VEX. */
+export function overlookedFindings(
+  when: PolicyConditions,
+  { findings, hidden = [], predecessorFindings }: PolicySubject,
+  now: number,
+): readonly Finding[] {
+  const counted = new Set<Finding>(applyModifiers(when, findings, now).counted);
+  const all = [...findings, ...hidden.map(({ finding }) => finding)];
+  return diffFindings(predecessorFindings ?? [], all).added.filter((finding) => !counted.has(finding));
 }
 
 export function checkAge(minAge: number, ripeAt: number, now: number): Check {

@@ -23,17 +23,32 @@ export function diffReports(before: Contents, after: Contents): Difference {
   };
 }
 
-/** A finding that is rated higher than before counts as added. Each copy of a package has its own entry. */
+/**
+ * A finding that is rated higher than before counts as added. Each copy of a package has its own entry. Secrets of one
+ * rule in one file cannot be told apart, so they are compared by their number.
+ */
 export function diffFindings(before: readonly Finding[], after: readonly Finding[]): Changes<Finding> {
   const ranks = new Map<string, number>();
   for (const finding of before) {
     const key = findingKey(finding);
     ranks.set(key, Math.max(ranks.get(key) ?? 0, severityRank(finding.severity)));
   }
+  const extra = extraSecrets(before, after);
+  const gone = new Set([...missingFrom(after, before, findingKey), ...extraSecrets(after, before)]);
   return {
-    added: after.filter((finding) => severityRank(finding.severity) > (ranks.get(findingKey(finding)) ?? -1)),
-    removed: missingFrom(after, before, findingKey),
+    added: after.filter((each) => extra.has(each) || severityRank(each.severity) > (ranks.get(findingKey(each)) ?? -1)),
+    removed: before.filter((each) => gone.has(each)),
   };
+}
+
+function extraSecrets(others: readonly Finding[], findings: readonly Finding[]): Set<Finding> {
+  const secretsOf = (all: readonly Finding[]): Map<string, Finding[]> =>
+    Map.groupBy(
+      all.filter(({ kind }) => kind === 'secret'),
+      findingKey,
+    );
+  const known = secretsOf(others);
+  return new Set([...secretsOf(findings)].flatMap(([key, same]) => same.slice(known.get(key)?.length ?? 0)));
 }
 
 /**

@@ -27,3 +27,9 @@ export async function takeExploitAlerts(tx: Db, digest: Digest): Promise<string[
     returning id`.execute(tx);
   return rows.map((row) => row.id);
 }
+
+/** Has a worker flag an image for these advisories. */
+export async function queueAlerts(tx: Db, manifestId: number, ids: readonly string[]): Promise<void> {
+  await sql`
+    insert into exploit_alerts select ${manifestId}, upper(unnest(${ids}::text[])) on conflict do nothing`.execute(tx);
+}

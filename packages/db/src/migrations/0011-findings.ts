@@ -32,11 +32,30 @@ create table unaccepted_findings (
   primary key (manifest, finding)
 );
 
+-- Findings that got in only through an exception, ignore_unfixed or VEX. They excuse no successor.
+create table overlooked_findings (
+  manifest bigint not null references manifests,
+  finding text not null,
+  primary key (manifest, finding)
+);
+
+-- What a rule's latest approval of an image rests on.
+create table approval_grounds (
+  manifest bigint primary key references manifests,
+  -- The digests that the rule compared it with.
+  baselines text[] not null,
+  -- The end of the person's approval that those go back to.
+  ends_by timestamptz
+);
+
 create function accept_findings() returns trigger
 language plpgsql security definer set search_path from current as $$
 begin
   new.idle := false;
-  if new.policy_rule is null then delete from unaccepted_findings where manifest = new.id; end if;
+  if new.policy_rule is null then
+    delete from unaccepted_findings where manifest = new.id;
+    delete from overlooked_findings where manifest = new.id;
+  end if;
   return new;
 end $$;
 create trigger accept_findings before update on manifests for each row

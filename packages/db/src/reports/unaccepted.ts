@@ -7,21 +7,30 @@ function hashOf(finding: Finding): string {
   return hash('sha256', findingKey(finding), 'base64');
 }
 
-/** Marks findings of a manifest as unaccepted. A trigger removes the marks when a person approves it. */
-export async function markUnaccepted(tx: Db, manifestId: number, findings: readonly Finding[]): Promise<void> {
+/** An unaccepted finding flags its image. An overlooked one does not, but it excuses no successor. */
+type Mark = 'unaccepted' | 'overlooked';
+
+/** Marks findings of a manifest. A trigger removes the marks when a person approves it. */
+export async function markFindings(
+  tx: Db,
+  mark: Mark,
+  manifestId: number,
+  findings: readonly Finding[],
+): Promise<void> {
   await sql`
-    insert into unaccepted_findings select ${manifestId}, unnest(${findings.map(hashOf)}::text[])
+    insert into ${sql.table(`${mark}_findings`)} select ${manifestId}, unnest(${findings.map(hashOf)}::text[])
     on conflict do nothing`.execute(tx);
 }
 
 /** Those of `findings` that are so marked. */
 export async function filterMarked<Item extends Finding>(
   db: Db,
+  mark: Mark,
   manifestId: number,
   findings: readonly Item[],
 ): Promise<Item[]> {
   const { rows } = await sql<{ finding: string }>`
-    select finding from unaccepted_findings where manifest = ${manifestId}`.execute(db);
+    select finding from ${sql.table(`${mark}_findings`)} where manifest = ${manifestId}`.execute(db);
   const marked = new Set(rows.map((row) => row.finding));
   return marked.size === 0 ? [] : findings.filter((finding) => marked.has(hashOf(finding)));
 }

@@ -57,11 +57,15 @@ export const ROWS = {
   '0008-gate': '',
   '0009-integrity': '',
   '0010-trust': '',
-  '0011-findings': `insert into unaccepted_findings values (1, 'a hash')`,
+  '0011-findings': `
+    insert into unaccepted_findings values (1, 'a hash');
+    insert into overlooked_findings values (1, 'a hash');
+    insert into approval_grounds values (1, '{}', '2998-12-25Z')`,
   '0012-exploits': `
     insert into feeds (name, published_at, checksum) values ('kev', '2026-01-01Z', 'abc');
     insert into known_exploited (id, added_at) values ('CVE-2021-23337', '2025-12-01Z');
     insert into exploit_alerts values (1, 'CVE-2021-23337');
+    insert into vex_files values (1, 'app.json', '{}');
     insert into epss_scores values ('CVE-2021-23337', 0.00123)`,
   '0013-search': `insert into request_counts (repository, tag, digest, requests, requested_at) values (1, 'asked', '', 2, now())`,
 };

@@ -1,30 +1,30 @@
 import type { Config } from '@hermes/config';
-import { type Digest, formatPlatform, type ImageName, needsPredecessor, type PolicyRule } from '@hermes/core';
+import { type Digest, diffFindings, type Finding, formatPlatform, type ImageName, type PolicyRule } from '@hermes/core';
 import {
   claimReviewRequest,
   type Db,
   loadPlatform,
   loadReport,
-  markUnaccepted,
+  markFindings,
   recordEvent,
   reviewTransaction,
   type StoredPlatform,
   setReminder,
+  storeGrounds,
 } from '@hermes/db';
 import { findBehind } from '../advisories.ts';
 import { requirePlatform } from '../find.ts';
+import { loadAssessedFindings } from '../findings.ts';
 import { loadUnaccepted, updateFlag } from '../flags.ts';
-import type { NamedPlatform } from '../predecessor.ts';
+import { findPredecessor, type NamedPlatform } from '../predecessor.ts';
 import { hasOutdatedReport, type PlatformName } from '../scans.ts';
 import { settlePins } from '../verdicts/pins.ts';
 import { applyVerdict } from '../verdicts/verdict.ts';
 import { explainPolicy, type PolicyExplanation } from './explain.ts';
 import { loadNames } from './names.ts';
-import { loadSubjects } from './subjects.ts';
 
 const HOUR = 3_600_000;
 const LONGEST_RENEWAL_LEAD = 14 * 24 * HOUR;
-const NOT_COMPARABLE = 'Its predecessor could not be brought to the same advisories, so it is left to a person.';
 
 export interface PolicyOptions {
   /** The name under which it was just scanned. */
@@ -57,11 +57,10 @@ export function applyPolicy(
     };
 
     const wasJustChecked = platform.reportId === options.currentReport;
-    if (await lacksComparison(tx, config, explanation, { image: { ...given, digest }, platform })) {
-      // No verdict is safe: a rule that would have decided, either way, may have been passed over.
+    if (explanation.lacksComparison) {
       await lookAt(retryOf(platform));
       if (!wasJustChecked) return 'rescan';
-      await askForReview(tx, name, platform, { rule: undefined, why: NOT_COMPARABLE });
+      await askForReview(tx, name, platform, { rule: undefined, why: summary });
       return 'done';
     }
     if (effect === 'review') await askForReview(tx, name, platform, { rule: rule?.name, why: summary });
@@ -78,26 +77,9 @@ export function applyPolicy(
       return 'rescan';
     }
     await lookAt(null);
-    await giveRuleVerdict(tx, config, rule, { image: name, platform }, explanation.reason ?? null);
+    await giveRuleVerdict(tx, config, rule, platform, explanation);
     return 'done';
   });
-}
-
-/** Whether a rule that was tried needs a predecessor whose report is on other advisories. */
-async function lacksComparison(
-  tx: Db,
-  config: Config,
-  { explanations }: PolicyExplanation,
-  { image, platform }: NamedPlatform,
-): Promise<boolean> {
-  if (platform.state !== 'scanned' && platform.state !== 'rescinded') return false;
-  const tried = explanations.filter(({ result }) => result !== 'does_not_match' && result !== 'not_reached');
-  const policy = config.policy.filter(
-    ({ name, when }) => needsPredecessor(when) && tried.some(({ rule }) => rule === name),
-  );
-  if (policy.length === 0) return false;
-  const subjectOf = await loadSubjects(tx, { ...config, policy }, image, platform);
-  return policy.some((rule) => subjectOf(rule).predecessorIsApart);
 }
 
 function renewalOf({ expiresAt, decidedAt }: StoredPlatform): number {
@@ -114,29 +96,38 @@ function isRecent({ scanner }: Config, { scannedAt }: StoredPlatform): boolean {
   return Date.now() - Number(scannedAt) < Math.min(scanner.rescan_interval || HOUR, HOUR);
 }
 
-/** A rule's approval accepts nothing that was flagged, in this image or in those that it succeeds. */
+/** A rule's approval accepts nothing that was flagged, in this image or in those that it succeeds, and nothing in KEV. */
 async function giveRuleVerdict(
   tx: Db,
   config: Config,
   rule: PolicyRule,
-  { image, platform }: NamedPlatform,
-  reason: string | null,
+  platform: StoredPlatform,
+  { name: image, reason, grounds, overlooked }: PolicyExplanation,
 ): Promise<void> {
   const actor = { source: 'scanner', name: `policy:${rule.name}` } as const;
+  const verdict = { image, shown: [platform], actor, reason: reason ?? null, rule: rule.name };
+  if (rule.action !== 'approve') return applyVerdict(tx, { ...verdict, action: 'reject' });
+
   // Without VEX, so that a finding is still unaccepted if the statement that hides it is withdrawn.
-  const unaccepted = rule.action === 'approve' ? await loadUnaccepted(tx, {}, image, platform) : [];
-  await applyVerdict(tx, {
-    action: rule.action === 'approve' ? 'approve' : 'reject',
-    image,
-    shown: [platform],
-    actor,
-    reason,
-    expiresAt: rule.expires === null ? null : new Date(Date.now() + rule.expires),
-    rule: rule.name,
-  });
+  const told = await loadUnaccepted(tx, {}, image, platform);
+  const unaccepted = [...told, ...(await loadNewlyExploited(tx, config, { image, platform }))];
+  await storeGrounds(tx, platform.manifestId, grounds);
+  await markFindings(tx, 'overlooked', platform.manifestId, overlooked);
+  await markFindings(tx, 'unaccepted', platform.manifestId, unaccepted);
+  const end = Math.min(Date.now() + (rule.expires ?? Infinity), grounds.endsBy?.getTime() ?? Infinity);
+  await applyVerdict(tx, { ...verdict, action: 'approve', expiresAt: end === Infinity ? null : new Date(end) });
   if (unaccepted.length === 0) return;
-  await markUnaccepted(tx, platform.manifestId, unaccepted);
-  await updateFlag(tx, config, { image, platform: await requirePlatform(tx, image) }, { actor, told: unaccepted });
+  await updateFlag(tx, config, { image, platform: await requirePlatform(tx, image) }, { actor, told });
+}
+
+/** Its findings in KEV that its predecessor lacks. Those that it shares were accepted there, or are inherited as unaccepted. */
+async function loadNewlyExploited(tx: Db, config: Config, { image, platform }: NamedPlatform): Promise<Finding[]> {
+  if (platform.state === 'approved') return [];
+  const { findings } = await loadAssessedFindings(tx, {}, [image], platform, platform.reportId);
+  const exploited = findings.filter(({ knownExploitedSince }) => knownExploitedSince !== null);
+  const other = exploited.length === 0 ? null : await findPredecessor(tx, image, platform);
+  const known = other && (await loadAssessedFindings(tx, config, [image], other, other.reportId));
+  return [...diffFindings(known?.findings ?? [], exploited).added];
 }
 
 async function askForReview(

@@ -1,8 +1,18 @@
 import type { Config } from '@hermes/config';
-import { coveredNames, evaluatePolicy, type ImageName, type PolicyResult, type PolicyRule } from '@hermes/core';
-import { type Db, isReopened, type StoredPlatform } from '@hermes/db';
+import {
+  coveredNames,
+  evaluatePolicy,
+  type Finding,
+  type ImageName,
+  needsPredecessor,
+  overlookedFindings,
+  type PolicyResult,
+  type PolicyRule,
+} from '@hermes/core';
+import { type ApprovalGrounds, type Db, isReopened, type StoredPlatform } from '@hermes/db';
 import type { AssessmentConfig } from '../findings.ts';
 import { hasOutdatedReport, type PlatformName } from '../scans.ts';
+import { NO_BASELINE } from './baseline.ts';
 import { loadSubjects, type SubjectOf } from './subjects.ts';
 
 export interface PolicyExplanation extends PolicyResult {
@@ -15,7 +25,15 @@ export interface PolicyExplanation extends PolicyResult {
   readonly summary: string;
   /** The name that the deciding rule covers. */
   readonly name: PlatformName;
+  /** A rule that was tried needs a predecessor whose report is on other advisories, so none decides. */
+  readonly lacksComparison: boolean;
+  /** What an approval would rest on, and the findings that it would let in unseen. */
+  readonly grounds: ApprovalGrounds;
+  readonly overlooked: readonly Finding[];
 }
+
+const NOT_COMPARABLE =
+  "Its predecessor's report is on other advisories. Unless a rescan mends that, it is left to a person.";
 
 /** What policy makes of one platform as it stands, under `name` and every other name that it has. It changes nothing. */
 export async function explainPolicy(
@@ -26,15 +44,42 @@ export async function explainPolicy(
 ): Promise<PolicyExplanation> {
   const given = { ...name, digest: platform.digest };
   const subjectOf = await loadSubjects(db, config, given, platform);
-  const result = evaluatePolicy(config.policy, subjectOf, Date.now());
+  const now = Date.now();
+  const result = evaluatePolicy(config.policy, subjectOf, now);
+  const tried = config.policy.filter((_, at) =>
+    ['decides', 'does_not_hold'].includes(result.explanations[at]?.result ?? ''),
+  );
+  const isWaiting = platform.state === 'scanned' || platform.state === 'rescinded';
+  if (isWaiting && tried.some((rule) => subjectOf(rule).predecessorIsApart)) {
+    // No verdict is safe: a rule that would have decided, either way, may have been passed over.
+    return {
+      ...{ rule: null, action: null, lookAgainAt: null, explanations: result.explanations, name: given },
+      ...{
+        effect: 'review',
+        summary: NOT_COMPARABLE,
+        lacksComparison: true,
+        grounds: NO_BASELINE.grounds,
+        overlooked: [],
+      },
+    };
+  }
+  const { grounds } = result.rule === null ? NO_BASELINE : subjectOf(result.rule);
+  // An earlier rule on new findings may have let it pass only because of an exception of its own.
+  const overlooked = tried
+    .filter((rule) => rule === result.rule || (rule.action !== 'approve' && needsPredecessor(rule.when)))
+    .flatMap((rule) => overlookedFindings(rule.when, subjectOf(rule), now));
   const later =
     result.rule === null && result.lookAgainAt ? whenRipe(config.policy, subjectOf, result.lookAgainAt) : null;
   const reopened = await isReopened(db, platform.digest);
-  const { effect, summary } = effectOf(platform, result, later, reopened);
+  const { effect, summary } = effectOf(platform, result, later, reopened, grounds);
   const rescans = (effect === 'approve' || effect === 'renew') && (await hasOutdatedReport(db, platform));
   const proviso = rescans ? ' Its report is from an earlier release, so that depends on a new scan.' : '';
   const [covered = given] = result.rule === null ? [] : coveredNames(result.rule, subjectOf(result.rule).names);
-  return { ...result, name: { ...covered, digest: platform.digest }, effect, summary: summary + proviso };
+  return {
+    ...result,
+    ...{ name: { ...covered, digest: platform.digest }, effect, summary: summary + proviso },
+    ...{ lacksComparison: false, grounds, overlooked },
+  };
 }
 
 /** The rule that will give a verdict once its `min_age` has passed, if nothing else changes. */
@@ -50,12 +95,20 @@ function effectOf(
   result: PolicyResult,
   later: PolicyRule | null,
   reopened: boolean,
+  { endsBy }: ApprovalGrounds,
 ): Pick<PolicyExplanation, 'effect' | 'summary'> {
   const { state, policyRule, expiresAt } = platform;
   const { rule, action } = result;
   if (state === 'approved') {
     if (policyRule === null) return { effect: 'none', summary: 'A person approved it, so policy leaves it alone.' };
     if (expiresAt === null) return { effect: 'none', summary: 'It is approved, with no end.' };
+    if (action === 'approve' && endsBy !== null && endsBy <= expiresAt) {
+      const until = expiresAt.toISOString();
+      return {
+        effect: 'none',
+        summary: `It rests on a person's time-limited approval, so it is served until ${until}.`,
+      };
+    }
     return action === 'approve' && rule !== null
       ? { effect: 'renew', summary: `Rule ${rule.name} holds, and renews the approval before that ends.` }
       : { effect: 'none', summary: `No rule would approve it now: it is served until ${expiresAt.toISOString()}.` };
@@ -74,7 +127,9 @@ function effectOf(
     return review('A person approved it for a limited time, which policy does not extend');
   }
   if (deciding.action === 'reject' && reopened) return review('A person lifted its rejection');
+  const limit =
+    action === 'approve' && endsBy ? ` It ends by ${endsBy.toISOString()}, with the approval that it rests on.` : '';
   return rule === null
     ? { effect: 'wait', summary: `Rule ${deciding.name} will ${deciding.action} it once its min_age has passed.` }
-    : { effect: deciding.action, summary: `Rule ${deciding.name} ${deciding.action}s it.` };
+    : { effect: deciding.action, summary: `Rule ${deciding.name} ${deciding.action}s it.${limit}` };
 }

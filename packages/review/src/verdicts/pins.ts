@@ -19,6 +19,7 @@ import {
   type StoredTag,
   storeTag,
 } from '@hermes/db';
+import { markAddedByMove } from '../policy/moved-pin.ts';
 
 /** Sets or advances the pin of every tag, in any repository, that a change to these digests has made ready. */
 export async function settlePins(tx: Db, actor: Actor, digests: readonly Digest[]): Promise<void> {
@@ -54,4 +55,5 @@ async function pin(tx: Db, actor: Actor, tag: StoredTag, digest: Digest): Promis
   await storeTag(tx, tag, tag.name, { digest, pinned: true, candidate: null });
   const details = tag.pinned ? { previous: tag.digest } : {};
   await recordEvent(tx, { type: 'pin', actor, image: { ...imageAt(tag, tag.name), digest }, details });
+  if (tag.pinned && tag.digest !== null) await markAddedByMove(tx, tag.digest, digest);
 }

@@ -1,14 +1,26 @@
 import { readFile } from 'node:fs/promises';
-import { FEED_NAMES, type FeedName, HermesError, messageOf, printableLine, type VexStatement } from '@hermes/core';
+import { readTextFile } from '@hermes/config';
+import {
+  FEED_NAMES,
+  type FeedName,
+  HermesError,
+  messageOf,
+  parseOpenVex,
+  printableLine,
+  type VexStatement,
+} from '@hermes/core';
 import {
   claimFeedDownload,
+  loadVexFiles,
   postponeFeedDownload,
   remindOfPending,
   reviewTransaction,
   storeFeed,
   storeFeedError,
+  storeVexFiles,
+  type VexFile,
 } from '@hermes/db';
-import { fileStamp, flagExploited, readVexFiles, reflagAfterVex } from '@hermes/review';
+import { fileStamp, flagExploited, markHidden, readVexFiles, reflagAfterVex } from '@hermes/review';
 import type { Chore } from '../upkeep/chores.ts';
 import type { Worker } from '../worker/worker.ts';
 import { download } from './download.ts';
@@ -86,13 +98,21 @@ async function update(worker: Worker, name: FeedName, source: string, load: () =
   return true;
 }
 
+/** The earlier statements come from the database, since a file is taken off `vex:` with a restart. */
 function watchVex(worker: Worker, stopping: AbortSignal): () => Promise<void> {
-  let before: readonly VexStatement[] = [];
-  return onChange(worker.config.vex, async () => {
-    const after = readVexFiles(worker.config.vex);
-    if (worker.config.vex.length > 0) await reconsiderPending(worker);
+  const { db, config } = worker;
+  const statementsOf = (files: readonly VexFile[]): VexStatement[] =>
+    files.flatMap(({ path, body }) => parseOpenVex(body, path));
+  return onChange(config.vex, async () => {
+    // This names the file that cannot be used.
+    readVexFiles(config.vex);
+    const files = config.vex.map((path) => ({ path, body: readTextFile(path, `the VEX file ${path}`) }));
+    const [before, after] = [statementsOf(await loadVexFiles(db)), statementsOf(files)];
+    if (before.length === 0 && files.length === 0) return;
+    await markHidden(worker, before);
+    await reconsiderPending(worker);
     await reflagAfterVex(worker, before, after, stopping);
-    before = after;
+    if (!stopping.aborted) await reviewTransaction(db, (tx) => storeVexFiles(tx, files));
   });
 }
 

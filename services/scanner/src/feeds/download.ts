@@ -1,14 +1,13 @@
 import { HermesError } from '@hermes/core';
 import { EnvHttpProxyAgent, interceptors, request } from 'undici';
+import { noProxy } from '../proxy.ts';
 
 const TIMEOUT_MS = 5 * 60_000;
 
 /** The body at a URL. An error holds no part of the URL, which may have a token in it. */
 export async function download(address: string, maxSize: number, signal: AbortSignal): Promise<Buffer> {
   const url = new URL(address);
-  // As for registries, loopback is never proxied.
-  const isLoopback = ['localhost', '127.0.0.1', '[::1]'].includes(url.hostname);
-  const agent = new EnvHttpProxyAgent({ maxResponseSize: maxSize, ...(isLoopback && { noProxy: '*' }) });
+  const agent = new EnvHttpProxyAgent({ maxResponseSize: maxSize, noProxy: noProxy() });
   try {
     const login = `${decodeURIComponent(url.username)}:${decodeURIComponent(url.password)}`;
     const { statusCode, body } = await request(url, {

@@ -1,5 +1,6 @@
 import type { Config } from '@hermes/config';
 import { EnvHttpProxyAgent, request } from 'undici';
+import { noProxy } from '../proxy.ts';
 import { signedHeaders, type Target, targetsOf } from './targets.ts';
 
 const TIMEOUT = 15_000;
@@ -46,10 +47,4 @@ export function openWebhooks(config: Config): Webhooks {
 
     close: async () => agent?.destroy(),
   };
-}
-
-/** As for registries, loopback is never proxied. */
-function noProxy(): string {
-  const given = process.env.NO_PROXY || process.env.no_proxy || '';
-  return given.trim() === '*' ? '*' : `localhost,127.0.0.1,[::1],${given}`;
 }

@@ -99,6 +99,22 @@ export function feeds() {
     });
   });
 
+  it('flags what a VEX file hid once that is no longer listed, and excuses no rebuild with it', async (test) => {
+    const { expect } = test;
+    const policy = [{ name: 'same', match: 'origin.example/*', when: { no_new_findings: true }, action: 'approve' }];
+    const world = await createWorld(test, { policy });
+    const worker = await world.startWorker({ vex: [fileWith(openVex('not_affected')).path] });
+    const name = await world.approved(withLodash(1));
+    await eventually(async () => (await world.sql('select from vex_files')).length === 1);
+    await worker.stop();
+    await world.startWorker();
+    await eventually(async () => (await world.platform(name)).flaggedAt);
+    expect(await world.events('new_findings')).toMatchObject([{ details: { findings: [{ id: CVE }] } }]);
+    const rebuild = await world.observe(withLodash(2), '2');
+    await world.scan(rebuild);
+    expect(await world.state(rebuild)).toBe('scanned');
+  });
+
   it('follows a VEX file with policy and flags, and refuses VEX that would be ignored', async (test) => {
     const { expect } = test;
     const file = fileWith(openVex('under_investigation'));

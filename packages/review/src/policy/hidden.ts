@@ -1,0 +1,26 @@
+import { applyVex, type VexStatement } from '@hermes/core';
+import { loadDigestsWith, loadFindings, loadPlatform, markFindings } from '@hermes/db';
+import type { Review } from '../context.ts';
+import { loadVexSubjects } from '../vex-subjects.ts';
+
+/** Nobody accepted what these statements hide in approved images, so it must excuse no successor once it shows. */
+export async function markHidden(
+  { db, config }: Pick<Review, 'db' | 'config'>,
+  statements: readonly VexStatement[],
+): Promise<void> {
+  for (const digest of await loadDigestsWith(
+    db,
+    statements.flatMap(({ ids }) => ids),
+  )) {
+    const platform = await loadPlatform(db, digest);
+    if (platform?.state !== 'approved' || platform.reportId === null) continue;
+    const subjects = await loadVexSubjects(db, config, [], platform);
+    const { hidden } = applyVex(statements, subjects, await loadFindings(db, platform.reportId));
+    await markFindings(
+      db,
+      'overlooked',
+      platform.manifestId,
+      hidden.map(({ finding }) => finding),
+    );
+  }
+}
