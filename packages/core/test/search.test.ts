@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { matchesVersion, parseSearchTerm, refuseUnknownForm } from '../src/index.ts';
+import { cautionOnName, matchesVersion, parseSearchTerm, refuseUnknownForm } from '../src/index.ts';
 import { compareVersions } from '../src/search/versions.ts';
 
 it.each([
@@ -37,7 +37,17 @@ it.each([
   ['a@1.2 || >=2', 'npm', '2.1.0', true],
   ['a@1.2 || >=2', 'npm', '1.3.0', false],
   ['log4j<2.0', 'jar', '2.0-beta9', null],
-  ['log4j>3,<2.0', 'jar', '2.0-beta9', false],
+  ['log4j>1,<2.0,!=2.0-beta9', 'jar', '2.0-beta9', false],
+  ['lodash<=4.17', 'npm', '4.17.20', null],
+  ['lodash==4.17', 'npm', '4.17.20', null],
+  ['lodash>=4.17.5,<=4.17', 'npm', '4.17.20', null],
+  ['lodash<=4.17', 'npm', '4.170.0', false],
+  ['lodash<4.17', 'npm', '4.17.20', false],
+  ['django@4.2.0', 'python-pkg', '4.2', true],
+  ['django@4.2.0', 'python-pkg', '4.2.1', false],
+  ['xz@5.4.1-0.2', 'debian', '5.4.1-0.2', true],
+  ['xz=1.0-1.1', 'debian', '1.0-1.1', true],
+  ['xz>=5.4~', 'debian', '5.4~rc1-1', true],
   ['app@1', 'gobinary', '', null],
 ])('holds %j against the %s version %j', (query, type, version, expected) => {
   expect(matchesVersion(parseSearchTerm(query), type, version)).toBe(expected);
@@ -72,6 +82,8 @@ it.each([
     '2021-44228',
     'log4j.jar',
   ],
+  ...['a@5.4-5.6', 'a@4-5', 'a@1.0.1a-1.0.1f', 'a@4.17.', 'a@4.17.0+', 'a<4.', 'openssl-3.0', 'openssl-3.x'],
+  ...['a>=1.0.2,<1.1, >=3.0,<3.0.17', 'a>1,<1', 'a=1,=2'],
 ])('does not understand %j', (query) => {
   expect(() => refuseUnknownForm(parseSearchTerm(query))).toThrow(/say what to find|is not/);
 });
@@ -80,3 +92,11 @@ it.each(['libstdc++6', 'libldap-2.5-0', 'org.apache:log4j-core', 'golang.org/x/n
   'takes %j for a name',
   (query) => expect(() => refuseUnknownForm(parseSearchTerm(query))).not.toThrow(),
 );
+
+it.each([
+  ...['DSA-5417-1', 'dla-3449-1', 'USN-6119-1', 'GHSA-jfh8-c2jp-5v3q', 'GO-2023-1234'].map((id) => [id, 'its CVE']),
+  ...['openssl-3', 'openssl3.0'].map((name) => [name, 'PACKAGE@VERSION']),
+  ...['CVE-2021-44228', 'alsa-lib', 'libc6'].map((name) => [name, 'no caution']),
+])('cautions when nothing is named %j', (query, words) => {
+  expect(cautionOnName(parseSearchTerm(query)) ?? 'no caution').toContain(words);
+});

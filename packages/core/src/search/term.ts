@@ -44,12 +44,15 @@ function parseRange(text: string): VersionCondition[] {
     .replace(/([<>=])\s+/g, '$1')
     .trim()
     .split(/[\s,]+/);
-  return words.map((word) => {
+  const range = words.map((word): VersionCondition => {
     const [, sign, version, wildcard] = /^([<>]=?|==?|!=)?(v?\d[\w.+~:!^-]*?)(\.[x*]|\*)?$/i.exec(word) ?? [];
     const operator = (sign ?? null) as VersionCondition['operator'];
     // "1.2 1.3" and "1.2-1.4" could be a list, a span or one version, and a wrong guess would answer "no".
     const ambiguous =
-      (operator === null && words.length > 1) || /\.\.|\.x\b|^v?\d+(\.\d+)+-v?\d+(\.\d+){2,}$/i.test(version ?? '');
+      (operator === null && (words.length > 1 || mayBeSpan(version ?? ''))) ||
+      /\.\.|\.x\b|^v?\d+(\.\d+)+-v?\d+(\.\d+){2,}$/i.test(version ?? '') ||
+      // dpkg's "1.2~" is a bound, but "1.2." and "1.2+" are no versions.
+      (wildcard === undefined && (operator === null ? /[\W_]$/ : /[.+:!^_-]$/).test(version ?? ''));
     if (version === undefined || ambiguous || (wildcard !== undefined && /[<>!]/.test(sign ?? ''))) {
       throw new UsageError(
         `${quoted(text.trim())} is not a version or a range: write 1.2, 1.2.*, ">=1.2,<1.4" or "1.2 || 1.4", with <, <=, >, >=, = or !=`,
@@ -58,6 +61,27 @@ function parseRange(text: string): VersionCondition[] {
     if (wildcard === undefined) return { operator, version };
     return { operator: null, version: wildcard === '*' ? `${version}*` : version };
   });
+  if (range.some((lower) => range.some((upper) => excludes(lower, upper)))) {
+    throw new UsageError(
+      `${quoted(text.trim())} is not a range that any version can meet: put "||" between ranges, as in ">=1.0,<1.1 || >=3.0,<3.1"`,
+    );
+  }
+  return range;
+}
+
+/** "5.4-5.6" may be a span. "5.4.1-0.2" and "5.4-6" have a distribution's revision. */
+function mayBeSpan(version: string): boolean {
+  const [, from, to] = /^v?(\d[\d.]*[a-z]?)-v?(\d[\d.]*[a-z]?)$/i.exec(version) ?? [];
+  if (from === undefined || to === undefined || (from.includes('.') && !to.includes('.'))) return false;
+  return (compareVersions('', from, to) ?? -1) < 0;
+}
+
+/** Whether no version lies between two conditions, in any ecosystem. */
+function excludes(lower: VersionCondition, upper: VersionCondition): boolean {
+  if (!/^[>=]/.test(lower.operator ?? '') || !/^[<=]/.test(upper.operator ?? '')) return false;
+  if (upper.operator !== '<' && goesOnFrom(lower.version, upper.version)) return false;
+  const order = compareVersions('', lower.version, upper.version);
+  return order !== null && (order > 0 || (order === 0 && (lower.operator === '>' || upper.operator === '<')));
 }
 
 /** Whether a version is one that the term asks for. Null if that cannot be told. */
@@ -71,21 +95,26 @@ export function matchesVersion({ ranges }: SearchTerm, type: string, version: st
 
 function meets({ operator, version: bound }: VersionCondition, type: string, version: string): boolean | null {
   if (!/\d/.test(version)) return null;
-  if (operator === null) {
-    const plain = (text: string): string => text.toLowerCase().replace(/^v(?=\d)/, '');
-    const start = plain(bound).replace(/\*$/, '');
-    return [version, version.replace(/^\d+:/, '')]
-      .map(plain)
-      .some((text) => text.startsWith(start) && (bound.endsWith('*') || !/\d/.test(text.charAt(start.length))));
-  }
   const order = compareVersions(type, version, bound);
-  return order === null ? null : OPERATORS[operator](order);
+  if (operator === null) return goesOnFrom(version, bound) || order === 0;
+  if (order === null) return null;
+  // To npm, "<=4.17" and "=4.17" cover 4.17.20. To pip they do not.
+  if (order > 0 && /^(<=|==?)$/.test(operator) && goesOnFrom(version, bound)) return null;
+  return OPERATORS[operator](order);
+}
+
+function goesOnFrom(version: string, bound: string): boolean {
+  const plain = (text: string): string => text.toLowerCase().replace(/^v(?=\d)/, '');
+  const start = plain(bound).replace(/\*$/, '');
+  return [version, version.replace(/^\d+:/, '')]
+    .map(plain)
+    .some((text) => text.startsWith(start) && (bound.endsWith('*') || !/\d/.test(text.charAt(start.length))));
 }
 
 const OTHER_FORMS = [
   /[^\w.+@/:*-]/,
   // A package URL, a version after a colon or a hyphen, and an architecture.
-  /^pkg:|:v?\d|[-_/]v?\d+\.\d+\.\d|:(amd64|arm64|armhf|i386|all)$/i,
+  /^pkg:|:v?\d|[-_/]v?\d+\.(\d+\.\d|(\d+[a-z]?|(\d+\.)?[x*])$)|:(amd64|arm64|armhf|i386|all)$/i,
   // A part of an advisory's id, and a file.
   /^(cve(?!-\d{4}-\d{4,}$)[-_\d][^*]*|\d{4}-\d{4,})$/i,
   /^\/|\.(jar|deb|rpm|apk|whl|so[.\d]*)$/i,
@@ -98,4 +127,16 @@ export function refuseUnknownForm({ name }: SearchTerm): void {
       `${quoted(name)} is not understood, and nothing has that name: write ${FORMS}, with "*" for any characters in a name`,
     );
   }
+}
+
+// GitHub's ids, Debian's and Ubuntu's, and those with a year and a number, such as GO-2023-1234.
+const OTHER_ADVISORY = /^(ghsa-|(dsa|dla|usn)-\d|(?!cve-)[a-z]+\d*(-[a-z]+)?-\d{4}-\d+)/i;
+
+/** What to say when nothing has a name that may have been meant in another way. */
+export function cautionOnName({ name }: SearchTerm): string | null {
+  if (OTHER_ADVISORY.test(name))
+    return 'trivy reports an advisory under its CVE, if it has one, so search for that too.';
+  return !/^cve-/i.test(name) && /[-_]v?\d+$|\d\.\d+$/.test(name)
+    ? 'The number was taken as a part of the name. For a version, write PACKAGE@VERSION.'
+    : null;
 }

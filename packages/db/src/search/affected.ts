@@ -1,4 +1,5 @@
 import {
+  cautionOnName,
   type Digest,
   matchesVersion,
   type Place,
@@ -49,17 +50,16 @@ export async function findAffected(db: Db, query: string, page: Page): Promise<A
   const term = parseSearchTerm(query);
   const { matches, uncertain } = await narrowToVersions(db, term);
   const found = await loadAffected(db, matches, page);
-  if (found.total === 0 && !(await sql`${matchesOf(term.name)} limit 1`.execute(db)).rows[0]) refuseUnknownForm(term);
+  const isUnknown = found.total === 0 && !(await sql`${matchesOf(term.name)} limit 1`.execute(db)).rows[0];
+  if (isUnknown) refuseUnknownForm(term);
   const sourceless = /^(cve|ghsa)-/i.test(term.name) ? 0 : await countSourcelessReports(db);
   const cautions = [
     sourceless > 0 &&
       `${sourceless === 1 ? '1 report is' : `${sourceless} reports are`} from before hermes stored source packages, and cannot be searched by those until the image is scanned again.`,
     uncertain && found.total > 0 && 'A version that could not be compared is listed too, and marked "?".',
-    found.total === 0 &&
-      /^ghsa-/i.test(term.name) &&
-      'trivy reports an advisory under its CVE, if it has one, so search for that too.',
+    isUnknown && cautionOnName(term),
   ];
-  return { ...found, cautions: cautions.filter((caution) => caution !== false) };
+  return { ...found, cautions: cautions.filter((caution) => typeof caution === 'string') };
 }
 
 /** Versions are compared here and not in SQL, each once, since there are far fewer of them than rows. */
