@@ -52,8 +52,10 @@ export class Authorizer {
   /** What to send instead, if the answer calls for a second try. */
   async #renew(call: Call, access: Access, ask: Ask, answer: Answer, sent: string | null): Promise<string | null> {
     let challenge = challengeOf(call, answer);
-    if (access.kind !== 'anonymous' && (answer.status === 403 || answer.status === 404)) {
-      // Some registries hide a private repository rather than challenge, and ECR refuses an old password with 403.
+    const isPage = answer.status === 200 && answer.headers['content-type']?.startsWith('text/html');
+    if (access.kind !== 'anonymous' && (answer.status === 403 || answer.status === 404 || isPage)) {
+      // Some registries hide a private repository, or show a sign-in page, rather than challenge. ECR refuses an old
+      // password with 403.
       if (sent === null) challenge = await discoverChallenge(call, ask.need);
       else if (answer.status === 403 && sent.startsWith('Basic ')) challenge = { scheme: 'basic' };
     }
