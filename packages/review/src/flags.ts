@@ -61,10 +61,11 @@ export async function updateFlag(
   const isWatched = platform.state === 'approved' && !(await isIdle(tx, platform.manifestId));
   const unaccepted = isWatched ? await loadUnaccepted(tx, config, image, platform) : [];
   const flagged = unaccepted.length > 0;
-  if (flagged !== (platform.flaggedAt !== null)) {
+  const news = diffFindings(told, unaccepted).added;
+  // News renews a flag, so that an approval from a page that showed the old one is refused.
+  if (news.length > 0 || flagged !== (platform.flaggedAt !== null)) {
     await updateManifest(tx, platform.digest, { flagged_at: flagged ? new Date() : null });
   }
-  const news = diffFindings(told, unaccepted).added;
   if (news.length === 0) return;
   const findings = news
     .slice(0, MAX_FINDINGS_IN_EVENT)

@@ -1,6 +1,9 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { reviewTransaction } from '@hermes/db';
+import { tempDir } from '@hermes/testkit';
 import { expect, test } from 'vitest';
-import { applyPolicy, brief, explainPolicy, flagFindings } from '../src/index.ts';
+import { applyPolicy, brief, explainPolicy, flagFindings, grantApproval, planApproval } from '../src/index.ts';
 import { ACTOR, amd64, reportOf, startReview } from './setup.ts';
 
 const NO_WORSE = { name: 'no-worse', match: ['origin.test/**'], action: 'approve', when: { no_new_findings: true } };
@@ -48,6 +51,35 @@ test('a flag passes through the successors that a rule approves, until a person 
   for (const name of ['app:3', 'app:4']) {
     expect(await w.platform(name)).toMatchObject({ state: 'approved', flaggedAt: null });
   }
+});
+
+test('news renews a flag, and a rescan without news does not', async () => {
+  const w = await withApproved();
+  const flagAfter = async (ids) => {
+    await w.scan('app:1', { report: on(0, ids) });
+    return Number((await w.platform('app:1')).flaggedAt);
+  };
+  const first = await flagAfter('AB');
+  expect(await flagAfter('AB')).toBe(first);
+  expect(await flagAfter('ABC')).toBeGreaterThan(first);
+});
+
+test("what only the reviewer's VEX file hid is not accepted", async () => {
+  const w = await withApproved();
+  const file = join(tempDir(), 'own.json');
+  const statement = { vulnerability: { name: 'B' }, products: [{ '@id': 'pkg:oci/app' }], status: 'fixed' };
+  const head = { '@context': 'https://openvex.dev/ns/v0.2.0', author: 'Me', timestamp: '2026-01-01T00:00:00Z' };
+  writeFileSync(file, JSON.stringify({ ...head, statements: [statement] }));
+  const review = { ...w.review, config: { ...w.config, vex: [file] } };
+  w.push('app:2', amd64(2));
+  const shown = await w.scan('app:2', { report: on(0, 'AB') });
+  const terms = { reason: null, expiry: null, breakGlass: false, cache: null };
+  const request = { image: w.nameOf('app:2'), root: shown[0].digest, shown, terms };
+  await grantApproval(review, await planApproval(review, request));
+
+  await w.scan('app:2', { report: on(0, 'AB') });
+  expect(await w.platform('app:2')).toMatchObject({ state: 'approved', flaggedAt: expect.any(Date) });
+  expect(idsOf((await w.briefing('app:2')).unaccepted)).toBe('B');
 });
 
 test('a higher rating flags an image, and the event lists the worst first', async () => {

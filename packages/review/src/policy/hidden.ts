@@ -1,6 +1,7 @@
 import { applyVex, type VexStatement } from '@hermes/core';
-import { loadDigestsWith, loadFindings, loadPlatform, markFindings } from '@hermes/db';
+import { type Db, loadDigestsWith, loadFindings, loadPlatform, markFindings, type StoredPlatform } from '@hermes/db';
 import type { Review } from '../context.ts';
+import { type AssessmentConfig, loadAssessedFindings } from '../findings.ts';
 import { loadVexSubjects } from '../vex-subjects.ts';
 
 /** Nobody accepted what these statements hide in approved images, so it must excuse no successor once it shows. */
@@ -23,4 +24,12 @@ export async function markHidden(
       hidden.map(({ finding }) => finding),
     );
   }
+}
+
+/** A person has not accepted what their own VEX files hid from them, and no worker may ever read those files. */
+export async function markUnseen(tx: Db, config: AssessmentConfig, platform: StoredPlatform): Promise<void> {
+  const { hidden } = await loadAssessedFindings(tx, config, [], platform, platform.reportId);
+  const findings = hidden.map(({ finding }) => finding);
+  await markFindings(tx, 'unaccepted', platform.manifestId, findings);
+  await markFindings(tx, 'overlooked', platform.manifestId, findings);
 }

@@ -12,6 +12,7 @@ import { copyToCache } from '../cache/copy.ts';
 import { placeOfCopy } from '../cache/mount-source.ts';
 import type { Review } from '../context.ts';
 import { requirePlatform, requireSeenAt } from '../find.ts';
+import { markUnseen } from '../policy/hidden.ts';
 import { isListed, openReadable } from '../upstream.ts';
 import {
   breakGlassTooLongError,
@@ -109,6 +110,7 @@ export async function grantApproval(review: Review, plan: ApprovalPlan, options:
       // What a renewal keeps is read again under the lock, since another person may have renewed it meanwhile.
       const current = await requirePlatform(tx, { ...image, digest: platform.digest });
       await applyVerdict(tx, verdictOn(review, plan, { flaggedAt: platform.flaggedAt, ...seen }, current));
+      await markUnseen(tx, review.config, current);
     }
   });
 }
