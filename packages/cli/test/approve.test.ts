@@ -88,7 +88,7 @@ describeWith(['trivy'], 'approve', () => {
     expect(kept.stdout).toMatch(
       new RegExp(`New since v \\(approved .*findings \\+2 -0[^]*${PLANTED_CVES[0]}[^]*stays pinned to ${old.digest}`),
     );
-    expect(kept.stderr).toContain('has no linux/arm64');
+    expect(kept.stderr).toContain('has no usable linux/arm64');
 
     expect(await world.json('view corp/moving:v')).toMatchObject({
       digest: old.digest,

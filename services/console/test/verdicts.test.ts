@@ -140,7 +140,7 @@ it('asks before a pin drops a platform, also on the page of TAG@DIGEST', async (
   const next = await scanned('dropping', index('dropped', ['linux/amd64']));
   const after = await client.press(await client.get(pageOf(`${name}@${next.manifest.digest}`)), 'Approve');
   const pin = async () => (await loadTag(world.db, named(name), '1')).digest;
-  expect(after.text).toContain('it lacks linux/arm64');
+  expect(after.text).toContain('it has no usable linux/arm64');
   expect(await pin()).toBe(manifest.digest);
   await client.press(after, 'Advance the pin anyway');
   expect(await pin()).toBe(next.manifest.digest);

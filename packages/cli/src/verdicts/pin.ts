@@ -22,7 +22,7 @@ export async function followPin(session: Session, name: ImageName, approved: Dig
 
   const dropped = droppedByCandidate(image).map((standing) => formatPlatform(platformOf(standing)));
   if (dropped.length > 0) {
-    output.warn(`The new version has no ${dropped.join(', ')}, which ${formatImage(name)} serves now.`);
+    output.warn(`The new version has no usable ${dropped.join(', ')}, which ${formatImage(name)} serves now.`);
     if (await session.prompts.confirm('Move the tag to the new version anyway?')) {
       await advancePin(db, await session.actor(), name, approved);
       output.print(`${formatImage(name)} is now pinned to ${approved}.`);

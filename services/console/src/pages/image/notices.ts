@@ -80,7 +80,7 @@ function pinQuestion(c: Context, { image }: Subject): Content {
   if (dropped.length === 0 || image.candidate === null) return null;
   return notice(
     'warning',
-    html`<strong>The pin has not advanced.</strong> The candidate is approved, but it lacks ${dropped.join(', ')}, which the tag
+    html`<strong>The pin has not advanced.</strong> The candidate is approved, but it has no usable ${dropped.join(', ')}, which the tag
       serves now. If you advance the pin, pulls of this tag will fail there.`,
     actionForm(c, [
       hiddenFields({ candidate: image.candidate.digest }),
