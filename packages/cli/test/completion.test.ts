@@ -8,7 +8,7 @@ beforeAll(async () => {
 });
 
 it.each([
-  ['re', 'registries reject report rescind review'],
+  ['re', 'registries reject report rescan rescind review'],
   ['registries ', 'forget'],
   ['--config x db ', 'copy migrate roles'],
   ['db roles --ro', '--rotate'],
