@@ -119,7 +119,8 @@ test.each([
   const before = await w.platform('app:1');
   await w.give('break-glass', 'app:1', [before], { reason: 'outage' });
   const after = await w.platform('app:1');
-  expect(after).toMatchObject({ state: 'approved', breakGlass: true, reportId: before.reportId, withheld: false });
+  const withheld = before.state === 'rescinded';
+  expect(after).toMatchObject({ state: 'approved', breakGlass: true, reportId: before.reportId, withheld });
   expect(after.expiresAt - after.decidedAt).toBeGreaterThan(BREAK_GLASS_LIMIT - 60_000);
   expect((await verifyLedger(w.db)).problems).toEqual([]);
 });

@@ -1,5 +1,4 @@
 import { expect, test } from 'vitest';
-import { NO_SYSTEM } from '../src/rootfs/system.ts';
 import { checkReproduction } from '../src/scan/reproduce.ts';
 
 const reportOf = ({ os = {}, item = {}, ids = ['A'] } = {}) => ({
@@ -12,6 +11,7 @@ const reportOf = ({ os = {}, item = {}, ids = ['A'] } = {}) => ({
     },
   ],
 });
+const NO_SYSTEM = { sign: null, releases: [], apkRepositories: [] };
 const following = (branch) => ({ ...NO_SYSTEM, apkRepositories: [`https://mirror.example/alpine/${branch}/main\n`] });
 
 test.each([
