@@ -48,11 +48,14 @@ test('kill -9 of the CLI in mid-push approves nothing, and the command can be ru
   const w = await withScannedImage({ registries: [{ host: 'cache.test', url: cache.url }] });
   const command = ['approve', '--yes', '--cache', 'cache.test/copies', NAME];
   const isLayer = ({ reference }) => reference === amd64().layers[0].digest;
-  w.registry.quirks.slowBlob = { on: isLayer, bytes: 1, delay: 500, times: 1 };
+  // The command first rescans the image, which also reads the layer. The push is under way once the config is there.
+  const isPushing = () => cache.blob('copies/origin.test/app', amd64().config.digest) !== undefined;
+  const slow = { on: (request) => isLayer(request) && isPushing(), bytes: 1, delay: 500, times: 1 };
+  w.registry.quirks.slowBlob = slow;
   const cli = w.hermes.start(command);
-  await waitFor(() => w.registry.requests.some(isLayer), { timeout: 90_000 });
+  await waitFor(() => slow.times === 0, { timeout: 90_000 });
   await cli.kill({ group: false });
-  expect(cache.blob('copies/origin.test/app', amd64().config.digest)).toBeTruthy();
+  expect(cache.blob('copies/origin.test/app', amd64().layers[0].digest)).toBeUndefined();
   expect(await w.platform(NAME)).toMatchObject({ state: 'scanned', cacheRegistry: null });
 
   await w.hermes.json(command);
