@@ -94,22 +94,21 @@ async function countSourcelessReports(db: Db): Promise<number> {
 function loadAffected(db: Db, matches: RawBuilder<unknown>, page: Page): Promise<Paged<AffectedImage>> {
   return counted<AffectedImage>(page, (limit, offset) =>
     sql<AffectedImage & { total: number }>`
-      with matched as materialized (${matches}),
-      page as (
-        select i.id, i.manifest, m.scan_report, p.registry, p.repository, ${STATE_NOW} <> 'approved' as unserved, count(*) over () as total
-        from manifests m join images i on i.manifest = m.id join places p on p.id = i.repository
-        where m.scan_report in (select report from matched)
-        order by unserved, p.registry, p.repository, i.id limit ${limit} offset ${offset}
-      ),
-      listed as (
+      with listed as materialized (
         select report, json_agg(json_build_object('package', package, 'version', version, 'path', path, 'id', id,
           'severity', severity, 'fixedVersion', "fixedVersion", 'source', source, 'uncertain', uncertain)
           order by package, version, path) as matches
-        from (select distinct * from matched where report in (select scan_report from page)) x group by report
+        from (select distinct * from (${matches}) matched) x group by report
+      ),
+      -- The planner expects few matches, so each join here must have an index: two subqueries would be joined row by row.
+      page as (
+        select i.id, i.manifest, listed.matches, p.registry, p.repository, ${STATE_NOW} <> 'approved' as unserved, count(*) over () as total
+        from listed join manifests m on m.scan_report = listed.report join images i on i.manifest = m.id join places p on p.id = i.repository
+        order by unserved, p.registry, p.repository, i.id limit ${limit} offset ${offset}
       )
-      select page.registry, page.repository, m.digest, ${DECLARED_PLATFORM} as platform, ${STATE_NOW} as state, listed.matches, page.total,
+      select page.registry, page.repository, m.digest, ${DECLARED_PLATFORM} as platform, ${STATE_NOW} as state, page.matches, page.total,
         array(select t.name from tag_images ti join tags t on t.id = ti.tag where ti.image = page.id order by t.name) as tags
-      from page join manifests m on m.id = page.manifest join listed on listed.report = page.scan_report
+      from page join manifests m on m.id = page.manifest
       order by page.unserved, page.registry, page.repository, page.id`.execute(db),
   );
 }
