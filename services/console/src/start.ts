@@ -1,7 +1,7 @@
 import { once, setMaxListeners } from 'node:events';
 import { createServer, type Server } from 'node:http';
 import type { AddressInfo, Socket } from 'node:net';
-import type { Config, ListenAddress, Logger, Service } from '@hermes/config';
+import { type Config, KEEP_ALIVE_TIMEOUT_MS, type ListenAddress, type Logger, type Service } from '@hermes/config';
 import { HermesError, messageOf } from '@hermes/core';
 import { openDatabase } from '@hermes/db';
 import { getRequestListener } from '@hono/node-server';
@@ -25,7 +25,7 @@ const STOP_GRACE = 10_000;
 
 export async function startConsole(config: Config, logger: Logger): Promise<RunningConsole> {
   const database = await openDatabase(config, { name: 'hermes-console', timeout: QUERY_TIMEOUT });
-  const server = createServer();
+  const server = createServer({ keepAliveTimeout: KEEP_ALIVE_TIMEOUT_MS });
   const drain = drainer(server);
   const address = await bind(server, config.console.addr ?? DEFAULT_CONSOLE_ADDRESS).catch(async (error: unknown) => {
     await database.close();

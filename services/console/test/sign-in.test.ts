@@ -18,6 +18,11 @@ beforeAll(async () => {
 });
 afterAll(() => world.stop());
 
+it("keeps an idle connection for longer than Google's load balancer does", async () => {
+  const { headers } = await fetch(`${world.site.url}/healthz`);
+  expect(headers.get('keep-alive')).toBe('timeout=620');
+});
+
 describe('with no session', () => {
   it.each([
     '/',

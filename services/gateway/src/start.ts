@@ -81,7 +81,7 @@ export async function startGateway(config: Config, logger: Logger): Promise<Runn
   keepHouse(gateway, memory);
   for (const pin of await loadRestoredPins(database.db)) logger.warn(pin, 'the upgrade moved a pin back');
   const server = await listenOn(
-    { key: 'server.addr', address: config.server.addr, tls: config.server.tls },
+    { key: 'server.addr', address: config.server.addr, tls: { files: config.server.tls, logger } },
     createListener(gateway),
   );
   parts.defer(() => server.drain());

@@ -129,7 +129,7 @@ export async function startWorld(
     },
 
     /** Another gateway on the same database, with some settings changed. It stops with the test. */
-    replica: async (more = {}) => clientOf(await startReplica(await configWith(more))),
+    replica: async (more = {}, defer) => clientOf(await startReplica(await configWith(more), defer)),
 
     /** The names in a repository that are tags or stubs. */
     tagsOf: async (repository) => {

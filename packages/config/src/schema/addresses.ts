@@ -1,6 +1,12 @@
 import { isIP } from 'node:net';
 import { HermesError, quoted } from '@hermes/core';
 
+/**
+ * How long servers keep an idle connection. A load balancer must close it first, or it may reuse one that is closing and
+ * answer 502. Google's keeps one for 600 s, which is the longest of the usual defaults.
+ */
+export const KEEP_ALIVE_TIMEOUT_MS = 620_000;
+
 export interface ListenAddress {
   /** Undefined for every interface. An IPv6 address has no brackets. */
   readonly host: string | undefined;

@@ -4,7 +4,7 @@ import { choice, duration, flag, path, requiredText, size, text } from '../schem
 
 const tls = refined(
   section('Serve HTTPS.', {
-    cert: path('PEM certificate chain. With `key`, the gateway serves HTTPS.'),
+    cert: path('PEM certificate chain. With `key`, the gateway serves HTTPS. Both are reloaded when they change.'),
     key: refined(path('PEM private key.'), (value, key) => {
       if (value.includes('-----BEGIN')) throw key.error('must be the path of a file, not the key itself');
       return value;

@@ -1,10 +1,9 @@
 import { once } from 'node:events';
-import { readFile } from 'node:fs/promises';
-import { createServer as createHttpServer, type RequestListener, type Server } from 'node:http';
-import { createServer as createHttpsServer } from 'node:https';
+import { createServer as createHttpServer, type RequestListener } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import type { Config, ListenAddress } from '@hermes/config';
+import { type Config, KEEP_ALIVE_TIMEOUT_MS, type ListenAddress, type Logger } from '@hermes/config';
 import { HermesError, messageOf } from '@hermes/core';
+import { createTlsServer } from './tls.ts';
 
 export interface Listening {
   readonly url: string;
@@ -23,16 +22,19 @@ const OPTIONS = {
   connectionsCheckingInterval: 1000,
   // An upload may take hours. A connection on which nothing moves is cut after IDLE_TIME.
   requestTimeout: 0,
-  // Longer than load balancers keep a connection, so that they never reuse one that we are closing.
-  keepAliveTimeout: 95_000,
+  keepAliveTimeout: KEEP_ALIVE_TIMEOUT_MS,
 };
 
 export async function listenOn(
-  { key, address, tls }: { key: string; address: ListenAddress; tls?: Config['server']['tls'] },
+  {
+    key,
+    address,
+    tls,
+  }: { key: string; address: ListenAddress; tls?: { files: Config['server']['tls']; logger: Logger } },
   listener: RequestListener,
 ): Promise<Listening> {
   let draining = false;
-  const server = tls?.cert ? await createTlsServer(tls) : createHttpServer(OPTIONS);
+  const server = tls?.files.cert ? await createTlsServer(tls.files, OPTIONS, tls.logger) : createHttpServer(OPTIONS);
   server.setTimeout(IDLE_TIME).on('request', (incoming, outgoing) => {
     if (draining) outgoing.shouldKeepAlive = false;
     listener(incoming, outgoing);
@@ -46,7 +48,7 @@ export async function listenOn(
   const { host = 'localhost' } = address;
   const shown = ['0.0.0.0', '::'].includes(host) ? 'localhost' : host.includes(':') ? `[${host}]` : host;
   return {
-    url: `${tls?.cert ? 'https' : 'http'}://${shown}:${(server.address() as AddressInfo).port}`,
+    url: `${tls?.files.cert ? 'https' : 'http'}://${shown}:${(server.address() as AddressInfo).port}`,
     async drain() {
       draining = true;
       const sweep = setInterval(() => server.closeIdleConnections(), 100);
@@ -56,17 +58,4 @@ export async function listenOn(
       clearTimeout(deadline);
     },
   };
-}
-
-async function createTlsServer(tls: Config['server']['tls']): Promise<Server> {
-  try {
-    return createHttpsServer({
-      ...OPTIONS,
-      cert: await readFile(tls.cert),
-      key: await readFile(tls.key),
-      handshakeTimeout: 15_000,
-    });
-  } catch (error) {
-    throw new HermesError(`Cannot use server.tls.cert and server.tls.key: ${messageOf(error)}`);
-  }
 }
