@@ -21,6 +21,7 @@ export * from './names/digest.ts';
 export * from './names/pattern.ts';
 export * from './names/place.ts';
 export * from './names/reference.ts';
+export * from './names/tag-likeness.ts';
 export * from './oci/archive.ts';
 export * from './oci/attachment.ts';
 export type { Annotations, Descriptor } from './oci/descriptor.ts';

@@ -1,5 +1,6 @@
 import {
   type AssessedFinding,
+  awaitsVerdict,
   type Breakdown,
   breakDown,
   type Changes,
@@ -76,7 +77,7 @@ export async function brief(
   const { packages, ...assessment } = contents;
   const changes = report && predecessor && diffReports(await loadContents(db, config, named(predecessor)), contents);
   const comparable = predecessor !== null && (await areComparable(db, predecessor, platform));
-  const isWaiting = report !== null && (platform.state === 'scanned' || platform.state === 'rescinded');
+  const isWaiting = report !== null && awaitsVerdict(platform.state);
   const isBehind = isWaiting && (await findBehind(db, [{ platform }])).length > 0;
   const manifest = await loadImageManifest(db, name, platform);
   // Content that is not an image is scanned under a config that hermes made up.

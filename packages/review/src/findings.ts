@@ -51,8 +51,7 @@ export async function assessFindings(
   reported: readonly Finding[],
 ): Promise<Assessment> {
   const { statements, vexProblem } = tryVexFiles(config.vex ?? []);
-  const subjects = statements.length === 0 ? [] : await loadVexSubjects(db, config, names, platform);
-  const { findings, hidden } = applyVex(statements, subjects, reported);
+  const { findings, hidden } = await hideFindings(db, config, statements, { names, platform }, reported);
   // The dates are read first, so that a new edition cannot vouch for the entries of the one before.
   const feeds = await loadFeedStatuses(db, config);
   const known = await loadExploitation(
@@ -61,6 +60,18 @@ export async function assessFindings(
   );
   const assessed = findings.map((each) => ({ ...each, knownExploitedSince: null, epss: null, ...known.get(each.id) }));
   return { findings: assessed, hidden, feeds, vexProblem };
+}
+
+/** Applies VEX statements to an image's findings. `names` means what it does in `loadAssessedFindings`. */
+export async function hideFindings(
+  db: Db,
+  config: AssessmentConfig,
+  statements: readonly VexStatement[],
+  { names = [], platform }: { names?: readonly ImageName[]; platform: AssessedImage },
+  findings: readonly Finding[],
+): Promise<ReturnType<typeof applyVex>> {
+  const subjects = statements.length === 0 ? [] : await loadVexSubjects(db, config, names, platform);
+  return applyVex(statements, subjects, findings);
 }
 
 export async function loadFeedStatuses(db: Db, { feeds }: AssessmentConfig): Promise<FeedStatuses> {

@@ -11,6 +11,7 @@ import {
 import {
   type Db,
   filterMarked,
+  hasMarks,
   isIdle,
   loadFindings,
   markFindings,
@@ -39,11 +40,12 @@ export async function loadUnaccepted(
   for (const predecessor of state === 'approved' ? [] : await findPredecessors(db, name, platform)) {
     inherited.push(...(await loadUnaccepted(db, config, predecessor.image, predecessor.platform)));
   }
-  const { findings } = await loadAssessedFindings(db, config, [], platform, reportId);
   // Break-glass can approve with no report, and then accepts nothing.
-  const decidedOn = verdictReportId === null ? [] : await loadFindings(db, verdictReportId);
-  const since = verdictReportId === null && state !== 'approved' ? [] : diffFindings(decidedOn, findings).added;
-  const added = new Set(since);
+  const isRescanned = reportId !== verdictReportId && (verdictReportId !== null || state === 'approved');
+  if (!isRescanned && inherited.length === 0 && !(await hasMarks(db, 'unaccepted', manifestId))) return [];
+  const { findings } = await loadAssessedFindings(db, config, [], platform, reportId);
+  const decidedOn = isRescanned && verdictReportId !== null ? await loadFindings(db, verdictReportId) : [];
+  const added = new Set(isRescanned ? diffFindings(decidedOn, findings).added : []);
   const keys = new Set([...inherited, ...(await filterMarked(db, 'unaccepted', manifestId, findings))].map(findingKey));
   return worstFirst(findings.filter((finding) => added.has(finding) || keys.has(findingKey(finding))));
 }

@@ -1,7 +1,7 @@
-import { type Digest, type ImageName, samePlatform } from '@hermes/core';
+import { type Digest, type ImageName, samePlatform, tagLikeness } from '@hermes/core';
 import {
   type Db,
-  loadApprovedDigests,
+  loadApprovals,
   loadPlatform,
   loadReport,
   loadTag,
@@ -20,6 +20,7 @@ export interface NamedPlatform {
 
 // Anyone can copy a manifest into any number of repositories.
 const MAX_NAMES = 20;
+const MAX_TRIED = 20;
 
 /** Break-glass is given in haste and for a day, so such an image is no measure for another. */
 function precedes(other: StoredPlatform, platform: StoredPlatform): boolean {
@@ -32,7 +33,10 @@ async function findPinned(db: Db, name: ImageName, platform: StoredPlatform): Pr
   return pin?.platforms.find((other) => precedes(other, platform) && samePlatform(other, platform)) ?? null;
 }
 
-/** The approved image that this one would succeed: the tag's pin, or the repository's last approval for the platform. */
+/**
+ * The approved image that this one would succeed: the tag's pin, or else the repository's approval for the platform under
+ * the nearest tag. Of several as near, it is the latest.
+ */
 export async function findPredecessor(
   db: Db,
   name: ImageName,
@@ -40,7 +44,12 @@ export async function findPredecessor(
 ): Promise<StoredPlatform | null> {
   const pinned = await findPinned(db, name, platform);
   if (pinned !== null) return pinned;
-  for (const digest of await loadApprovedDigests(db, name, platform.declared)) {
+  const { tag } = name;
+  const approvals = (await loadApprovals(db, name, platform.declared)).map(({ digest, tags }) => ({
+    digest,
+    likeness: tag === null ? 0 : Math.max(0, ...tags.map((each) => tagLikeness(tag, each))),
+  }));
+  for (const { digest } of approvals.sort((a, b) => b.likeness - a.likeness).slice(0, MAX_TRIED)) {
     const other = await loadPlatform(db, digest);
     if (other !== null && precedes(other, platform) && samePlatform(other, { ...platform, claimed: null }))
       return other;

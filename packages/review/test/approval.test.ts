@@ -1,8 +1,9 @@
 import { parseCacheLocation, parseExpiry } from '@hermes/core';
+import { storeFeed } from '@hermes/db';
 import { buildIndex } from '@hermes/testkit';
 import { expect, test } from 'vitest';
 import { grantApproval, planApproval } from '../src/index.ts';
-import { amd64, arm64, startReview } from './setup.ts';
+import { amd64, arm64, reportOf, startReview } from './setup.ts';
 
 const NAME = 'app:1';
 const END = new Date('2999-01-31T00:00Z');
@@ -86,6 +87,20 @@ test('a renewal does not clear a flag that came while the reviewer was reading',
   const planned = await plan(w, { expires: 'never' });
   await w.query('update manifests set flagged_at = now()');
   await expect(grantApproval(w.review, planned)).rejects.toThrow(/was flagged while/);
+});
+
+test.each([
+  ['CVE-1', 'scanned'],
+  ['CVE-2', 'approved'],
+])('when %s enters KEV while the reviewer reads of CVE-1, the image ends %s', async (id, state) => {
+  const w = await start('queued');
+  await w.scan(NAME, { report: reportOf(['CVE-1']) });
+  const planned = await plan(w);
+  await storeFeed(w.db, { name: 'kev', checksum: id, publishedAt: new Date(), entries: new Map([[id, new Date()]]) });
+  await grantApproval(w.review, planned).catch(({ message }) => expect(message).toMatch(/known to be exploited/));
+  expect((await w.platform(NAME)).state).toBe(state);
+  await grantApproval(w.review, await plan(w));
+  expect((await w.platform(NAME)).state).toBe('approved');
 });
 
 test('no platform is approved if one changed after it was shown', async () => {

@@ -124,12 +124,23 @@ test("another tag's approval does not move a clean pin unnoticed", async () => {
   await w.byPerson('app:debug', A);
   expect((await w.update('app:debug', A, 'app:stable')).state).toBe('scanned');
 
-  const { image, state } = await w.update('app:2', having([low, flaw('A')]));
+  expect((await w.update('app:2', A)).state).toBe('scanned');
+  const { image, state } = await w.update('app:nightly', having([low, flaw('A')]));
   expect(state).toBe('approved');
   w.push('app:stable', image);
   await w.observe('app:stable');
   expect(await w.decide('app:stable')).toMatchObject({ digest: image.digest, flaggedAt: expect.any(Date) });
   expect(await w.events('new_findings')).toMatchObject([{ details: { findings: [{ id: 'A' }] } }]);
+});
+
+test('a new tag is held to its own variant and line of versions, whatever was approved last', async () => {
+  const w = await start(rule());
+  await w.byPerson('app:15.1', having());
+  await w.byPerson('app:16.0', A);
+  await w.byPerson('app:15.1-debug', A);
+  const states = [];
+  for (const tag of ['15.2', '16.1', '15.2-debug']) states.push((await w.update(`app:${tag}`, A)).state);
+  expect(states).toEqual(['scanned', 'approved', 'approved']);
 });
 
 test('a rule accepts no finding that KEV lists', async () => {

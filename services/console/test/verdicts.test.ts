@@ -1,4 +1,4 @@
-import { loadTag, reportWorker } from '@hermes/db';
+import { loadTag, reportWorker, storeFeed } from '@hermes/db';
 import { createDatabase } from '@hermes/testkit/vitest';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { type Client, pageOf, signedIn } from './support/client.ts';
@@ -37,6 +37,17 @@ it('approves with a reason, an expiry and a copy in the cache', async () => {
   const expected = { state: 'approved', reason: 'one\ntwo', expiresAt: new Date('2999-01-31T00:00:00Z') };
   expect(await world.platformsOf(name)).toMatchObject([expected]);
   expect(world.registry.manifest('kept/registry.example/cached', manifest.digest)).toBeTruthy();
+});
+
+it('does not approve from a page that is older than an entry in KEV', async () => {
+  const { name, page } = await scanned('exploited');
+  const entries = new Map([[vulnerabilities(3)[0].VulnerabilityID, new Date()]]);
+  await storeFeed(world.db, { name: 'kev', checksum: 'new', publishedAt: new Date(), entries });
+  const refused = await client.press(page, 'Approve');
+  expect(await states(name)).toEqual(['scanned']);
+  expect(refused.text).toContain('catalogue of those changed');
+  await client.press(refused, 'Approve');
+  expect(await states(name)).toEqual(['approved']);
 });
 
 it('keeps the reason and the expiry through a renewal that names neither', async () => {

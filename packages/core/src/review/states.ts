@@ -70,6 +70,11 @@ export function awaitsScan(state: State): boolean {
   return state === 'queued' || state === 'voided' || state === 'errored';
 }
 
+/** Whether an image in this state has been scanned, and waits for a person or a rule to decide. */
+export function awaitsVerdict(state: State): boolean {
+  return nextState(state, 'approve') !== null;
+}
+
 /** An approval ends at its expiry, whether or not anything has written that down yet. */
 export function stateAt(state: State, expiresAt: Date | null, now: number): State {
   return state === 'approved' && expiresAt !== null && expiresAt.getTime() <= now ? 'rescinded' : state;

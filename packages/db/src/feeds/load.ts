@@ -13,6 +13,12 @@ export async function loadFeeds(db: Db): Promise<StoredFeed[]> {
   return (await sql<StoredFeed>`select name, published_at as "publishedAt", error from feeds`.execute(db)).rows;
 }
 
+/** Differs for each edition of the KEV catalogue, and while there is none. */
+export async function loadKevEdition(db: Db): Promise<string> {
+  const { rows } = await sql<{ checksum: string | null }>`select checksum from feeds where name = 'kev'`.execute(db);
+  return rows[0]?.checksum ?? 'none';
+}
+
 /** What the feeds say of each of these advisories, under the id as it was given. */
 export async function loadExploitation(db: Db, ids: readonly string[]): Promise<Map<string, Exploitation>> {
   const { rows } = await sql<Exploitation & { id: string }>`

@@ -22,6 +22,12 @@ export async function markFindings(
     on conflict do nothing`.execute(tx);
 }
 
+export async function hasMarks(db: Db, mark: Mark, manifestId: number): Promise<boolean> {
+  const { rows } =
+    await sql`select from ${sql.table(`${mark}_findings`)} where manifest = ${manifestId} limit 1`.execute(db);
+  return rows.length > 0;
+}
+
 /** Those of `findings` that are so marked. */
 export async function filterMarked<Item extends Finding>(
   db: Db,

@@ -1,5 +1,6 @@
 import type { Config } from '@hermes/config';
 import {
+  awaitsVerdict,
   coveredNames,
   evaluatePolicy,
   type Finding,
@@ -49,18 +50,19 @@ export async function explainPolicy(
   const tried = config.policy.filter((_, at) =>
     ['decides', 'does_not_hold'].includes(result.explanations[at]?.result ?? ''),
   );
-  const isWaiting = platform.state === 'scanned' || platform.state === 'rescinded';
-  if (isWaiting && tried.some((rule) => subjectOf(rule).predecessorIsApart)) {
+  if (awaitsVerdict(platform.state) && tried.some((rule) => subjectOf(rule).predecessorIsApart)) {
     // No verdict is safe: a rule that would have decided, either way, may have been passed over.
     return {
-      ...{ rule: null, action: null, lookAgainAt: null, explanations: result.explanations, name: given },
-      ...{
-        effect: 'review',
-        summary: NOT_COMPARABLE,
-        lacksComparison: true,
-        grounds: NO_BASELINE.grounds,
-        overlooked: [],
-      },
+      rule: null,
+      action: null,
+      lookAgainAt: null,
+      explanations: result.explanations,
+      name: given,
+      effect: 'review',
+      summary: NOT_COMPARABLE,
+      lacksComparison: true,
+      grounds: NO_BASELINE.grounds,
+      overlooked: [],
     };
   }
   const { grounds } = result.rule === null ? NO_BASELINE : subjectOf(result.rule);
@@ -77,8 +79,12 @@ export async function explainPolicy(
   const [covered = given] = result.rule === null ? [] : coveredNames(result.rule, subjectOf(result.rule).names);
   return {
     ...result,
-    ...{ name: { ...covered, digest: platform.digest }, effect, summary: summary + proviso },
-    ...{ lacksComparison: false, grounds, overlooked },
+    name: { ...covered, digest: platform.digest },
+    effect,
+    summary: summary + proviso,
+    lacksComparison: false,
+    grounds,
+    overlooked,
   };
 }
 
@@ -114,7 +120,7 @@ function effectOf(
       : { effect: 'none', summary: `No rule would approve it now: it is served until ${expiresAt.toISOString()}.` };
   }
   if (state === 'rejected') return { effect: 'none', summary: 'It is rejected, and policy never lifts a rejection.' };
-  if (state !== 'scanned' && state !== 'rescinded') return { effect: 'none', summary: 'It has to be scanned first.' };
+  if (!awaitsVerdict(state)) return { effect: 'none', summary: 'It has to be scanned first.' };
 
   const deciding = rule ?? later;
   const review = (why: string): ReturnType<typeof effectOf> => ({

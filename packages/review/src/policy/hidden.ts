@@ -1,8 +1,7 @@
-import { applyVex, type VexStatement } from '@hermes/core';
+import type { VexStatement } from '@hermes/core';
 import { type Db, loadDigestsWith, loadFindings, loadPlatform, markFindings, type StoredPlatform } from '@hermes/db';
 import type { Review } from '../context.ts';
-import { type AssessmentConfig, loadAssessedFindings } from '../findings.ts';
-import { loadVexSubjects } from '../vex-subjects.ts';
+import { type AssessmentConfig, hideFindings, loadAssessedFindings } from '../findings.ts';
 
 /** Nobody accepted what these statements hide in approved images, so it must excuse no successor once it shows. */
 export async function markHidden(
@@ -15,8 +14,13 @@ export async function markHidden(
   )) {
     const platform = await loadPlatform(db, digest);
     if (platform?.state !== 'approved' || platform.reportId === null) continue;
-    const subjects = await loadVexSubjects(db, config, [], platform);
-    const { hidden } = applyVex(statements, subjects, await loadFindings(db, platform.reportId));
+    const { hidden } = await hideFindings(
+      db,
+      config,
+      statements,
+      { platform },
+      await loadFindings(db, platform.reportId),
+    );
     await markFindings(
       db,
       'overlooked',
@@ -28,6 +32,7 @@ export async function markHidden(
 
 /** A person has not accepted what their own VEX files hid from them, and no worker may ever read those files. */
 export async function markUnseen(tx: Db, config: AssessmentConfig, platform: StoredPlatform): Promise<void> {
+  if (!config.vex?.length) return;
   const { hidden } = await loadAssessedFindings(tx, config, [], platform, platform.reportId);
   const findings = hidden.map(({ finding }) => finding);
   await markFindings(tx, 'unaccepted', platform.manifestId, findings);

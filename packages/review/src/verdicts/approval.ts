@@ -7,15 +7,24 @@ import {
   isInCache,
   samePlace,
 } from '@hermes/core';
-import { loadDirectory, loadSightings, reviewTransaction, type StoredPlatform } from '@hermes/db';
+import {
+  type Db,
+  loadDirectory,
+  loadKevEdition,
+  loadSightings,
+  reviewTransaction,
+  type StoredPlatform,
+} from '@hermes/db';
 import { copyToCache } from '../cache/copy.ts';
 import { placeOfCopy } from '../cache/mount-source.ts';
 import type { Review } from '../context.ts';
 import { requirePlatform, requireSeenAt } from '../find.ts';
+import { loadAssessedFindings } from '../findings.ts';
 import { markUnseen } from '../policy/hidden.ts';
 import { isListed, openReadable } from '../upstream.ts';
 import {
   breakGlassTooLongError,
+  changedMeanwhileError,
   expiryOf,
   outlastsBreakGlass,
   refuseIfStale,
@@ -41,6 +50,8 @@ export interface ApprovalRequest {
   readonly root: Digest;
   readonly shown: readonly Shown[];
   readonly terms: ApprovalTerms;
+  /** The edition of the KEV catalogue that the reviewer was shown. By default, the one at the time of the plan. */
+  readonly kevEdition?: string | undefined;
 }
 
 /** What an approval does to one platform. */
@@ -91,7 +102,7 @@ export async function planApproval(review: Review, request: ApprovalRequest): Pr
     const copy = terms.cache !== null && !(await hasCopy(review, platform, terms.cache));
     if (verdict || copy) steps.push({ platform, verdict, copy });
   }
-  return { ...request, steps };
+  return { ...request, kevEdition: request.kevEdition ?? (await loadKevEdition(review.db)), steps };
 }
 
 /** Makes the copies first, so that a failed push approves nothing, and then gives all the verdicts or none. */
@@ -109,10 +120,23 @@ export async function grantApproval(review: Review, plan: ApprovalPlan, options:
       const seen = shown.find(({ digest }) => digest === platform.digest) ?? platform;
       // What a renewal keeps is read again under the lock, since another person may have renewed it meanwhile.
       const current = await requirePlatform(tx, { ...image, digest: platform.digest });
+      await refuseIfNewlyExploited(tx, plan, current);
       await applyVerdict(tx, verdictOn(review, plan, { flaggedAt: platform.flaggedAt, ...seen }, current));
       await markUnseen(tx, review.config, current);
     }
   });
+}
+
+/** Only an approved image is flagged when a finding enters KEV, so a waiting one would otherwise be accepted with it unseen. */
+async function refuseIfNewlyExploited(tx: Db, plan: ApprovalPlan, platform: StoredPlatform): Promise<void> {
+  if (plan.terms.breakGlass || plan.kevEdition === (await loadKevEdition(tx))) return;
+  const { findings } = await loadAssessedFindings(tx, {}, [], platform, platform.reportId);
+  if (findings.every(({ knownExploitedSince }) => knownExploitedSince === null)) return;
+  const name = { ...plan.image, digest: platform.digest };
+  throw changedMeanwhileError(
+    name,
+    "has findings that are known to be exploited, and CISA's catalogue of those changed",
+  );
 }
 
 /** The reason and the expiry that an approval keeps if it names none. A rule's and those of break-glass are not kept. */

@@ -1,4 +1,4 @@
-import { formatImage, HermesError, messageOf } from '@hermes/core';
+import { awaitsVerdict, formatImage, HermesError, messageOf } from '@hermes/core';
 import { type Jobs, type StoredPlatform, setReminder, type TakenJob } from '@hermes/db';
 import {
   applyPolicy,
@@ -57,7 +57,7 @@ export async function runScan(worker: Worker, job: TakenJob<'scan'>, signal: Abo
 async function refreshPredecessors(worker: Worker, image: PlatformName, signal: AbortSignal): Promise<void> {
   const { db, keeper, logger, scans } = worker;
   const platform = await requirePlatform(db, image);
-  if (platform.state !== 'scanned' && platform.state !== 'rescinded') return;
+  if (!awaitsVerdict(platform.state)) return;
   for (const other of await findPredecessors(db, image, platform)) {
     try {
       await scans.run(other.image.digest, async () => {

@@ -1,8 +1,10 @@
 import {
+  awaitsVerdict,
   formatImage,
   formatPlatform,
   type ImageName,
   policyWarnings,
+  STATES,
   type State,
   shortDigest,
   UsageError,
@@ -31,7 +33,7 @@ interface Tested extends Subject {
   readonly ifWaiting: PolicyExplanation | null;
 }
 
-const WAITING: readonly State[] = ['scanned', 'rescinded'];
+const WAITING: readonly State[] = STATES.filter(awaitsVerdict);
 
 export default class PolicyTest extends HermesCommand {
   static override summary = 'Explain what the policy would do, and change nothing.';

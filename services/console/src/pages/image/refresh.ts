@@ -1,11 +1,11 @@
-import type { Digest } from '@hermes/core';
+import { awaitsVerdict, type Digest } from '@hermes/core';
 import { loadPendingScans, loadPlatform, type StoredPlatform } from '@hermes/db';
 import { hasWorkerFor, type PlatformName, refreshForReview, requestRescan } from '@hermes/review';
 import type { Context } from '../../context.ts';
 import type { Subject } from './subject.ts';
 
 function awaitsDecision({ state, flaggedAt }: StoredPlatform): boolean {
-  return state === 'scanned' || state === 'rescinded' || (state === 'approved' && flaggedAt !== null);
+  return awaitsVerdict(state) || (state === 'approved' && flaggedAt !== null);
 }
 
 /**

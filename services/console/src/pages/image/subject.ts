@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { type Digest, type ImageName, isDigest } from '@hermes/core';
-import { type Db, loadPendingScans, type StoredPlatform, type StoredVersion } from '@hermes/db';
+import { type Db, loadKevEdition, loadPendingScans, type StoredPlatform, type StoredVersion } from '@hermes/db';
 import { findImage, type ResolvedImage, type StoredImage, usualPlatforms } from '@hermes/review';
 import type { Context } from '../../context.ts';
 import { imageLink, type Query } from '../../http/links.ts';
@@ -15,6 +15,8 @@ export interface Lookup {
   /** The list, and the place in it, from which the reviewer came. */
   readonly from: string;
   readonly scans: ReadonlyMap<Digest, 'running' | 'waiting'>;
+  /** Read before the findings are, so that it is never newer than what the page shows. */
+  readonly kevEdition: string;
   /** Differs whenever something changes that a verdict rests on. An open page compares it with its own. */
   readonly stamp: string;
 }
@@ -56,6 +58,7 @@ export async function lookUp(c: Context): Promise<Lookup> {
     wanted: asked.digest,
     from: textParam(c, 'from'),
     scans,
+    kevEdition: await loadKevEdition(db),
     stamp: createHash('sha256').update(JSON.stringify(standing)).digest('hex').slice(0, 16),
   };
 }

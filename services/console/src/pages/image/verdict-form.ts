@@ -1,4 +1,4 @@
-import { formatPlatform, nextState, type State } from '@hermes/core';
+import { awaitsVerdict, formatPlatform, type State } from '@hermes/core';
 import type { StoredPlatform } from '@hermes/db';
 import { keptTerms, needsScan, outlastsBreakGlass } from '@hermes/review';
 import type { Context } from '../../context.ts';
@@ -33,7 +33,7 @@ export async function verdictCard(c: Context, subject: Subject, refreshing: bool
   const approvable = isApprovable(platform);
   const content = html`
     <p class="shown">On ${digestLabel(platform.digest)}, ${formatPlatform(platform.platform)}, which is ${platform.state}.</p>
-    ${hiddenFields({ shown: encodeShown(platform), root: version.digest })}
+    ${hiddenFields({ shown: encodeShown(platform), root: version.digest, kev: subject.kevEdition })}
     ${IDLE_BUTTON}
     ${otherPlatforms(subject, form)}
     ${platform.state !== 'rejected' && reasonField(form.get('reason'), platform.digest)}
@@ -43,7 +43,7 @@ export async function verdictCard(c: Context, subject: Subject, refreshing: bool
 }
 
 function isApprovable({ state, reportId }: StoredPlatform): boolean {
-  return reportId !== null && (state === 'approved' || nextState(state, 'approve') !== null);
+  return reportId !== null && (state === 'approved' || awaitsVerdict(state));
 }
 
 /** Those in a like state may share the verdict. Unless it is a rejection, none does until it is ticked. */
