@@ -1,6 +1,6 @@
-import { HermesError } from '@hermes/core';
 import { Kysely, PostgresDialect, sql } from 'kysely';
 import { type DatabaseLocation, locateDatabase } from './connection/index.ts';
+import { codeOf } from './connection/explain.ts';
 import { JobSender } from './jobs/sender.ts';
 import { missingMigrations } from './migrations/names.ts';
 import { Pool, type PoolOptions } from './pool.ts';
@@ -20,14 +20,16 @@ export interface Database {
 }
 
 export interface OpenOptions extends Partial<PoolOptions> {
-  /** Whether to create the embedded database if there is none. Only `serve` does. */
+  /** Whether to create the embedded database if there is none. Only `serve` and `db restore` do. */
   readonly create?: boolean;
+  /** False leaves the schema as it is, for work that goes by the catalogue. */
+  readonly migrate?: boolean;
 }
 
 /** Finds the database, and migrates it if it is behind. */
 export async function openDatabase(
   settings: Parameters<typeof locateDatabase>[0],
-  { create = false, name = 'hermes', connections = 10, timeout = 120_000 }: OpenOptions = {},
+  { create = false, migrate = true, name = 'hermes', connections = 10, timeout = 120_000 }: OpenOptions = {},
 ): Promise<Database> {
   const location = await locateDatabase(settings, { create });
   const pool = new Pool(location, { name, connections, timeout });
@@ -38,7 +40,7 @@ export async function openDatabase(
     await location.release();
   };
   try {
-    const migrated = await migrateIfBehind(pool, location);
+    const migrated = migrate ? await migrateIfBehind(pool, location) : [];
     return {
       db: new Kysely<Schema>({ dialect: new PostgresDialect({ pool }) }),
       pool,
@@ -60,18 +62,9 @@ async function migrateIfBehind(pool: Pool, location: DatabaseLocation): Promise<
   );
   const missing = missingMigrations(applied, location.description);
   if (missing.length === 0) return missing;
-  const { migrate } = await import('./migrations/migrate.ts');
-  await migrate(location.options).catch((error: unknown) => {
-    if (codeOf(error) !== '42501') throw pool.explain(error);
-    throw new HermesError(
-      `${location.description} needs migrating, which this login may not do; run "hermes db migrate" as its owner`,
-    );
-  });
+  const { migrateOrExplain } = await import('./migrations/failure.ts');
+  await migrateOrExplain(pool, location);
   return missing;
-}
-
-function codeOf(error: unknown): unknown {
-  return error instanceof Error && 'code' in error ? error.code : undefined;
 }
 
 /** A transaction that changes states or pins. They take turns, and each begins with no overdue approval. */

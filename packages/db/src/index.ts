@@ -1,4 +1,5 @@
 export { DatabaseError } from './connection/index.ts';
+export { sharesSessions } from './connection/pooler.ts';
 export * from './console/history.ts';
 export * from './console/overview.ts';
 export * from './console/pending-scans.ts';
@@ -42,6 +43,7 @@ export type { Problem } from './ledger/problem.ts';
 export * from './ledger/verify.ts';
 export * from './listen.ts';
 export * from './login.ts';
+export { findStrayLock } from './migrations/schema-lock.ts';
 export * from './reports/grounds.ts';
 export * from './reports/load.ts';
 export * from './reports/store.ts';

@@ -1,13 +1,16 @@
 import type { Config } from '@hermes/config';
 import { formatDuration, messageOf } from '@hermes/core';
 import {
+  type Database,
   type Db,
+  findStrayLock,
   findWrongRights,
   type LiveWorker,
   loadLiveWorkers,
   loadLogin,
   loadQueueStats,
   openDatabase,
+  sharesSessions,
 } from '@hermes/db';
 import { checkFeeds } from './exploits.ts';
 import { broken, ok, type Result, warning } from './result.ts';
@@ -23,7 +26,8 @@ export interface DatabaseResults {
 
 export async function checkDatabase(config: Config): Promise<DatabaseResults> {
   try {
-    const { db, location, close } = await openDatabase(config, { name: 'hermes-cli', connections: 1, timeout: 10_000 });
+    const database = await openDatabase(config, { name: 'hermes-cli', connections: 1, timeout: 10_000 });
+    const { db, location, close } = database;
     try {
       const { name, mayDecide, mayStore } = await loadLogin(db);
       const rights = mayDecide
@@ -34,6 +38,7 @@ export async function checkDatabase(config: Config): Promise<DatabaseResults> {
       const workers = await loadLiveWorkers(db);
       const results = [
         ok('database', `${location.description}, as ${name}, which ${rights}`),
+        ...(await checkSessions(database)),
         ...(await findWrongRights(db)).map((fault) => warning('roles', fault, 'Then run "hermes db roles".')),
         ...checkWorkers(workers),
         ...(await checkQueues(db)),
@@ -49,6 +54,18 @@ export async function checkDatabase(config: Config): Promise<DatabaseResults> {
       : 'Run "hermes serve" first, as this user and with this configuration.';
     return { results: [broken('database', messageOf(error), fix)], workerScans: false };
   }
+}
+
+async function checkSessions(database: Database): Promise<Result[]> {
+  const results: Result[] = [];
+  if (await sharesSessions(database)) {
+    const detail = 'it is in transaction mode, where notifications are lost and the queries of a gateway fail';
+    const fix = 'Connect directly or in session mode: on Neon to the host without "-pooler", on Supabase to port 5432.';
+    results.push(broken('pooler', detail, fix));
+  }
+  const stray = await findStrayLock(database.db);
+  if (stray !== null) results.push(warning('migration lock', `${stray.fault}, so the next migration will fail`, stray.remedy));
+  return results;
 }
 
 function checkWorkers(workers: readonly LiveWorker[]): Result[] {

@@ -17,7 +17,7 @@ export class NotPrimaryError extends Error {
   readonly code = 'NOT_PRIMARY';
 }
 
-/** A pattern for an error's code, or for its message when it has none; and the cause, in which {message} is that message. */
+/** A pattern for an error's code, for its code and message, or for its message when it has no code; and the cause, in which {message} is that message. */
 type Causes = [pattern: RegExp, cause: string][];
 
 const OUTAGES: Causes = [
@@ -37,13 +37,28 @@ const OUTAGES: Causes = [
   [/^(57P03|53300)$/, 'it is not taking connections ({message})'],
   [/^25006$/, 'it is read-only ({message})'],
   [/^NOT_PRIMARY$/, '{message}'],
+  // Poolers and proxies give one code to all that they report.
+  [
+    /^(08P01|XX000) .*(_timeout|server (conn crashed|shutting down|login has been failing)|(cannot|couldn't) connect to|no more connections|max client)/i,
+    'its pooler or proxy has no connection to give ({message})',
+  ],
 ];
 
 const REFUSALS: Causes = [
   [/^28P01$/, 'the user or password is wrong or missing ({message})'],
+  [
+    /^(28000|08P01|XX000) .*(no encryption|SSL off|SSL (connection is )?required|connection is insecure)/,
+    'it refused a login without TLS ({message}). Set sslmode, best to verify-full',
+  ],
   [/^28000$/, 'it refused the login ({message})'],
   [/^3D000$/, 'it does not exist. Create it, or correct its name'],
   [/^42501$/, 'this login lacks a privilege ({message})'],
+  [
+    /^(42P05|26000)$/,
+    'a prepared statement went astray ({message}), as behind a pooler in transaction mode. Connect directly, or in session mode',
+  ],
+  [/^(08P01|XX000)$/, '{message}'],
+  [/^CHANNEL_BINDING$/, '{message}'],
   [/^53100$/, 'its disk is full'],
   [/^connect (EACCES|EPERM)$/, 'this user may not connect to it ({message})'],
   [/^SASL: /, 'the login failed ({message})'],
@@ -77,6 +92,12 @@ export function explainFailures(errors: ReadonlyMap<string, unknown>, descriptio
   return failure(description, all, new AggregateError(errors.values()));
 }
 
+/** Postgres's code for an error, also once that has been explained. */
+export function codeOf(error: unknown): unknown {
+  if (error instanceof DatabaseError) return codeOf(error.cause);
+  return error instanceof Error && 'code' in error ? error.code : undefined;
+}
+
 interface Cause {
   readonly outage: boolean;
   readonly text: string;
@@ -92,7 +113,7 @@ function causeOf(error: unknown): Cause | null {
   if (!(first instanceof Error) || first instanceof HermesError) return null;
 
   const { code, syscall, message } = first as NodeJS.ErrnoException;
-  const signs = code ? [code, `${syscall} ${code}`] : [message];
+  const signs = code ? [code, `${syscall} ${code}`, `${code} ${message}`] : [message];
   const among = (causes: Causes): string | undefined =>
     causes.find(([pattern]) => signs.some((sign) => pattern.test(sign)))?.[1];
   const outage = among(OUTAGES);

@@ -12,7 +12,14 @@ export function locateExternal(settings: ExternalSettings): DatabaseLocation {
   const keywords = keywordsOf(settings);
   const { user = 'hermes', password = '', dbname = 'hermes', application_name, options, connect_timeout } = keywords;
   checkSessionAttrs(keywords.target_session_attrs ?? 'any');
+  oneOf('gssencmode', keywords.gssencmode, ['disable', 'prefer']);
+  const negotiation = oneOf('sslnegotiation', keywords.sslnegotiation, ['postgres', 'direct']);
+  const binding = oneOf('channel_binding', keywords.channel_binding, ['disable', 'prefer', 'require']);
   const servers = serversOf(keywords);
+  if ((binding === 'require' || negotiation === 'direct') && servers.some(({ ssl }) => !ssl)) {
+    const setting = binding === 'require' ? 'channel_binding=require' : 'sslnegotiation=direct';
+    throw new HermesError(`The database's ${setting} needs TLS, so neither sslmode=disable nor a Unix socket`);
+  }
   const login = clientOptions({
     ...(servers[0] as Server),
     user,
@@ -20,16 +27,25 @@ export function locateExternal(settings: ExternalSettings): DatabaseLocation {
     database: dbname,
     ...(application_name && { application_name }),
     ...(options && { options }),
+    sslnegotiation: negotiation,
+    enableChannelBinding: binding !== 'disable',
     ...(connect_timeout && {
       connectionTimeoutMillis: wholeNumber('connect_timeout', connect_timeout, 0, 86_400) * 1000,
     }),
   });
   return {
-    ...connectingTo(login, servers),
+    ...connectingTo(login, servers, { mustBind: binding === 'require' }),
     description: `the database ${dbname} at ${servers.map(formatServer).join(',')}`,
     embedded: false,
     release: async () => {},
   };
+}
+
+/** The first choice is the default. */
+function oneOf<Choice extends string>(name: string, value: string | undefined, choices: readonly Choice[]): Choice {
+  const choice = choices.find((each) => each === (value ?? each));
+  if (choice === undefined) throw new HermesError(`The database's ${name} must be one of: ${choices.join(', ')}`);
+  return choice;
 }
 
 function checkSessionAttrs(value: string): void {
@@ -68,8 +84,9 @@ function keywordsOf({ url, name, ca_file, port, host, user, password, sslmode }:
   const set = Object.entries({ ...keys, dbname: name, sslrootcert: ca_file }).filter(([, value]) => value);
   const fromUrl = url ? parseDatabaseUrl(url) : {};
   const keywords: Keywords = { ...Object.fromEntries(set), ...fromUrl };
-  // A URL that names a CA asks for TLS, as it does of libpq.
-  if (fromUrl.sslrootcert && !fromUrl.sslmode && (keywords.sslmode ?? 'disable') === 'disable') {
+  // A URL that names a CA or requires channel binding asks for TLS, as it does of libpq.
+  const impliesTls = fromUrl.sslrootcert || fromUrl.channel_binding === 'require';
+  if (impliesTls && !fromUrl.sslmode && (keywords.sslmode ?? 'disable') === 'disable') {
     keywords.sslmode = fromUrl.sslrootcert === 'system' ? 'verify-full' : 'require';
   }
   return keywords;

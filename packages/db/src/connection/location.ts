@@ -36,8 +36,9 @@ type Login = Required<Pick<pg.ClientConfig, 'host' | 'port' | 'user' | 'password
 export function connectingTo(
   options: pg.ClientConfig,
   servers: readonly Server[],
+  { mustBind = false } = {},
 ): Pick<DatabaseLocation, 'options' | 'primary'> {
-  const primary = new Primary(servers);
+  const primary = new Primary(servers, { mustBind });
   return { options: { ...options, Client: primary.Client }, primary };
 }
 

@@ -1,5 +1,6 @@
 import { callbackify } from 'node:util';
 import pg from 'pg';
+import { requireChannelBinding } from './channel-binding.ts';
 import { NotPrimaryError } from './explain.ts';
 
 export type Server = Required<Pick<pg.ClientConfig, 'host' | 'port' | 'ssl'>>;
@@ -24,7 +25,8 @@ export class Primary {
   /** Each open connection, and when its server started, which tells servers apart behind one name. */
   readonly #open = new Map<pg.Client, string>();
 
-  constructor(servers: readonly Server[]) {
+  /** `mustBind` is libpq's `channel_binding=require`. */
+  constructor(servers: readonly Server[], { mustBind = false } = {}) {
     this.servers = servers;
     const primary = this;
     this.Client = class extends pg.Client {
@@ -35,6 +37,7 @@ export class Primary {
         super({ ...config, password: config.password, ...primary.serverAt(primary.#turn) });
         // A broken connection fails its next query; unheard, its error would end the process.
         this.on('error', () => {});
+        if (mustBind) requireChannelBinding(this);
       }
 
       override connect(): Promise<pg.Client>;

@@ -10,11 +10,18 @@ const KEYWORDS = [
   'sslrootcert',
   'sslcert',
   'sslkey',
+  'sslnegotiation',
+  'channel_binding',
+  'gssencmode',
   'application_name',
   'connect_timeout',
   'options',
   'target_session_attrs',
 ] as const;
+
+// Hosts print these for libpq's tuning, or for Prisma and other drivers. None bears on security or on which data is read.
+const IGNORED =
+  /^(keepalives(_idle|_interval|_count)?|tcp_user_timeout|fallback_application_name|client_encoding|pgbouncer|supa|connection_limit|pool_timeout|uselibpqcompat)$/;
 
 /** A connection's parameters, under libpq's names. */
 export type Keywords = Partial<Record<(typeof KEYWORDS)[number], string>>;
@@ -29,9 +36,12 @@ export function parseDatabaseUrl(url: string): Keywords {
   const parts = SHAPE.exec(url.trim())?.groups;
   if (!parts) throw malformed();
   const { servers = '', query = '', ...rest } = parts;
-  const parameters = query.split('&').filter(Boolean).map(splitParameter);
+  // `ssl=true` goes first, so that it never weakens an sslmode.
+  const given = query.split('&').toSorted((a, b) => Number(b === 'ssl=true') - Number(a === 'ssl=true'));
+  const parameters = given.filter(Boolean).map(splitParameter);
   const keywords: Keywords = {};
   for (const [name, value] of [...Object.entries({ ...rest, ...splitServers(servers) }), ...parameters]) {
+    if (IGNORED.test(name)) continue;
     const keyword = KEYWORDS.find((known) => known === name);
     if (!keyword) throw new HermesError(`db.url has a parameter that is not one of: ${KEYWORDS.join(', ')}`);
     if (value) keywords[keyword] = decode(value);
@@ -48,6 +58,8 @@ function splitServers(text: string): { host: string; port: string } {
 }
 
 function splitParameter(parameter: string): [string, string] {
+  // JDBC's spelling, which libpq takes too.
+  if (parameter === 'ssl=true') return ['sslmode', 'require'];
   const at = parameter.indexOf('=');
   if (at < 0) throw malformed();
   return [parameter.slice(0, at), parameter.slice(at + 1)];

@@ -1,4 +1,4 @@
-import type pg from 'pg';
+import { CompiledQuery, type Kysely } from 'kysely';
 import { PgBoss, type Queue } from 'pg-boss';
 import type { JobKind } from './kinds.ts';
 
@@ -14,10 +14,13 @@ const QUEUES: Readonly<Record<JobKind, Omit<Queue, 'name'>>> = {
   webhook: { ...WATCHED, retryLimit: 12, retryDelay: 5, retryBackoff: true, retryDelayMax: 4 * 3600 },
 };
 
-/** Creates or upgrades pg-boss's schema, and hermes's queues in it. */
-export async function installQueues(pool: pg.Pool): Promise<void> {
+// pg-boss wraps its scripts in a transaction with time-outs of its own. Its COMMIT would end the caller's.
+const OWN_TRANSACTION = /^\s*BEGIN;(?:\s*SET LOCAL [^;]*;)*(.*)COMMIT;\s*$/s;
+
+/** Creates or upgrades pg-boss's schema, and hermes's queues in it, as part of a transaction. */
+export async function installQueues(tx: Kysely<unknown>): Promise<void> {
   const boss = new PgBoss({
-    db: { executeSql: (text, values) => pool.query(text, values) },
+    db: { executeSql: (text, values) => tx.executeQuery(CompiledQuery.raw(text.replace(OWN_TRANSACTION, '$1'), values)) },
     supervise: false,
     schedule: false,
     registerInstance: false,

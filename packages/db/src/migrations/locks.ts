@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { HermesError } from '@hermes/core';
 import { type Kysely, sql } from 'kysely';
+import { codeOf } from '../connection/explain.ts';
 
 // Under Postgres's deadlock_timeout of a second, so that the migration gives way before a running gateway is made to.
 const ATTEMPT_MS = 400;
@@ -30,12 +31,12 @@ export async function lockTables(tx: Kysely<unknown>): Promise<void> {
       await sql`select set_config('statement_timeout', ${timeout}, true)`.execute(tx);
       return;
     } catch (error) {
-      if (!(error instanceof Error && 'code' in error && error.code === QUERY_CANCELED)) throw error;
+      if (codeOf(error) !== QUERY_CANCELED) throw error;
       await sql`rollback to locking`.execute(tx);
       await sleep(PAUSE_MS);
     }
   }
   throw new HermesError(
-    "the migration could not lock hermes's tables within a minute, and changed nothing; end the long transaction or backup that holds them",
+    "hermes's tables could not be locked within a minute, so nothing was changed; end the long transaction or backup that holds them",
   );
 }

@@ -1,5 +1,4 @@
 import { Kysely, PostgresDialect, sql } from 'kysely';
-import { type Migration, Migrator } from 'kysely/migration';
 import pg from 'pg';
 import { installQueues } from '../jobs/install.ts';
 import { renewGrants } from '../roles/grants.ts';
@@ -18,7 +17,8 @@ import { FINDINGS } from './0011-findings.ts';
 import { EXPLOITS } from './0012-exploits.ts';
 import { SEARCH } from './0013-search.ts';
 import { lockTables } from './locks.ts';
-import { MIGRATION_NAMES, type MigrationName } from './names.ts';
+import { MIGRATION_NAMES, type MigrationName, missingMigrations } from './names.ts';
+import { lockSchema } from './schema-lock.ts';
 
 const STATEMENTS: Readonly<Record<MigrationName, string>> = {
   '0001-images': IMAGES,
@@ -36,48 +36,50 @@ const STATEMENTS: Readonly<Record<MigrationName, string>> = {
   '0013-search': SEARCH,
 };
 
-/** Brings a database up to date, or to `target`. Any number of processes may do so at once. */
+// As Kysely's migrator made them for the first release. That migrator locks by session, which a pooler leaks.
+const BOOKKEEPING = `
+  create table migrations (name varchar(255) primary key, "timestamp" varchar(255) not null);
+  create table migrations_lock (id varchar(255) primary key, is_locked integer not null default 0);
+  insert into migrations_lock (id) values ('migration_lock')`;
+
+const LONGEST_STATEMENT_MS = 3_600_000;
+
+/** Brings a database up to date, or to `target`, in one transaction. Any number of processes may do so at once. */
 export async function migrate(connection: string | pg.ClientConfig, target?: MigrationName): Promise<void> {
   const options = typeof connection === 'string' ? { connectionString: connection } : connection;
-  const pool = new pg.Pool({ ...options, max: 3 });
+  const pool = new pg.Pool({ ...options, max: 1, query_timeout: LONGEST_STATEMENT_MS });
   pool.on('error', () => {});
   pool.on('connect', (client) => client.on('error', () => {}));
   const db = new Kysely<unknown>({ dialect: new PostgresDialect({ pool }) });
   try {
-    await db.connection().execute(async (holder) => {
-      // Held until the pool ends. It also covers the job queue's schema, which Kysely's own lock would not.
-      await sql`select pg_advisory_lock(7220451, 2)`.execute(holder);
-      await installQueues(pool);
-      const migrations = Object.fromEntries(MIGRATION_NAMES.map((name) => [name, migrationOf(name)]));
-      const migrator = new Migrator({
-        db,
-        provider: { getMigrations: async () => migrations },
-        migrationTableName: 'migrations',
-        migrationLockTableName: 'migrations_lock',
-      });
-      const { error, results = [] } = await (target === undefined
-        ? migrator.migrateToLatest()
-        : migrator.migrateTo(target));
-      if (error !== undefined) throw error;
-      // With no migration to run, pg-boss may still have changed its tables.
-      if (target === undefined && results.length === 0) await db.transaction().execute(renewGrants);
+    // Whoever gets the lock must see what its last holder did.
+    const transaction = db.transaction().setIsolationLevel('read committed');
+    await transaction.execute(async (tx) => {
+      await lockSchema(tx);
+      await applyMigrations(tx, target);
+      // In the same transaction, so that no role ever meets the new schema with its old rights.
+      if (target === undefined || target === MIGRATION_NAMES.at(-1)) await renewGrants(tx);
     });
   } finally {
     await db.destroy();
   }
 }
 
-function migrationOf(name: MigrationName): Migration {
-  return {
-    async up(db) {
-      // Functions that run with their owner's rights keep this path; pg_temp goes last so that no caller can shadow a table.
-      await sql`select set_config('search_path', quote_ident(current_schema()) || ', pg_temp', true)`.execute(db);
-      const unmask = name === '0008-gate' ? await findFalseAttestations(db) : null;
-      await lockTables(db);
-      await unmask?.();
-      await sql.raw(STATEMENTS[name]).execute(db);
-      // In the same transaction, so that no role ever meets the new schema with its old rights.
-      if (name === MIGRATION_NAMES.at(-1)) await renewGrants(db);
-    },
-  };
+/** Migrates the first schema on the search path, in a transaction that holds the schema's lock. */
+export async function applyMigrations(tx: Kysely<unknown>, target?: MigrationName): Promise<void> {
+  const { rows } = await sql`select where to_regclass('migrations') is not null`.execute(tx);
+  if (rows.length === 0) await sql.raw(BOOKKEEPING).execute(tx);
+  const applied = (await sql<{ name: string }>`select name from migrations`.execute(tx)).rows.map(({ name }) => name);
+  const missing = missingMigrations(applied, 'the database');
+  await installQueues(tx);
+  // Functions that run with their owner's rights keep this path; pg_temp goes last so that no caller can shadow a table.
+  await sql`select set_config('search_path', relnamespace::regnamespace || ', pg_temp', true)
+    from pg_class where oid = 'migrations'::regclass`.execute(tx);
+  for (const name of missing.filter((each) => target === undefined || each <= target)) {
+    const unmask = name === '0008-gate' ? await findFalseAttestations(tx) : null;
+    await lockTables(tx);
+    await unmask?.();
+    await sql.raw(STATEMENTS[name]).execute(tx);
+    await sql`insert into migrations values (${name}, ${new Date().toISOString()})`.execute(tx);
+  }
 }

@@ -1,8 +1,12 @@
 import { createHash, createHmac, pbkdf2Sync, randomBytes } from 'node:crypto';
-import { HermesError } from '@hermes/core';
+import { HermesError, messageOf } from '@hermes/core';
 import { sql } from 'kysely';
+import pg from 'pg';
+import { codeOf } from '../connection/explain.ts';
 import type { Db } from '../database.ts';
+import { lockSchema } from '../migrations/schema-lock.ts';
 import { grantRights } from './grants.ts';
+import { changeLogins, findsTables, type LoginChange } from './logins.ts';
 import { loginOf, ROLE_NAMES, type RoleName } from './rights.ts';
 import { findWrongRights } from './verify.ts';
 
@@ -15,34 +19,49 @@ const UNLIMITED_ROLES = [
   'pg_execute_server_program',
 ];
 
+// Neon says "only supports being given plaintext passwords", as it commits. Checks of a password's strength say the like.
+const WANTS_PLAIN_TEXT = /plain.?text|(hashed|encrypted) password/i;
+
 export interface RoleOutcome {
   readonly role: RoleName;
   readonly created: boolean;
   /** Null if it was left as it was. */
   readonly password: string | null;
+  /** False if the host takes no hash, and was sent the password itself. */
+  readonly hashed: boolean;
 }
 
+type PasswordFor = (role: RoleName, isNew: boolean) => string | null;
+
 /** Makes the logins that are missing and gives each its rights, all or nothing. `passwordFor` gives null to set none. */
-export function createRoles(
-  db: Db,
-  passwordFor: (role: RoleName, isNew: boolean) => string | null,
-): Promise<RoleOutcome[]> {
+export async function createRoles(db: Db, passwordFor: PasswordFor): Promise<RoleOutcome[]> {
+  try {
+    return await attempt(db, passwordFor, true).catch((error: unknown) =>
+      codeOf(error) && WANTS_PLAIN_TEXT.test(messageOf(error)) ? attempt(db, passwordFor, false) : Promise.reject(error),
+    );
+  } catch (cause) {
+    if (!(cause instanceof pg.DatabaseError)) throw cause;
+    throw new HermesError(`Postgres refused to make the roles, so nothing was changed: ${cause.message}`, { cause });
+  }
+}
+
+function attempt(db: Db, passwordFor: PasswordFor, hashed: boolean): Promise<RoleOutcome[]> {
   return db.transaction().execute(async (tx) => {
-    // The lock of the migrations, which renew the grants too.
-    await sql`select pg_advisory_xact_lock(7220451, 2)`.execute(tx);
+    // Migrations renew the grants too.
+    await lockSchema(tx);
     const { database, schema } = await requireOwner(tx, 'make the roles');
     const outcomes: RoleOutcome[] = [];
     for (const role of ROLE_NAMES) {
-      const login = sql.id(loginOf(role));
       const created = !(await existsHarmless(tx, loginOf(role)));
-      const password = passwordFor(role, created);
-      if (created) await sql`create role ${login} login`.execute(tx);
-      if (password !== null) await sql`alter role ${login} password ${sql.lit(scramVerifier(password))}`.execute(tx);
-      if (schema !== 'public') {
-        await sql`alter role ${login} in database ${sql.id(database)} set search_path = ${sql.id(schema)}`.execute(tx);
-      }
-      outcomes.push({ role, created, password });
+      outcomes.push({ role, created, password: passwordFor(role, created), hashed });
     }
+    const changes: LoginChange[] = [];
+    for (const { role, created, password } of outcomes) {
+      const login = loginOf(role);
+      const secret = password !== null && hashed ? scramVerifier(password) : password;
+      changes.push({ login, created, secret, schema: (await findsTables(tx, login, schema)) ? null : schema });
+    }
+    await changeLogins(tx, database, changes);
     await grantRights(tx, ROLE_NAMES);
     const faults = await findWrongRights(tx);
     if (faults.length > 0) {

@@ -8,10 +8,12 @@ import {
   type RoleName,
   TABLE_RIGHTS,
 } from './rights.ts';
+import { shutOutWebRoles } from './web-roles.ts';
 
 /** For a transaction at the latest schema: brings up to date the rights of each role that has any in this database. */
 export async function renewGrants<Tables>(tx: Kysely<Tables>): Promise<void> {
   await grantRights(tx, await loadRolesInUse(tx));
+  await shutOutWebRoles(tx);
 }
 
 export async function loadRolesInUse<Tables>(tx: Kysely<Tables>): Promise<RoleName[]> {

@@ -13,12 +13,12 @@ export interface Upgrade {
 
 /** Migrates the database, and even if that was not behind, renews the roles' rights and mends what a restore leaves. */
 export async function upgradeDatabase(settings: Parameters<typeof locateDatabase>[0]): Promise<Upgrade> {
-  const { migrate } = await import('../migrations/migrate.ts');
+  const { migrateOrExplain } = await import('../migrations/failure.ts');
   const database = await openDatabase(settings, { name: 'hermes-cli', connections: 1, timeout: 3_600_000 });
   try {
     const { db, location, pool, migrated } = database;
     await requireOwner(db, 'migrate');
-    await migrate(location.options).catch((error: unknown) => Promise.reject(pool.explain(error)));
+    await migrateOrExplain(pool, location);
     await db.transaction().execute(forgetForeignTransactions);
     return { description: location.description, version: MIGRATION_NAMES.at(-1) ?? '', applied: migrated };
   } finally {

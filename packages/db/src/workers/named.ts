@@ -1,22 +1,23 @@
 import { hash } from 'node:crypto';
 import { formatPlace, type Place } from '@hermes/core';
 import { sql } from 'kysely';
-import pg from 'pg';
 import type { Database, Db } from '../database.ts';
 
 // A command hands its scans to a worker, which must reach a host that the reviewer typed but that is not yet trusted.
 // The permission is an advisory lock, so it ends with the command's connection however the command ends.
+// It is held by a transaction: a pooler would keep a session's lock, and so the permission, for ever.
 
 function keyOf(place: Place): string {
   return hash('sha256', formatPlace(place), 'buffer').readBigInt64BE().toString();
 }
 
 /** Lets workers dial a repository's host for that repository, until the returned function is called. */
-export async function allowWorkersToDial({ pool }: Database, place: Place): Promise<() => Promise<void>> {
-  const client = new pg.Client(pool.options).on('error', () => {});
+export async function allowWorkersToDial({ pool, location }: Database, place: Place): Promise<() => Promise<void>> {
+  const client = new location.primary.Client(pool.options);
   try {
     await client.connect();
-    await client.query('select pg_advisory_lock_shared($1)', [keyOf(place)]);
+    await client.query(`begin isolation level read committed; set local idle_in_transaction_session_timeout = 0;
+      select pg_advisory_xact_lock_shared('${keyOf(place)}'::bigint)`);
   } catch (error) {
     await client.end();
     throw pool.explain(error);

@@ -9,7 +9,7 @@ import { Table } from '../../terminal/table.ts';
 export default class Roles extends HermesCommand {
   static override summary = 'Make the database logins for the gateway, the scanner, CI and reviewers.';
   static override description =
-    `Migrates the database, makes whichever of hermes_gateway, hermes_scanner, hermes_ci and hermes_reviewer is missing, and gives each exactly its rights. It then checks them, and if one is wrong it changes nothing and names the statement that mends it. Run it as the database's owner, with CREATEROLE. It can be run again at any time.
+    `Migrates the database, makes whichever of hermes_gateway, hermes_scanner, hermes_ci and hermes_reviewer is missing, and gives each exactly its rights. It then checks them, and if one is wrong it changes nothing and names the statement that mends it. Run it as the database's owner, who needs CREATEROLE to make a login or set its password. It can be run again at any time.
 
 A password comes from GATEWAY_DB_PASSWORD, SCANNER_DB_PASSWORD, CI_DB_PASSWORD or REVIEWER_DB_PASSWORD, or from the file that the same name with _FILE gives. Otherwise a login keeps its password, and a new one gets a random one, which is printed once.`;
   static override examples = [
@@ -62,6 +62,9 @@ A password comes from GATEWAY_DB_PASSWORD, SCANNER_DB_PASSWORD, CI_DB_PASSWORD o
       this.output.print(...new Table(['LOGIN', 'STATUS', 'PASSWORD']).lines(rows));
       if (roles.some(({ password }) => password))
         this.output.note('Store the passwords now: they are not shown again.');
+      if (outcomes.some(({ password, hashed }) => password !== null && !hashed)) {
+        this.output.warn('This host takes no hashed password, so it was sent the passwords themselves, and may log them.');
+      }
       return { roles };
     });
   }
