@@ -1,6 +1,6 @@
 import { Kysely, PostgresDialect, sql } from 'kysely';
-import { type DatabaseLocation, locateDatabase } from './connection/index.ts';
 import { codeOf } from './connection/explain.ts';
+import { type DatabaseLocation, locateDatabase } from './connection/index.ts';
 import { JobSender } from './jobs/sender.ts';
 import { missingMigrations } from './migrations/names.ts';
 import { Pool, type PoolOptions } from './pool.ts';

@@ -133,7 +133,7 @@ export async function runSession<Result>(
   }
 }
 
-function abortOnInterrupt(): AbortSignal {
+export function abortOnInterrupt(): AbortSignal {
   const controller = new AbortController();
   for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
     process.on(name, () => {

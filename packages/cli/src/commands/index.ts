@@ -7,8 +7,10 @@ export const COMMANDS: Readonly<Record<string, () => Promise<{ default: Command.
   check: () => import('./check.ts'),
   completion: () => import('./completion.ts'),
   console: () => import('./console.ts'),
+  'db:backup': () => import('./db/backup.ts'),
   'db:copy': () => import('./db/copy.ts'),
   'db:migrate': () => import('./db/migrate.ts'),
+  'db:restore': () => import('./db/restore.ts'),
   'db:roles': () => import('./db/roles.ts'),
   diff: () => import('./diff.ts'),
   doctor: () => import('./doctor.ts'),
@@ -34,6 +36,6 @@ export const COMMANDS: Readonly<Record<string, () => Promise<{ default: Command.
 /** What the help says of each first word that several commands share. */
 export const TOPICS: Readonly<Record<string, { description: string }>> = {
   audit: { description: 'Check the record for tampering.' },
-  db: { description: 'Migrate or copy the database, and make its roles.' },
+  db: { description: 'Back up, restore, migrate or copy the database, and make its roles.' },
   policy: { description: 'Try the policy out.' },
 };

@@ -64,7 +64,8 @@ async function checkSessions(database: Database): Promise<Result[]> {
     results.push(broken('pooler', detail, fix));
   }
   const stray = await findStrayLock(database.db);
-  if (stray !== null) results.push(warning('migration lock', `${stray.fault}, so the next migration will fail`, stray.remedy));
+  if (stray !== null)
+    results.push(warning('migration lock', `${stray.fault}, so the next migration will fail`, stray.remedy));
   return results;
 }
 

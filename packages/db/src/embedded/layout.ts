@@ -56,7 +56,7 @@ export function clusterExists({ cluster }: Layout): boolean {
   throw new HermesError(
     version
       ? `The embedded database in ${cluster} is in the format of Postgres ${version}, and this hermes runs Postgres ${MAJOR_VERSION}. ` +
-          'Use the hermes that created it, or dump it with that one and restore it into a new data_dir'
-      : `${cluster} has no PG_VERSION, so it is not a whole database. Restore it from a backup, or move it away to start afresh`,
+          'Use the hermes that created it, or run "hermes db backup" with that one and "hermes db restore" with a new data_dir'
+      : `${cluster} has no PG_VERSION, so it is not a whole database. Move it away, and then start afresh or run "hermes db restore"`,
   );
 }

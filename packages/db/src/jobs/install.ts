@@ -20,7 +20,9 @@ const OWN_TRANSACTION = /^\s*BEGIN;(?:\s*SET LOCAL [^;]*;)*(.*)COMMIT;\s*$/s;
 /** Creates or upgrades pg-boss's schema, and hermes's queues in it, as part of a transaction. */
 export async function installQueues(tx: Kysely<unknown>): Promise<void> {
   const boss = new PgBoss({
-    db: { executeSql: (text, values) => tx.executeQuery(CompiledQuery.raw(text.replace(OWN_TRANSACTION, '$1'), values)) },
+    db: {
+      executeSql: (text, values) => tx.executeQuery(CompiledQuery.raw(text.replace(OWN_TRANSACTION, '$1'), values)),
+    },
     supervise: false,
     schedule: false,
     registerInstance: false,

@@ -62,5 +62,8 @@ function adviceFor(standing: Standing): string[] {
     );
   }
   if (advice.length === 0) return [];
-  return [...advice, `If ${login} is not meant to own hermes's tables, first run "hermes db migrate" as the login that is.`];
+  return [
+    ...advice,
+    `If ${login} is not meant to own hermes's tables, first run "hermes db migrate" as the login that is.`,
+  ];
 }

@@ -14,7 +14,7 @@ const QUERY_CANCELED = '57014';
  * Takes every lock that a migration could need, all or none. Taken one by one as tables are altered, they would deadlock
  * with the queries of services that are still running. Gateways go on answering from memory, by `served_version`.
  */
-export async function lockTables(tx: Kysely<unknown>): Promise<void> {
+export async function lockTables<Tables>(tx: Kysely<Tables>): Promise<void> {
   const { rows } = await sql<{ tables: string | null; timeout: string }>`
     select string_agg(quote_ident(c.relname), ', ') as tables, current_setting('statement_timeout') as timeout
     from pg_class c join pg_class own on own.oid = to_regclass('manifests')

@@ -56,7 +56,7 @@ export async function migrate(connection: string | pg.ClientConfig, target?: Mig
     const transaction = db.transaction().setIsolationLevel('read committed');
     await transaction.execute(async (tx) => {
       await lockSchema(tx);
-      await applyMigrations(tx, target);
+      await applyMigrations(tx, { target, shared: true });
       // In the same transaction, so that no role ever meets the new schema with its old rights.
       if (target === undefined || target === MIGRATION_NAMES.at(-1)) await renewGrants(tx);
     });
@@ -65,8 +65,11 @@ export async function migrate(connection: string | pg.ClientConfig, target?: Mig
   }
 }
 
-/** Migrates the first schema on the search path, in a transaction that holds the schema's lock. */
-export async function applyMigrations(tx: Kysely<unknown>, target?: MigrationName): Promise<void> {
+/** Migrates the schema on the search path, under `lockSchema`. One that is not `shared` is seen by this transaction alone. */
+export async function applyMigrations(
+  tx: Kysely<unknown>,
+  { target, shared }: { target: MigrationName | undefined; shared: boolean },
+): Promise<void> {
   const { rows } = await sql`select where to_regclass('migrations') is not null`.execute(tx);
   if (rows.length === 0) await sql.raw(BOOKKEEPING).execute(tx);
   const applied = (await sql<{ name: string }>`select name from migrations`.execute(tx)).rows.map(({ name }) => name);
@@ -77,7 +80,7 @@ export async function applyMigrations(tx: Kysely<unknown>, target?: MigrationNam
     from pg_class where oid = 'migrations'::regclass`.execute(tx);
   for (const name of missing.filter((each) => target === undefined || each <= target)) {
     const unmask = name === '0008-gate' ? await findFalseAttestations(tx) : null;
-    await lockTables(tx);
+    if (shared) await lockTables(tx);
     await unmask?.();
     await sql.raw(STATEMENTS[name]).execute(tx);
     await sql`insert into migrations values (${name}, ${new Date().toISOString()})`.execute(tx);

@@ -37,7 +37,9 @@ type PasswordFor = (role: RoleName, isNew: boolean) => string | null;
 export async function createRoles(db: Db, passwordFor: PasswordFor): Promise<RoleOutcome[]> {
   try {
     return await attempt(db, passwordFor, true).catch((error: unknown) =>
-      codeOf(error) && WANTS_PLAIN_TEXT.test(messageOf(error)) ? attempt(db, passwordFor, false) : Promise.reject(error),
+      codeOf(error) && WANTS_PLAIN_TEXT.test(messageOf(error))
+        ? attempt(db, passwordFor, false)
+        : Promise.reject(error),
     );
   } catch (cause) {
     if (!(cause instanceof pg.DatabaseError)) throw cause;

@@ -37,5 +37,7 @@ export async function forgetForeignTransactions(tx: Db): Promise<void> {
     await sql`update events set tx = '3' where ${foreign}`.execute(tx);
     await sql`alter table events enable trigger no_update`.execute(tx);
   }
-  await sql`update served_version set version = version + 1, raised_by = null`.execute(tx);
+  // By the clock, as the triggers do, so that it is above any number that a gateway remembers.
+  await sql`update served_version set raised_by = null,
+    version = greatest(version + 1, (extract(epoch from clock_timestamp()) * 1000000)::bigint)`.execute(tx);
 }

@@ -1,3 +1,6 @@
+import { once } from 'node:events';
+import { createServer } from 'node:net';
+import { TLSSocket } from 'node:tls';
 import { createCertificates, startPostgres } from '@hermes/testkit';
 import pg from 'pg';
 import { afterAll, describe, expect, it } from 'vitest';
@@ -38,6 +41,49 @@ it('takes a CA in a URL as a request for TLS', async () => {
   const url = `${server.url}?sslrootcert=`;
   expect(await attempt({ url: url + right.caFile, sslmode: 'disable' })).toEqual({ ssl: true });
   expect(await attempt({ url: `${url}system`, sslmode: 'disable' })).toMatchObject(UNTRUSTED);
+});
+
+describe('channel_binding', () => {
+  it.each([
+    ['channel_binding=require', true],
+    ['channel_binding=require&sslmode=require&sslnegotiation=direct', true],
+    ['channel_binding=prefer&sslmode=require', true],
+    ['channel_binding=prefer', false],
+    ['channel_binding=disable&sslmode=require', true],
+  ])('connects with %s', async (query, ssl) => {
+    const pool = new pg.Pool((await locate({ url: `${server.url}?${query}` })).options);
+    const { rows } = await pool
+      .query('SELECT ssl FROM pg_stat_ssl WHERE pid = pg_backend_pid()')
+      .finally(() => pool.end());
+    expect(rows).toEqual([{ ssl }]);
+  });
+
+  const request = (kind, rest = '') => Buffer.from([82, 0, 0, 0, 8 + rest.length, 0, 0, 0, kind, ...Buffer.from(rest)]);
+  it.each([
+    ['asked for the password itself', request(3)],
+    ['asked for an MD5 login', request(5, 'salt')],
+    ['does not offer it', request(10, 'SCRAM-SHA-256\0\0')],
+    ['let hermes in without it', Buffer.concat([request(0), Buffer.from('Z\0\0\0\x05I')])],
+  ])('when required, tells nothing to a server that %s', async (cause, answer) => {
+    const heard = Promise.withResolvers();
+    const impostor = createServer((socket) =>
+      socket.once('data', () => {
+        socket.write('S');
+        const secure = new TLSSocket(socket, { isServer: true, cert: wrong.cert, key: wrong.key });
+        const messages = [];
+        secure.on('data', (chunk) => messages.push(chunk) === 1 && secure.write(answer));
+        secure.on('error', () => {}).on('close', () => heard.resolve(messages.slice(1)));
+      }),
+    );
+    await once(impostor.listen(0, '127.0.0.1'), 'listening');
+    const { primary, options } = await locate({
+      url: `postgres://u:p@127.0.0.1:${impostor.address().port}/n?channel_binding=require`,
+    });
+    const error = await new primary.Client(options).connect().catch((thrown) => explainDatabaseError(thrown, 'it'));
+    impostor.close();
+    expect(error).toMatchObject(failure(false, cause));
+    expect(await heard.promise).toEqual([]);
+  });
 });
 
 describe('an outage', () => {

@@ -36,6 +36,17 @@ describe('db.url', () => {
     ['postgresql://a%40b:p%2F+:@x@[::1]:6432/n%20m', { user: 'a@b', password: 'p/+:@x', host: '::1', database: 'n m' }],
     ['postgres://u@/n?host=/run/pg&sslmode=require', { host: '/run/pg', port: 5432, ssl: false, password: 'key' }],
     ['postgres://%2Frun%2Fpg/n?port=7&user=u&options=-c%20a=b', { host: '/run/pg', port: 7, options: '-c a=b' }],
+    [
+      'postgresql://neondb_owner:p@ep-a-1.neon.test/neondb?sslmode=require&channel_binding=require&options=endpoint%3Dep-a-1',
+      { ssl: { rejectUnauthorized: false }, enableChannelBinding: true, options: 'endpoint=ep-a-1' },
+    ],
+    [
+      'postgres://postgres.ref:p@pooler.supabase.test:5432/postgres?sslmode=require&supa=base-pooler.x&pgbouncer=true',
+      { user: 'postgres.ref', database: 'postgres' },
+    ],
+    ['postgres://admin@srv:p@srv.azure.test/n?ssl=true', { user: 'admin@srv', ssl: { rejectUnauthorized: false } }],
+    ['postgres://h/n?sslmode=verify-full&ssl=true&keepalives=1', { ssl: { rejectUnauthorized: true } }],
+    ['postgresql://u:p@/n?host=/cloudsql/project:region:one', { host: '/cloudsql/project:region:one' }],
   ])('reads %s', async (url, options) => {
     expect((await locate({ url, password: 'key' })).options).toMatchObject(options);
   });
@@ -61,7 +72,11 @@ describe('db.url', () => {
     ['postgres://u:s3cret@h/n?target_session_attrs=read-only', 'asks for a standby'],
     ['postgres://u:s3cret@h/n?target_session_attrs=s3cret', 'must be one of: any, read-write, primary'],
     ['postgres://u:s3cret@h:70000/n', 'port must be a whole number'],
-    ['postgres://u:s3cret@h/n?ssl=true', 'parameter that is not one of'],
+    ['postgres://u:s3cret@h/n?schema=other', 'parameter that is not one of'],
+    ['postgres://u:s3cret@h/n?channel_binding=s3cret', 'channel_binding must be one of'],
+    ['postgres://u:s3cret@h/n?channel_binding=require&sslmode=disable', 'channel_binding=require needs TLS'],
+    ['postgres://u:s3cret@h/n?sslnegotiation=direct', 'sslnegotiation=direct needs TLS'],
+    ['postgres://u:s3cret@h/n?gssencmode=require', 'gssencmode must be one of'],
     ['postgres://u:s3cret@h/n?sslmode=prefer', 'sslmode must be one of'],
     ['postgres://u:s3cret@h/n?sslmode=verify-ca', 'set db.ca_file'],
     ['postgres://u:s3cret@h/n?sslmode=require&sslrootcert=system', 'use verify-full'],

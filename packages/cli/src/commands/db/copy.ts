@@ -3,8 +3,7 @@ import { HermesError, UsageError } from '@hermes/core';
 import { copyDatabase, loadConnectedServices, openDatabase, verifyLedger } from '@hermes/db';
 import { Flags } from '@oclif/core';
 import { HermesCommand } from '../../base/command.ts';
-
-const NO_HURRY = 24 * 3_600_000;
+import { describeRows, FOR_TRANSFER } from '../../base/transfer.ts';
 
 export default class Copy extends HermesCommand {
   static override summary = 'Copy the database into an empty one on another Postgres.';
@@ -17,7 +16,7 @@ export default class Copy extends HermesCommand {
       helpValue: 'PATH',
       required: true,
     }),
-    live: Flags.boolean({ summary: 'Copy although hermes is running, as for a backup. Later verdicts are not in it.' }),
+    live: Flags.boolean({ summary: 'Copy although hermes is running. Later verdicts are not in it.' }),
   };
 
   protected async execute(): Promise<object> {
@@ -25,8 +24,7 @@ export default class Copy extends HermesCommand {
     const to = flags.to === '' ? null : await loadConfig({ path: flags.to, env: {} });
     if (!to?.db) throw new UsageError('--to needs a configuration file with a db section');
 
-    const options = { name: 'hermes-cli', connections: 1, timeout: NO_HURRY };
-    const source = await openDatabase(await loadConfig({ path: flags.config }), options);
+    const source = await openDatabase(await loadConfig({ path: flags.config }), FOR_TRANSFER);
     await using closing = new AsyncDisposableStack();
     closing.defer(() => source.close());
     const running = flags.live ? [] : await loadConnectedServices(source.db);
@@ -35,14 +33,11 @@ export default class Copy extends HermesCommand {
         `${source.location.description} is in use by ${running.join(', ')}, so a verdict could be left behind; stop hermes first, or add --live`,
       );
     }
-    const target = closing.adopt(await openDatabase(to, options), (database) => database.close());
+    const target = closing.adopt(await openDatabase(to, FOR_TRANSFER), (database) => database.close());
     const route = `${source.location.description} to ${target.location.description}`;
     const rows = await this.output.during(`Copying ${route}`, () => copyDatabase(source, target));
     const { head, problemCount } = await verifyLedger(target.db);
-    this.output.print(
-      `Copied ${rows.manifests} manifests, ${rows.reports} reports and ${rows.events} events.`,
-      `Head: ${head ?? 'none'}`,
-    );
+    this.output.print(`Copied ${describeRows(rows)}.`, `Head: ${head ?? 'none'}`);
     if (problemCount > 0) this.output.warn('The copy does not pass an audit. For the causes: hermes audit verify');
     return { rows, head, intact: problemCount === 0 };
   }

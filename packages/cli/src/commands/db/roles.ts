@@ -63,7 +63,9 @@ A password comes from GATEWAY_DB_PASSWORD, SCANNER_DB_PASSWORD, CI_DB_PASSWORD o
       if (roles.some(({ password }) => password))
         this.output.note('Store the passwords now: they are not shown again.');
       if (outcomes.some(({ password, hashed }) => password !== null && !hashed)) {
-        this.output.warn('This host takes no hashed password, so it was sent the passwords themselves, and may log them.');
+        this.output.warn(
+          'This host takes no hashed password, so it was sent the passwords themselves, and may log them.',
+        );
       }
       return { roles };
     });
