@@ -73,15 +73,19 @@ export async function brief(
   const report = platform.reportId === null ? null : await loadReport(db, platform.reportId);
   const predecessor = await findPredecessor(db, name, platform);
   const named = (of: StoredPlatform): NamedPlatform => ({ image: { ...name, digest: of.digest }, platform: of });
-  const contents = await loadContents(db, config, named(platform));
+  const [contents, before, imageConfig, unaccepted] = await Promise.all([
+    loadContents(db, config, named(platform)),
+    report && predecessor && loadContents(db, config, named(predecessor)),
+    // Content that is not an image is scanned under a config that hermes made up.
+    report && platform.declared && loadImageConfig(db, report.id),
+    loadUnaccepted(db, config, name, platform),
+  ]);
   const { packages, ...assessment } = contents;
-  const changes = report && predecessor && diffReports(await loadContents(db, config, named(predecessor)), contents);
+  const changes = before && diffReports(before, contents);
   const comparable = predecessor !== null && (await areComparable(db, predecessor, platform));
   const isWaiting = report !== null && awaitsVerdict(platform.state);
   const isBehind = isWaiting && (await findBehind(db, [{ platform }])).length > 0;
   const manifest = await loadImageManifest(db, name, platform);
-  // Content that is not an image is scanned under a config that hermes made up.
-  const imageConfig = report && platform.declared && (await loadImageConfig(db, report.id));
   const base = imageConfig && (await findBase(db, name, imageConfig));
   const added = comparable && changes ? new Set(changes.findings.added) : null;
   return {
@@ -97,7 +101,7 @@ export async function brief(
     licences: countLicences(packages),
     difference: comparable ? changes : null,
     packageChanges: changes?.packages ?? null,
-    unaccepted: await loadUnaccepted(db, config, name, platform),
+    unaccepted,
     idle: await isIdle(db, platform.manifestId),
     warnings: [
       ...(report ? reportWarnings(report) : []),

@@ -98,7 +98,9 @@ function latestFix(findings: readonly [Finding, ...Finding[]]): string {
     return above.reduce((least, fix) => (isBefore(fix, least) ? fix : least), above[0] ?? listed.join(' or '));
   };
   let latest: string[] = [];
-  for (const fix of new Set(findings.map(nearest))) {
+  // Thousands of the kernel's advisories share a few fixes.
+  const distinct = new Map(findings.map((each) => [`${each.version}\0${each.fixedVersion}`, each]));
+  for (const fix of new Set([...distinct.values()].map(nearest))) {
     if (!latest.some((other) => isBefore(fix, other))) latest = [...latest.filter((each) => !isBefore(each, fix)), fix];
   }
   return latest.join(', ');
