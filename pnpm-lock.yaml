@@ -302,6 +302,9 @@ importers:
       undici:
         specifier: ^8.14.1
         version: 8.14.1
+      yaml:
+        specifier: ^2.9.1
+        version: 2.9.1
     devDependencies:
       '@hermes/testkit':
         specifier: workspace:*
@@ -312,6 +315,9 @@ importers:
       '@types/tar-stream':
         specifier: ^3.1.4
         version: 3.1.5
+      ssh2:
+        specifier: ^1.17.0
+        version: 1.17.0
       standardwebhooks:
         specifier: ^1.4.2
         version: 1.4.2

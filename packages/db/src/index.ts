@@ -35,6 +35,7 @@ export * from './images/stubs.ts';
 export * from './images/tags.ts';
 export * from './images/trust.ts';
 export * from './images/update-manifest.ts';
+export * from './jobs/awaiting-java.ts';
 export * from './jobs/kinds.ts';
 export * from './jobs/stats.ts';
 export * from './jobs/taker.ts';

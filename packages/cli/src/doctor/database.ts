@@ -14,7 +14,7 @@ import {
 } from '@hermes/db';
 import { checkFeeds } from './exploits.ts';
 import { broken, ok, type Result, warning } from './result.ts';
-import { checkAge } from './trivy.ts';
+import { checkAge, checkScansAwaitingJava } from './trivy.ts';
 
 const LONG_WAIT_MINUTES = 30;
 
@@ -42,6 +42,7 @@ export async function checkDatabase(config: Config): Promise<DatabaseResults> {
         ...(await findWrongRights(db)).map((fault) => warning('roles', fault, 'Then run "hermes db roles".')),
         ...checkWorkers(workers),
         ...(await checkQueues(db)),
+        ...(await checkScansAwaitingJava(db)),
         ...(await checkFeeds(db, config)),
       ];
       return { results, workerScans: workers.some(({ problem }) => problem === null) };

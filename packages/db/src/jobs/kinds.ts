@@ -21,6 +21,8 @@ export interface Jobs {
     readonly lifts?: number;
     /** Bring its report up to date, from the package list if that will do. */
     readonly rescan?: boolean;
+    /** The image holds a jar, and the job was put off until a worker has trivy's Java database. */
+    readonly awaitsJava?: boolean;
   };
   convert: Waitable & { readonly report: number; readonly format: ReportFormat; readonly template?: string };
   /** `target` is a hash that tells the configured webhooks apart: their URLs are secrets. */

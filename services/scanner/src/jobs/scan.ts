@@ -11,14 +11,20 @@ import {
 import { rescan, rescanPlatform } from '../scan/rescan.ts';
 import { isImageFailure, scanIfNeeded, storeFailure } from '../scan/scan-platform.ts';
 import { isPassing } from '../scan/sources.ts';
+import { JavaDatabaseError } from '../trivy/errors.ts';
 import type { Trivy } from '../trivy/index.ts';
 import type { Ending, Worker } from '../worker/worker.ts';
 import { answer, delayAfter } from './answer.ts';
+
+// The job is brought forward when the Java database arrives, so this only has to be long.
+const JAVA_WAIT = 3_600_000;
 
 export async function runScan(worker: Worker, job: TakenJob<'scan'>, signal: AbortSignal): Promise<Ending<'scan'>> {
   const { db, config, keeper, logger, scans } = worker;
   const { image, actor } = job.data;
   const review = { ...worker, actor: actor ?? worker.actor };
+  // This worker would only download the image again, to stop at the same jar.
+  if (job.data.awaitsJava && !(await keeper.hasJavaDatabase())) return { later: job.data, delay: JAVA_WAIT };
   let before: StoredPlatform | undefined;
   let currentReport: number | null;
   try {
@@ -34,11 +40,16 @@ export async function runScan(worker: Worker, job: TakenJob<'scan'>, signal: Abo
     if (before !== undefined && isNews(job, before, error)) {
       await storeFailure(review, image, before, error, job.data.rescan);
       const cause = error instanceof HermesError ? error.message : error;
-      logger.warn({ image: formatImage(image), error: cause }, 'a scan failed');
+      logger.warn(
+        { image: formatImage(image), error: cause },
+        error instanceof JavaDatabaseError ? 'a scan waits for the Java database' : 'a scan failed',
+      );
     }
     await answer(db, job.data, { error });
+    const later = { image, force: false, actor: null, rescan: true };
+    if (error instanceof JavaDatabaseError) return { later: { ...later, awaitsJava: true }, delay: JAVA_WAIT };
     if (!isPassing(error)) return 'done';
-    return { later: { image, force: false, actor: null, rescan: true }, delay: delayAfter(error, job.postponed) };
+    return { later, delay: delayAfter(error, job.postponed) };
   }
   if (currentReport !== null) {
     keeper.noteScan();

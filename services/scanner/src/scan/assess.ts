@@ -97,7 +97,7 @@ export async function assess(
 }
 
 export async function prepareTrivy(config: Config, { onProgress, signal }: AssessOptions): Promise<Trivy> {
-  const trivy = await (await import('../trivy/index.ts')).openTrivy(config);
+  const trivy = await (await import('../trivy/index.ts')).openTrivy(config, process.env, { onProgress });
   // Where no worker runs, nothing else clears up after a command that was killed.
   await Promise.allSettled([trivy.sweep(), sweepScratch(scratchRoot(config))]);
   if (config.trivy.update_db) onProgress?.('Checking the vulnerability database');

@@ -11,6 +11,7 @@ import {
 } from '@hermes/db';
 import { RegistryError } from '@hermes/registry';
 import { type PlatformName, type Review, recordScan, recordUnchanged, requirePlatform } from '@hermes/review';
+import { JavaDatabaseError } from '../trivy/errors.ts';
 import type { Trivy } from '../trivy/index.ts';
 import { type AssessOptions, prepareTrivy } from './assess.ts';
 import { onOneDatabase } from './one-database.ts';
@@ -102,5 +103,6 @@ async function checkList(
 function unconfirmable(news: readonly Finding[], cause: unknown): HermesError {
   const ids = printableLine([...new Set(news.map(({ id }) => id))].join(', '), 200);
   const message = `its packages match ${ids}, which could not be confirmed: ${messageOf(cause)}`;
+  if (cause instanceof JavaDatabaseError) return new JavaDatabaseError(message);
   return cause instanceof RegistryError ? new RegistryError(cause.kind, message, cause) : new HermesError(message);
 }

@@ -11,7 +11,7 @@ import {
   reuseReport,
   unknownPlatform,
 } from '@hermes/review';
-import { TrivyUnavailableError } from '../trivy/errors.ts';
+import { JavaDatabaseError, TrivyUnavailableError } from '../trivy/errors.ts';
 import { type AssessOptions, assess, type Source } from './assess.ts';
 import { downloadFromAny } from './sources.ts';
 
@@ -91,9 +91,12 @@ export async function storeFailure(
   error: unknown,
   isRescan = false,
 ): Promise<void> {
+  const lacksJava = error instanceof JavaDatabaseError;
+  // It stays in the queue until the Java database is there.
+  if (lacksJava && needsScan(before)) return;
   // Someone with better credentials may have scanned it meanwhile.
   if ((await requirePlatform(db, image)).reportId !== before.reportId) return;
   // An image whose report could not be brought up to date still awaits its decision.
-  const keepState = isRescan && !needsScan(before);
+  const keepState = (isRescan || lacksJava) && !needsScan(before);
   await recordFailure(db, image, actor, { during: 'scan', error: messageOf(error) }, { keepState });
 }

@@ -1,13 +1,25 @@
 import { type ReportFormat, UsageError } from '@hermes/core';
-import { type Option, packOptions } from './options.ts';
-import type { DatabaseFolder, Job } from './runner.ts';
+import { reachMirrors } from './mirrors.ts';
+import { has, type Option, packOptions, valuesOf } from './options.ts';
+import type { DatabaseFolder, Job, TrivyConfig } from './runner.ts';
 
 /** What trivy is told to scan, and so what it calls the image in its report. */
 export const SUBJECT = 'hermes-subject';
 
 const NO_CALLS_HOME = ['--skip-version-check', '--disable-telemetry'];
+// trivy's own defaults, as flags, since a flag wins over a --config file.
+const PLAIN_REPORT = [
+  '--exit-code=0',
+  '--exit-on-eol=0',
+  '--output=',
+  '--compliance=',
+  '--generate-default-config=false',
+];
+const NO_DOWNLOAD = ['--download-db-only=false', '--download-java-db-only=false'];
 const SCAN = [
   ...NO_CALLS_HOME,
+  ...PLAIN_REPORT,
+  ...NO_DOWNLOAD,
   ...['--skip-db-update', '--skip-java-db-update', '--skip-vex-repo-update', '--offline-scan'],
   // The cache on disk would share layers between scans, and admits one scan at a time.
   ...['--cache-backend', 'memory'],
@@ -30,7 +42,11 @@ export function imageJob(
   databases: readonly DatabaseFolder[],
   options: readonly Option[],
 ): Promise<Job> {
-  const scanners = ['--scanners', 'vuln,secret', '--image-config-scanners', 'secret'];
+  const seeksSecrets = !has(options, 'scanners') || valuesOf(options, 'scanners').includes('secret');
+  const scanners = [
+    ...unlessGiven(options, 'scanners', 'vuln,secret'),
+    ...(seeksSecrets ? unlessGiven(options, 'image-config-scanners', 'secret') : []),
+  ];
   const args = ['image', ...SCAN, '--skip-check-update', ...scanners, '--input', SUBJECT];
   const allowed = options.filter((option) => !CREDENTIALS.includes(option.name));
   return append({ args, files: { [SUBJECT]: { directory } }, databases }, allowed);
@@ -46,9 +62,19 @@ export function probeJob(database: DatabaseFolder): Job {
   return plainSbomJob(Buffer.from(JSON.stringify({ bomFormat: 'CycloneDX', specVersion: '1.5' })), [database]);
 }
 
-export function downloadJob(download: DatabaseFolder, options: readonly Option[]): Promise<Job> {
-  const args = ['image', ...NO_CALLS_HOME, `--download-${download.name}-only`, '--scanners', 'vuln'];
-  return append({ args, files: {}, download }, options);
+export async function downloadJob(
+  download: DatabaseFolder,
+  options: readonly Option[],
+  config: TrivyConfig,
+): Promise<Job> {
+  const flag = `${download.name}-repository`;
+  const mirrors = reachMirrors(config, options, flag);
+  const only = [...NO_DOWNLOAD, `--download-${download.name}-only`];
+  const args = ['image', ...NO_CALLS_HOME, ...PLAIN_REPORT, ...only, '--scanners', 'vuln', ...mirrors.args];
+  const others = options.filter(({ name }) => !name.endsWith('db-repository'));
+  const job = await append({ args, files: mirrors.files, download }, others);
+  // Last, so that they win: the progress bar is how hermes follows the download.
+  return { ...job, args: [...job.args, '--quiet=false', '--no-progress=false'] };
 }
 
 export function convertJob(
@@ -58,7 +84,8 @@ export function convertJob(
   template?: string,
 ): Promise<Job> {
   // Without --scanners, the table of a clean report is empty.
-  const args = ['convert', SUBJECT, '--format', format, '--scanners', 'vuln,secret', '--list-all-pkgs'];
+  const scanners = unlessGiven(options, 'scanners', 'vuln,secret');
+  const args = ['convert', SUBJECT, ...PLAIN_REPORT, '--format', format, ...scanners, '--list-all-pkgs'];
   const files = { [SUBJECT]: report };
   const others = options.filter((option) => option.name !== 'template');
   if (format !== 'template') return append({ args, files }, others);
@@ -78,6 +105,11 @@ export function convertJob(
 
 function plainSbomJob(sbom: Buffer, databases: readonly DatabaseFolder[]): Job {
   return { args: ['sbom', SUBJECT, ...SCAN, '--scanners', 'vuln'], files: { [SUBJECT]: sbom }, databases };
+}
+
+/** trivy adds up the values of a repeated list, so ours is left out where the operator has one. */
+function unlessGiven(options: readonly Option[], name: string, value: string): string[] {
+  return has(options, name) ? [] : [`--${name}`, value];
 }
 
 async function append(job: Job, options: readonly Option[]): Promise<Job> {

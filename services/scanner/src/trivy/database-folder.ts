@@ -29,6 +29,20 @@ export async function readState(folder: DatabaseFolder): Promise<DatabaseState |
   }
 }
 
+/** Whether an SQLite file is as long as its header says. One that is still being copied is not. */
+export async function isWholeSqlite(path: string): Promise<boolean> {
+  try {
+    await using file = await open(path);
+    const { buffer: header } = await file.read(Buffer.alloc(100), 0, 100, 0);
+    // The largest page size does not fit its field, and is written as 1.
+    const pageSize = header.readUInt16BE(16) === 1 ? 65_536 : header.readUInt16BE(16);
+    const length = pageSize * header.readUInt32BE(28);
+    return header.toString('latin1', 0, 16) === 'SQLite format 3\0' && (await file.stat()).size >= length;
+  } catch {
+    return false;
+  }
+}
+
 /**
  * Each file is replaced in one step, so a scan, in whichever process, opens a whole database and keeps it to the end.
  * That needs no lock. The metadata goes last: after a crash between the two, the update is still due.

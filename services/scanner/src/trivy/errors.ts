@@ -5,7 +5,7 @@ export class TrivyUnavailableError extends HermesError {
   override name = 'TrivyUnavailableError';
 }
 
-/** trivy stopped at a jar, for want of the Java database. */
+/** trivy stopped at a jar, for want of the Java database. The image is not at fault, and waits for it. */
 export class JavaDatabaseError extends HermesError {
   override name = 'JavaDatabaseError';
 }

@@ -32,6 +32,7 @@ export function executeWith(runner: Runner, config: TrivyConfig): Execute {
     let log = Buffer.alloc(0);
     // A crash explains itself at the start of its output, and an error at the end.
     const stderr = (chunk: Buffer): void => {
+      job.onLog?.(chunk);
       log = Buffer.concat([log, chunk]);
       if (log.length > 2 * LOG_KEPT) log = Buffer.concat([log.subarray(0, LOG_KEPT), log.subarray(-LOG_KEPT)]);
     };

@@ -17,10 +17,24 @@ interface Cancellable {
   readonly signal?: AbortSignal;
 }
 
+interface Updating extends Cancellable {
+  readonly warn?: (message: string) => void;
+}
+
+export interface OpenOptions {
+  /** A line at the start and the end of each download of a database, and a few in between. */
+  readonly onProgress?: ((text: string) => void) | undefined;
+  /** The caller runs `updateJavaDatabase`, and no scan waits for it. Otherwise the first scan that meets a jar does. */
+  readonly updatesJava?: boolean;
+}
+
 /** Any method throws `TrivyUnavailableError` when the fault is with the set-up, and its signal's reason on an abort. */
 export interface Trivy {
   readonly runner: 'docker' | 'binary';
-  /** The JSON report, with packages, vulnerabilities and secrets, for a layout from `writeLayout`. */
+  /**
+   * The JSON report, with packages, vulnerabilities and secrets, for a layout from `writeLayout`.
+   * Throws `JavaDatabaseError` for an image with a jar while there is no Java database.
+   */
   scanImage(layoutDirectory: string, imageName: string, options?: Cancellable): Promise<Buffer>;
   /** A stored report's packages against the current database. It has no secrets, and may find more than a scan would. */
   scanPackages(report: Buffer, options?: Cancellable): Promise<Buffer>;
@@ -35,29 +49,44 @@ export interface Trivy {
   /** What the vulnerability database has advisories for, in its own words, such as "alpine 3.22". */
   advisorySources(): Promise<ReadonlySet<string>>;
   /** Cheap when nothing is due. Throws only if it leaves no vulnerability database; other failures go to `warn`. */
-  updateDatabase(options?: Cancellable & { readonly warn?: (message: string) => void }): Promise<void>;
+  updateDatabase(options?: Updating): Promise<void>;
+  /** The same for the Java database, of which every failure goes to `warn`. */
+  updateJavaDatabase(options?: Updating): Promise<void>;
+  /** Why there is no Java database, or null if there is one. */
+  javaDatabaseAbsence(): Promise<string | null>;
   /** Removes the containers and folders of dead workers, and the engine's copies of old databases. */
   sweep(): Promise<void>;
 }
 
-export async function openTrivy(config: TrivyConfig, env: Environment = process.env): Promise<Trivy> {
+export async function openTrivy(
+  config: TrivyConfig,
+  env: Environment = process.env,
+  { onProgress, updatesJava = false }: OpenOptions = {},
+): Promise<Trivy> {
   const scanOptions = parseOptions(config.trivy.args, 'trivy.args');
   const convertOptions = parseOptions(config.trivy.convert_args, 'trivy.convert_args');
   const runner = await chooseRunner(config, env);
   const execute = executeWith(runner, config);
-  const vulnerabilities = new Database('vulnerability', config, scanOptions, execute);
-  const java = new Database('Java', config, scanOptions, execute);
+  const downloader = { config, options: scanOptions, execute, onProgress };
+  const vulnerabilities = new Database('vulnerability', downloader);
+  const java = new Database('Java', downloader);
   let version: Promise<string> | null = null;
 
-  async function scanLayout(directory: string, signal: AbortSignal | undefined): Promise<Buffer> {
-    const databases = await abortable(databasesForScan(vulnerabilities, java), signal);
+  async function scanLayout(directory: string, signal: AbortSignal | undefined, hasJar = false): Promise<Buffer> {
+    // trivy stops at a jar if it has no Java database. So only an image that needs it waits for its update.
+    const withJava = hasJar || updatesJava || !(await java.needsUpdate());
+    const databases = await abortable(databasesForScan(vulnerabilities, withJava ? java : undefined), signal);
     try {
       return await execute(await imageJob(directory, databases, scanOptions), signal);
     } catch (error) {
-      if (!(error instanceof JavaDatabaseError) || databases.includes(java.folder)) throw error;
-      await abortable(java.update(), signal);
-      if ((await java.state()) === null) throw new HermesError(`the image holds Java archives, and ${java.absence()}`);
-      return scanLayout(directory, signal);
+      if (!(error instanceof JavaDatabaseError)) throw error;
+      if (databases.includes(java.folder)) throw new HermesError(error.message);
+      const failure = updatesJava ? null : await abortable(java.update(signal), signal);
+      if ((await java.state()) === null) {
+        throw new JavaDatabaseError(`the image holds Java archives, and ${java.absence()}`);
+      }
+      if (failure !== null) onProgress?.(failure);
+      return scanLayout(directory, signal, true);
     }
   }
 
@@ -103,12 +132,19 @@ export async function openTrivy(config: TrivyConfig, env: Environment = process.
     },
 
     async updateDatabase({ warn, signal } = {}) {
-      for (const database of [vulnerabilities, java]) {
-        const failure = await abortable(database.update(), signal);
-        if ((await vulnerabilities.state()) === null) throw new TrivyUnavailableError(vulnerabilities.absence());
-        if (failure !== null) warn?.(failure);
-      }
+      const failure = await vulnerabilities.update(signal);
+      signal?.throwIfAborted();
+      if ((await vulnerabilities.state()) === null) throw new TrivyUnavailableError(vulnerabilities.absence());
+      if (failure !== null) warn?.(failure);
     },
+
+    async updateJavaDatabase({ warn, signal } = {}) {
+      const failure = await java.update(signal);
+      signal?.throwIfAborted();
+      if (failure !== null) warn?.(failure);
+    },
+
+    javaDatabaseAbsence: async () => ((await java.state()) === null ? java.absence() : null),
 
     async sweep() {
       await sweepScratch(config.trivy.cache_dir);

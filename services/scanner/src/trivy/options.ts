@@ -2,6 +2,7 @@ import { readFile } from 'node:fs/promises';
 import { extname } from 'node:path';
 import { readTextFile } from '@hermes/config';
 import { messageOf } from '@hermes/core';
+import { readConfigFile } from './config-file.ts';
 import { TrivyUnavailableError } from './errors.ts';
 import type { Files } from './runner.ts';
 
@@ -12,7 +13,17 @@ export interface Option {
   readonly words: readonly string[];
 }
 
-const SHORT: Readonly<Record<string, string>> = { c: 'config', f: 'format', o: 'output', s: 'severity', t: 'template' };
+const ALIASES: ReadonlyMap<string, string> = new Map(
+  Object.entries({
+    c: 'config',
+    f: 'format',
+    o: 'output',
+    s: 'severity',
+    t: 'template',
+    'security-checks': 'scanners',
+    'skip-update': 'skip-db-update',
+  }),
+);
 
 // With another value for one of these, hermes would get no report, or one that drew on another image's scan.
 const RESERVED = [
@@ -21,6 +32,8 @@ const RESERVED = [
   'input',
   'exit-code',
   'exit-on-eol',
+  'compliance',
+  'generate-default-config',
   'cache-dir',
   'cache-backend',
   'download-db-only',
@@ -29,13 +42,42 @@ const RESERVED = [
 
 const NAMES_A_FILE = ['config', 'ignorefile', 'ignore-policy', 'secret-config', 'cacert', 'vex'];
 
+/** The operator's flags, and those settings of their `--config` file that hermes acts on. */
 export function parseOptions(words: readonly string[], key: string): Option[] {
   refuseIgnoredVex(words);
+  const flags = parseFlags(words, key);
+  const path = flags.findLast(({ name }) => name === 'config')?.value;
+  const settings = (path === undefined ? [] : readConfigFile(path)).filter(([name]) => !has(flags, name));
+  const options = [...flags, ...settings.map(([name, value]) => ({ name, value, words: [`--${name}=${value}`] }))];
+  // trivy would still list the packages, so that every image would read as checked and clean.
+  if (has(options, 'scanners') && !valuesOf(options, 'scanners').some((one) => /^vuln(erability)?$/.test(one))) {
+    const where = has(flags, 'scanners') ? `--scanners in ${key}` : `scan.scanners in ${path}`;
+    throw new TrivyUnavailableError(`${where} replaces hermes's list, and must include vuln`);
+  }
+  return options;
+}
+
+export function has(options: readonly Option[], name: string): boolean {
+  return options.some((option) => option.name === name);
+}
+
+/** The items of a flag that takes a list, which may be repeated and may hold commas. */
+export function valuesOf(options: readonly Option[], name: string): string[] {
+  return options.flatMap((option) => (option.name === name ? (option.value?.split(',') ?? []) : []));
+}
+
+/** Whether a switch is given, and not as false. */
+export function isOn(options: readonly Option[], name: string): boolean {
+  const last = options.findLast((option) => option.name === name);
+  return last !== undefined && !/^(?:false|f|0)$/i.test(last.value ?? '');
+}
+
+function parseFlags(words: readonly string[], key: string): Option[] {
   const options: Option[] = [];
   for (let at = 0; at < words.length; at++) {
     const word = words[at] ?? '';
     const [, long, short = '', attached] = /^(?:--([a-z][\w-]*)(?==|$)|-([a-z]))=?(.+)?$/s.exec(word) ?? [];
-    const name = long ?? SHORT[short] ?? short;
+    const name = ALIASES.get(long ?? short) ?? long ?? short;
     if (name === '') {
       // The word is not quoted: it could be a password.
       throw new TrivyUnavailableError(
@@ -90,6 +132,8 @@ export async function packOptions(options: readonly Option[]): Promise<{ args: s
       args.push(...option.words);
       continue;
     }
+    // It may have been edited since hermes started.
+    if (option.name === 'config') readConfigFile(path);
     const isTemplate = option.name === 'template';
     const name = `option-${index}${isTemplate ? '.tpl' : extname(path)}`;
     try {

@@ -1,6 +1,6 @@
 import type { Config } from '@hermes/config';
 
-export type TrivyConfig = Pick<Config, 'trivy' | 'limits' | 'data_dir'>;
+export type TrivyConfig = Pick<Config, 'trivy' | 'limits' | 'data_dir' | 'registries' | 'aliases'>;
 export type Environment = Readonly<Record<string, string | undefined>>;
 
 /** One of trivy's databases on this machine: a folder with a data file and `metadata.json`. */
@@ -21,6 +21,8 @@ export interface Job {
   readonly databases?: readonly DatabaseFolder[];
   /** Gives the run a network, and says where to leave the database that it downloads. */
   readonly download?: DatabaseFolder;
+  /** Gets trivy's standard error as it comes. */
+  readonly onLog?: (chunk: Buffer) => void;
 }
 
 export interface Streams {
@@ -64,6 +66,8 @@ export function environmentFor(
     ...Object.fromEntries(passed.flatMap((name) => (env[name] ? [[name, env[name]]] : []))),
     HOME: `${folder}/tmp`,
     TMPDIR: `${folder}/tmp`,
+    // A download's files include a config.json, with its mirrors' logins.
+    DOCKER_CONFIG: folder,
     // Go collects garbage harder near this figure, rather than growing until it is killed.
     GOMEMLIMIT: String(Math.floor(memory_limit * 0.8)),
   };

@@ -1,4 +1,10 @@
-import { dropPullEvents, dropStubsUnaskedSince, dropWorkerRemains, expireApprovals } from '@hermes/db';
+import {
+  dropPullEvents,
+  dropStubsUnaskedSince,
+  dropWorkerRemains,
+  expireApprovals,
+  resumeScansAwaitingJava,
+} from '@hermes/db';
 import { sweepScratch } from '../layout/index.ts';
 import { scratchRoot } from '../scan/assess.ts';
 import { Alarm } from '../worker/alarm.ts';
@@ -45,6 +51,11 @@ export function choresOf(worker: Worker): Chore[] {
       run: () => queueRescans(worker),
     },
     { doing: 'look for new advisories', every: 2 * SECOND, run: watchAdvisories(worker) },
+    {
+      doing: 'resume scans that wait for the Java database',
+      every: 2 * SECOND,
+      run: async () => (await keeper.hasJavaDatabase()) && resumeScansAwaitingJava(db),
+    },
     { doing: 'look for idle images', every: 5 * SECOND, run: () => markIdleImages(worker) },
     { doing: 'look for unresolved names', every: 5 * SECOND, run: () => queueForgottenNames(worker) },
     { doing: 'look for unscanned images', every: 5 * SECOND, run: () => queueForgottenScans(worker) },

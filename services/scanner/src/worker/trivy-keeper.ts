@@ -5,17 +5,19 @@ import { openTrivy, type Trivy, TrivyUnavailableError } from '../trivy/index.ts'
 import { Alarm } from './alarm.ts';
 
 const CHECK_INTERVAL = 30_000;
+const JAVA_CHECK_INTERVAL = 5000;
 const FIRST_RETRY = 1000;
 
 type Status = Omit<WorkerStatus, 'id' | 'host'>;
 const UNKNOWN: Status = { runner: null, problem: null, trivyVersion: null, databaseUpdatedAt: null };
 
-/** Finds trivy, keeps its database current, and goes on looking for as long as either is missing. */
+/** Finds trivy, keeps its databases current, and goes on looking for as long as either is missing. */
 export class TrivyKeeper {
   status: Status = UNKNOWN;
   readonly #config: Config;
   readonly #logger: Logger;
   readonly #alarm = new Alarm();
+  readonly #javaAlarm = new Alarm();
   #trivy: Trivy | null = null;
   #retry = FIRST_RETRY;
   #lastProblem: string | null = null;
@@ -33,13 +35,11 @@ export class TrivyKeeper {
 
   async run(stopping: AbortSignal, onChange: () => void): Promise<void> {
     this.#onChange = onChange;
-    while (!stopping.aborted) {
-      await this.#check(stopping).catch((error: unknown) => stopping.aborted || this.#lose(error));
-      if (this.ready) await this.#alarm.sleep(CHECK_INTERVAL, stopping);
-      if (this.ready) continue;
-      await new Alarm().sleep(this.#retry, stopping);
-      this.#retry = Math.min(this.#retry * 1.5, CHECK_INTERVAL);
-    }
+    await Promise.all([this.#keepReady(stopping), this.#keepJavaDatabase(stopping)]);
+  }
+
+  async hasJavaDatabase(): Promise<boolean> {
+    return (await this.#trivy?.javaDatabaseAbsence()) === null;
   }
 
   /** A fault in trivy's set-up takes this worker off scanning until a check passes again. */
@@ -75,9 +75,31 @@ export class TrivyKeeper {
     await this.#trivy?.sweep();
   }
 
+  async #keepReady(stopping: AbortSignal): Promise<void> {
+    while (!stopping.aborted) {
+      await this.#check(stopping).catch((error: unknown) => stopping.aborted || this.#lose(error));
+      if (this.ready) await this.#alarm.sleep(CHECK_INTERVAL, stopping);
+      if (this.ready) continue;
+      await new Alarm().sleep(this.#retry, stopping);
+      this.#retry = Math.min(this.#retry * 1.5, CHECK_INTERVAL);
+    }
+  }
+
+  /** Apart from the rest, since it is many times as large and only images with a jar need it. */
+  async #keepJavaDatabase(signal: AbortSignal): Promise<void> {
+    const warn = (message: string): void => this.#logger.warn(message);
+    while (!signal.aborted) {
+      await this.#trivy
+        ?.updateJavaDatabase({ signal, warn })
+        .catch((error: unknown) => signal.aborted || warn(messageOf(error)));
+      await this.#javaAlarm.sleep(JAVA_CHECK_INTERVAL, signal);
+    }
+  }
+
   async #check(signal: AbortSignal): Promise<void> {
     const known = this.#trivy;
-    const trivy = known ?? (await openTrivy(this.#config));
+    const onProgress = (text: string): void => this.#logger.info(text);
+    const trivy = known ?? (await openTrivy(this.#config, process.env, { onProgress, updatesJava: true }));
     await trivy.updateDatabase({ signal, warn: (message) => this.#logger.warn(message) });
     const { version, updatedAt } = await trivy.database();
     // A scan found a fault meanwhile.
@@ -87,6 +109,7 @@ export class TrivyKeeper {
     this.#trivy = trivy;
     this.status = status;
     if (!changed) return;
+    this.#javaAlarm.ring();
     this.#logger[this.#failsInScans ? 'debug' : 'info'](
       { runner: trivy.runner, trivy_version: version, database_updated_at: updatedAt },
       'the worker is ready to scan',

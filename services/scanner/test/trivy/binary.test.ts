@@ -1,11 +1,19 @@
-import { existsSync, readdirSync, readlinkSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readlinkSync, truncateSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { cleanImage, requireTool } from '@hermes/testkit';
+import {
+  cleanImage,
+  PLANTED_CVES,
+  requireTool,
+  SAMPLE_SECRET,
+  tempDir,
+  vulnerableImage,
+  writeSampleDatabase,
+} from '@hermes/testkit';
 import { describeWith } from '@hermes/testkit/vitest';
 import { expect, it } from 'vitest';
 import { TrivyUnavailableError } from '../../src/trivy/index.ts';
 import { failing } from './failing.ts';
-import { fileOf, NO_ENGINE, open, scan } from './helpers.ts';
+import { fileOf, idsIn, JAR, javaDatabaseFiles, NO_ENGINE, open, scan } from './helpers.ts';
 import { scanning } from './scanning.ts';
 import { updating } from './updating.ts';
 
@@ -30,6 +38,47 @@ describeWith(['trivy', 'sample-db'], 'trivy as a binary', () => {
   updating(bench);
   failing(bench);
 
+  it.each([
+    [[], ['github-pat', 'github-pat']],
+    [['--scanners', 'vuln'], []],
+    [
+      ['--scanners=secret', '--scanners=vuln'],
+      ['github-pat', 'github-pat'],
+    ],
+    [['--config', fileOf('trivy.yaml', 'scan:\n  scanners:\n    - vuln')], []],
+  ])("lets %j replace hermes's scanners", async (args, secrets) => {
+    const image = vulnerableImage({ secret: true, config: { config: { Env: [`GITHUB_TOKEN=${SAMPLE_SECRET}`] } } });
+    expect(idsIn(await scan(await open(bench, { args }), image))).toEqual([...PLANTED_CVES, ...secrets]);
+  });
+
+  it('heeds a --config file, but not where it would take the report away', async () => {
+    const settings = {
+      severity: ['CRITICAL'],
+      'exit-code': 5,
+      'exit-on-eol': 6,
+      output: 'report.txt',
+      format: 'table',
+      'generate-default-config': true,
+      scan: { compliance: 'docker-cis-1.6.0' },
+      db: { 'download-only': true, 'download-java-only': true },
+    };
+    const args = ['--config', fileOf('trivy.yaml', JSON.stringify(settings))];
+    const trivy = await open(bench, { args, convert_args: args });
+    const report = await scan(trivy, vulnerableImage());
+    expect([report, await trivy.scanPackages(report)].map(idsIn)).toEqual([[PLANTED_CVES[1]], [PLANTED_CVES[1]]]);
+    expect(String(await trivy.convert(report, 'table'))).toContain(PLANTED_CVES[1]);
+  });
+
+  it.each([0, 4096])('does not lose a jar to a Java database that is cut off at %i bytes', async (length) => {
+    const cache_dir = await writeSampleDatabase(tempDir());
+    mkdirSync(join(cache_dir, 'java-db'));
+    for (const [name, content] of Object.entries(javaDatabaseFiles()))
+      writeFileSync(join(cache_dir, 'java-db', name), content);
+    truncateSync(join(cache_dir, 'java-db/trivy-java.db'), length);
+    const image = cleanImage({ files: { 'app/library.jar': JAR } });
+    await expect(scan(await open(bench, { cache_dir }), image)).rejects.toThrow('put a whole trivy-java.db');
+  });
+
   it('says that a killed trivy most likely ran out of memory', async () => {
     const trivy = await open(bench, bench.fake('#!/bin/sh\nkill -9 $$\n'));
     await expect(scan(trivy, cleanImage())).rejects.toThrow('most likely because memory ran out');
@@ -49,6 +98,13 @@ describeWith(['trivy', 'sample-db'], 'trivy as a binary', () => {
     [{ binary: '/nonexistent/trivy' }, /not an executable file/],
     [{ args: ['-ftable'] }, /trivy\.args may not hold --format/],
     [{ args: ['--cache-backend', 'fs'] }, /may not hold --cache-backend/],
+    [{ args: ['--compliance', 'docker-cis-1.6.0'] }, /may not hold --compliance/],
+    [{ args: ['--scanners', 'secret,license'] }, /--scanners in trivy\.args .* must include vuln/],
+    [{ args: ['--scanners='] }, /must include vuln/],
+    [{ args: ['--security-checks=secret'] }, /must include vuln/],
+    [{ args: ['-c', fileOf('trivy.yaml', 'Scan.Scanners: [secret]')] }, /scan\.scanners in .* must include vuln/],
+    [{ args: ['-c', fileOf('trivy.yaml', 'scan: {security-checks: [secret]}')] }, /rename it to scan\.scanners/],
+    [{ args: ['-c', fileOf('trivy.yaml', 'scan: [')] }, /--config is of no use/],
     [{ convert_args: ['--severity HIGH'] }, /item 1 of trivy\.convert_args is not a flag/],
   ])('is unavailable with %j', async (settings, message) => {
     const error = await open(bench, settings, { PATH: '/nonexistent' }).catch((thrown) => thrown);

@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import {
@@ -13,12 +12,11 @@ import {
 } from '@hermes/testkit';
 import { afterEach, beforeEach, describe, expect, it } from 'vitest';
 import { TrivyUnavailableError } from '../../src/trivy/index.ts';
-import { databaseArtifact, idsIn, javaDatabase, open, scan } from './helpers.ts';
+import { databaseArtifact, fileOf, idsIn, JAR, JAR_PURL, javaDatabase, open, scan } from './helpers.ts';
 
 const LONG_AGO = new Date('2020-01-01T00:00:00Z');
 const DUE = { updatedAt: LONG_AGO, nextUpdate: LONG_AGO, downloadedAt: LONG_AGO };
 const NEW = { id: 'SAMPLE-NEW', ecosystem: 'npm', package: 'lodash', fixed: '5.0.0', severity: 'LOW' };
-const EMPTY_ZIP = Buffer.from('504b0506'.padEnd(44, '0'), 'hex');
 
 export function updating(bench) {
   describe('the databases', () => {
@@ -28,14 +26,14 @@ export function updating(bench) {
     });
     afterEach(() => registry.stop());
 
-    function mirrored(cache_dir, more = []) {
+    function mirrored(cache_dir, more = [], options = {}) {
       const args = [
         '--db-repository',
         `${registry.host}/db:2`,
         `--java-db-repository=${registry.host}/java:1`,
         ...more,
       ];
-      return open(bench, { update_db: true, cache_dir, args });
+      return open(bench, { update_db: true, cache_dir, args }, {}, options);
     }
 
     async function warningsOf(trivy) {
@@ -96,19 +94,47 @@ export function updating(bench) {
       }
     });
 
-    it('for Java are needed only by images with jars', async () => {
-      const cache = tempDir();
-      const withJar = cleanImage({ files: { 'app/library.jar': EMPTY_ZIP } });
+    it('for Java are fetched only for an image with a jar, with word of each download', async () => {
+      const [cache, lines] = [tempDir(), []];
+      const withJar = cleanImage({ files: { 'app/library.jar': JAR } });
       registry.put('db', '2', await sampleDatabaseArtifact());
-      const trivy = await mirrored(cache);
-      expect(await warningsOf(trivy)).toEqual([expect.stringContaining('the Java database was not updated')]);
+      const trivy = await mirrored(cache, [], { onProgress: (line) => lines.push(line) });
+      expect(await warningsOf(trivy)).toEqual([]);
       expect(idsIn(await scan(trivy, vulnerableImage()))).toEqual(PLANTED_CVES);
+      expect(lines).toEqual([
+        'Downloading the vulnerability database',
+        expect.stringMatching(/^Downloading the vulnerability database: [\d.]+ \w+ of [\d.]+ KiB$/),
+        expect.stringMatching(/^Downloaded the vulnerability database in \d+s$/),
+      ]);
       await expect(scan(trivy, withJar)).rejects.toMatchObject({
-        name: 'HermesError',
+        name: 'JavaDatabaseError',
         message: expect.stringMatching(/holds Java archives, and there is no Java database.*--java-db-repository/),
       });
-      registry.put('java', '1', javaDatabase(createHash('sha1').update(EMPTY_ZIP).digest('hex')));
-      expect(String(await scan(await mirrored(cache), withJar))).toContain('pkg:maven/example/library@1.2.3');
+      registry.put('java', '1', javaDatabase());
+      expect(String(await scan(await mirrored(cache), withJar))).toContain(JAR_PURL);
+    });
+
+    it("are fetched from a mirror with its entry's address, authority and login", async ({ onTestFinished }) => {
+      const password = 'a, "b" ';
+      const mirror = await startRegistry({ tls: true, auth: 'basic', users: { robot: password } });
+      onTestFinished(() => mirror.stop());
+      mirror.put('db', '2', await sampleDatabaseArtifact());
+      registry.put('java', '1', javaDatabase());
+      registry.auth = 'basic';
+      const login = { username: 'robot', password_file: fileOf('password', password) };
+      const trivy = await open(bench, {
+        update_db: true,
+        cache_dir: tempDir(),
+        args: [
+          '--config',
+          fileOf('trivy.yaml', `db: {repository: [mirror.invalid/db:2], java-repository: ${registry.host}/java:1}`),
+        ],
+        registries: [{ host: 'mirror.invalid', url: mirror.url, ca_file: mirror.certificates.caFile, ...login }],
+      });
+      await trivy.updateDatabase();
+      await trivy.updateJavaDatabase();
+      expect(await trivy.javaDatabaseAbsence()).toMatch(/the download failed.*UNAUTHORIZED/);
+      expect(registry.requests.filter(({ headers }) => headers.authorization)).toEqual([]);
     });
 
     it('are fetched through the proxy, whose password is not shown', async () => {

@@ -2,6 +2,7 @@ import { describeWith } from '@hermes/testkit/vitest';
 import { describe } from 'vitest';
 import { faults } from './faults.ts';
 import { feeds } from './feeds.ts';
+import { java } from './java.ts';
 import { policy } from './policy.ts';
 import { rescans } from './rescans.ts';
 import { scans } from './scans.ts';
@@ -12,6 +13,6 @@ import { webhooks } from './webhooks.ts';
 // One file, and concurrent, because most of these tests spend their time waiting for a clock.
 describeWith(['trivy', 'sample-db'], 'the worker', () => {
   describe.concurrent('with real trivy', () => {
-    for (const tests of [faults, voiding, upkeep, rescans, policy, feeds, scans, webhooks]) tests();
+    for (const tests of [faults, voiding, upkeep, rescans, policy, feeds, java, scans, webhooks]) tests();
   });
 });
