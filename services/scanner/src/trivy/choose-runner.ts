@@ -6,7 +6,7 @@ import type { Environment, Runner, TrivyConfig } from './runner.ts';
 const WAYS = {
   docker: {
     open: openDocker,
-    advice: 'start a Docker engine that has or can pull trivy.image (DOCKER_HOST says where)',
+    advice: "start a Docker engine that has or can pull trivy.image (DOCKER_HOST or Docker's context says where)",
   },
   binary: { open: openBinary, advice: 'install trivy (https://trivy.dev) on the PATH or at trivy.binary' },
 };

@@ -13,6 +13,7 @@ import {
 import { describeWith } from '@hermes/testkit/vitest';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { TrivyUnavailableError } from '../../src/trivy/index.ts';
+import { endpoints } from './endpoints.ts';
 import { failing } from './failing.ts';
 import { idsIn, open, scan } from './helpers.ts';
 import { scanning } from './scanning.ts';
@@ -36,7 +37,7 @@ const bench = {
   leftovers: () => list('ps', '--all'),
 };
 
-describeWith(['trivy', 'sample-db', 'dockerd', 'docker', 'busybox'], 'trivy in a container', () => {
+describeWith(['trivy', 'sample-db', 'dockerd', 'docker', 'busybox', 'ssh', 'openssl'], 'trivy in a container', () => {
   beforeAll(async () => {
     engine = await startDockerEngine();
     bench.env = engine.env;
@@ -47,6 +48,7 @@ describeWith(['trivy', 'sample-db', 'dockerd', 'docker', 'busybox'], 'trivy in a
   scanning(bench);
   updating(bench);
   failing(bench);
+  endpoints(bench);
 
   it('has no network, rights or credentials, and a read-only database', async () => {
     const fake = await bench.fake('#!/bin/sh\nsleep 600\n');

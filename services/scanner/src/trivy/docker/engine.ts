@@ -1,5 +1,7 @@
 import { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
+import type { Agent } from 'node:http';
+import { Agent as TlsAgent } from 'node:https';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { addAbortSignal, type Readable } from 'node:stream';
@@ -9,6 +11,8 @@ import { abortable } from '../abortable.ts';
 import { TrivyUnavailableError } from '../errors.ts';
 import { leniently } from '../report.ts';
 import type { Environment } from '../runner.ts';
+import { type Endpoint, findEndpoint } from './endpoint.ts';
+import { SshAgent } from './ssh.ts';
 
 /** How long the engine may take over a request that moves no data. */
 export const PATIENCE = 30_000;
@@ -19,15 +23,18 @@ export interface Engine {
 }
 
 export async function connect(env: Environment): Promise<Engine> {
-  const address = env.DOCKER_HOST || `unix://${defaultSocket(env)}`;
+  const endpoint = await findEndpoint(env);
   try {
-    const options = await optionsFor(address, env);
+    const options = await optionsFor(endpoint, env);
     // Loaded late: it takes longer than a small scan, and a machine with no engine has no use for it.
     const docker = new (await import('dockerode')).default(options);
     const info: { NCPU?: number } = await abortable(docker.info(), AbortSignal.timeout(PATIENCE / 3));
     return { docker, cores: info.NCPU ?? 1 };
   } catch (error) {
-    const shown = address.replace(/\/\/.*@/, '//');
+    const { address, context } = endpoint;
+    const shown = printableLine(
+      address.replace(/\/\/.*@/, '//') + (context === null ? '' : `, of the context ${context}`),
+    );
     throw new TrivyUnavailableError(`no Docker engine answers at ${shown} (${printableLine(messageOf(error))})`);
   }
 }
@@ -59,25 +66,24 @@ export async function unlessGone<T>(request: Promise<T>): Promise<T | null> {
   }
 }
 
-function defaultSocket(env: Environment): string {
-  const desktop = join(env.HOME ?? '/', '.docker', 'run', 'docker.sock');
-  return existsSync(desktop) ? desktop : '/var/run/docker.sock';
-}
-
 /** Every field is given, even as undefined: dockerode fills a missing one from the process's own environment. */
-async function optionsFor(address: string, env: Environment): Promise<Docker.DockerOptions> {
+async function optionsFor(
+  { address, tls }: Endpoint,
+  env: Environment,
+): Promise<Docker.DockerOptions & { agent?: Agent }> {
   const unset = { host: undefined, port: undefined, ca: undefined, cert: undefined, key: undefined };
   if (address.startsWith('unix://')) {
     const socketPath = address.slice('unix://'.length);
     if (!existsSync(socketPath)) throw new Error('there is no such socket');
     return { ...unset, protocol: 'http', socketPath };
   }
-  const url = new URL(address.includes('://') ? address : `tcp://${address}`);
+  const url = new URL(address);
+  // dockerode's own ssh accepts any host key.
+  if (url.protocol === 'ssh:') return { ...unset, protocol: 'http', host: 'docker', agent: new SshAgent(url, env) };
+  if (!['tcp:', 'http:', 'https:'].includes(url.protocol)) throw new Error('hermes knows unix://, tcp:// and ssh://');
   const place = { ...unset, host: url.hostname, port: url.port };
-  if (url.protocol === 'ssh:')
-    return { ...place, protocol: 'ssh', username: url.username, sshOptions: { agent: env.SSH_AUTH_SOCK } };
-  if (!env.DOCKER_TLS_VERIFY && url.port !== '2376') return { ...place, protocol: 'http' };
-  const folder = env.DOCKER_CERT_PATH || join(env.HOME ?? '/', '.docker');
-  const [ca, cert, key] = await Promise.all(['ca', 'cert', 'key'].map((name) => readFile(join(folder, `${name}.pem`))));
-  return { ...place, protocol: 'https', ca, cert, key };
+  if (tls === null) return { ...place, protocol: url.protocol === 'https:' ? 'https' : 'http' };
+  const paths = ['ca', 'cert', 'key'].map((name) => join(tls.folder, `${name}.pem`));
+  const [ca, cert, key] = await Promise.all(paths.map((path) => (existsSync(path) ? readFile(path) : undefined)));
+  return { ...place, protocol: 'https', ca, cert, key, agent: new TlsAgent({ rejectUnauthorized: tls.verify }) };
 }
