@@ -5,7 +5,7 @@ import { delimiter, join } from 'node:path';
 /** Where infra/dev/install-tools puts what it builds. */
 export const TOOLS_DIR = join(homedir(), '.cache', 'hermes-tools');
 
-const NEED_ROOT = ['dockerd', 'containerd', 'ctr'];
+const NEED_ROOT = ['dockerd', 'containerd', 'ctr', 'containerd2', 'ctr2', 'buildkitd'];
 
 export function tool(name: string): string | null {
   const folders = [join(TOOLS_DIR, 'bin'), ...(process.env.PATH ?? '').split(delimiter), '/usr/sbin'];

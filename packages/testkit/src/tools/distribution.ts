@@ -10,6 +10,8 @@ import { requireTool } from '../system/tool.ts';
 import { waitFor } from '../system/wait-for.ts';
 
 export interface DistributionOptions {
+  /** 2 is Debian's `docker-registry`, and the default. 3 needs `registry3`. */
+  version?: 2 | 3;
   /** Puts the whole registry behind Basic, for `username` (`tester` by default). Needs `htpasswd`. */
   password?: string;
   username?: string;
@@ -34,9 +36,10 @@ export interface Distribution {
   resume(): Promise<void>;
 }
 
-/** Debian's `docker-registry`, with deletes switched on. */
+/** The reference registry, with deletes switched on. */
 export async function startDistribution(options: DistributionOptions = {}): Promise<Distribution> {
   const { username = 'tester', password, proxy, quiet = false } = options;
+  const command = options.version === 3 ? 'registry3' : 'docker-registry';
   const dir = tempDir();
   const port = options.port ?? (await freePort());
   const host = `127.0.0.1:${port}`;
@@ -60,9 +63,11 @@ export async function startDistribution(options: DistributionOptions = {}): Prom
   writeFileSync(configFile, JSON.stringify(config));
 
   async function launch(): Promise<StartedProcess> {
-    const started = startProcess(requireTool('docker-registry'), ['serve', configFile]);
-    await waitFor(async () => !started.running || (await fetch(`${url}/v2/`)).text(), { what: 'docker-registry' });
-    if (!started.running) throw new Error(`docker-registry ended at once:\n${started.output}`);
+    // Version 3 would send traces to a collector's usual port.
+    const env = { OTEL_TRACES_EXPORTER: 'none' };
+    const started = startProcess(requireTool(command), ['serve', configFile], { env });
+    await waitFor(async () => !started.running || (await fetch(`${url}/v2/`)).text(), { what: command });
+    if (!started.running) throw new Error(`${command} ended at once:\n${started.output}`);
     return started;
   }
 
