@@ -15,6 +15,7 @@ import { connectRegistries } from '@hermes/review';
 import { Sealer } from './access/sealer.ts';
 import { createListener } from './app.ts';
 import { BlobCache } from './blob-cache/cache.ts';
+import { Changes } from './facts/changes.ts';
 import { Knowledge } from './facts/knowledge.ts';
 import { Memory } from './facts/memory.ts';
 import { VersionClock } from './facts/version-clock.ts';
@@ -52,11 +53,12 @@ export async function startGateway(config: Config, logger: Logger): Promise<Runn
 
   const versions = openVersionReader(database, DATABASE_TIMEOUT);
   parts.defer(() => versions.close());
-  const clock = new VersionClock(versions.read, {
+  const changes = new Changes(versions);
+  const clock = new VersionClock(() => changes.read(), {
     onDown: (error) => logger.error({ cause: error.message }, 'the database is down'),
     onUp: () => logger.info('the database is back'),
   });
-  const memory = new Memory(clock, config.server.db_outage_grace);
+  const memory = new Memory(clock, changes, config.server.db_outage_grace);
   const knowledge = new Knowledge(config, { database, memory, metrics, directory: await loadDirectory(database.db) });
   const registries = connectRegistries(config, {
     isTrusted: async (registry) => knowledge.lastDirectory.trusted.has(registry),

@@ -87,9 +87,13 @@ export function manifestFactsReader(pool: Pool): ManifestFactsReader {
   return async ({ registry, repository }, reference) => {
     const name = { registry, repository, reference };
     const facts = toFacts(await loadRow(name));
-    const approved = facts.images[0]?.platforms.some((platform) => platform.state === 'approved');
-    return approved || !reference.includes(':') ? facts : withAttachment(pool, name, facts);
+    return isOfImageAlone(facts, reference) ? facts : withAttachment(pool, name, facts);
   };
+}
+
+/** Whether the facts of a name rest only on its tag and its image, and on no attachment. */
+export function isOfImageAlone({ images }: ManifestFacts, reference: string): boolean {
+  return !reference.includes(':') || images[0]?.platforms.some((platform) => platform.state === 'approved') === true;
 }
 
 export function loadManifestFacts(pool: Pool, place: Place, reference: string): Promise<ManifestFacts> {

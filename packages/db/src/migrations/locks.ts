@@ -19,7 +19,7 @@ export async function lockTables<Tables>(tx: Kysely<Tables>): Promise<void> {
     select string_agg(quote_ident(c.relname), ', ') as tables, current_setting('statement_timeout') as timeout
     from pg_class c join pg_class own on own.oid = to_regclass('manifests')
     where c.relnamespace = own.relnamespace and c.relowner = own.relowner and c.relkind in ('r', 'p')
-      and c.relname not in ('migrations', 'migrations_lock', 'served_version')`.execute(tx);
+      and c.relname not in ('migrations', 'migrations_lock', 'served_version', 'served_changes')`.execute(tx);
   const [{ tables, timeout } = { tables: null, timeout: '' }] = rows;
   if (tables === null) return;
   for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {

@@ -21,6 +21,7 @@ export const TABLE_RIGHTS: Readonly<Record<string, Rights>> = {
   migrations: READ,
   migrations_lock: {},
   served_version: READ,
+  served_changes: READ,
   places: READ,
   token_keys: { gateway: 'select' },
   registries: { all: 'select', scanner: 'insert (url, mask), update (mask), delete', reviewer: 'insert, update' },

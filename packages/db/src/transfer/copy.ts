@@ -11,7 +11,7 @@ import { fixTextForm, inSnapshot, readRows, UNFINISHED_JOBS, writeRows } from '.
 import { forgetForeignTransactions } from './upgrade.ts';
 
 // What a migration fills by itself, and what only running processes need.
-const LEFT_OUT = ['migrations', 'migrations_lock', 'workers', 'job_results'];
+const LEFT_OUT = ['migrations', 'migrations_lock', 'workers', 'job_results', 'served_changes'];
 
 /** The services that have the database open. */
 export async function loadConnectedServices(db: Db): Promise<string[]> {

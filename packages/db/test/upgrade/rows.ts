@@ -68,6 +68,7 @@ export const ROWS = {
     insert into vex_files values (1, 'app.json', '{}');
     insert into epss_scores values ('CVE-2021-23337', 0.00123)`,
   '0013-search': `insert into request_counts (repository, tag, digest, requests, requested_at) values (1, 'asked', '', 2, now())`,
+  '0018-changes': '',
 };
 
 /** For a superuser, at the latest schema. The first rows have made-up digests, which the triggers would now refuse. */
@@ -88,7 +89,7 @@ export async function auditOfRecord(db, head = null) {
 export async function contentsOf(database) {
   const tables = await database.query(`
     select tablename as name from pg_tables where schemaname = 'public'
-      and tablename not in ('migrations', 'migrations_lock', 'served_version') union all select 'pgboss.job' order by 1`);
+      and tablename not in ('migrations', 'migrations_lock', 'served_version', 'served_changes') union all select 'pgboss.job' order by 1`);
   const selects = tables.map(
     ({ name }) => `(select json_agg(to_jsonb(t) - 'tx' order by t::text) from ${name} t) as "${name}"`,
   );

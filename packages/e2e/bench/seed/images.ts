@@ -16,6 +16,7 @@ const NOT_COPIED = [
   'migrations_lock',
   'token_keys',
   'served_version',
+  'served_changes',
   'registries',
   'outbox',
   'reminders',

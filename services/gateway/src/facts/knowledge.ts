@@ -6,6 +6,7 @@ import {
   DatabaseError,
   type Directory,
   type GateImage,
+  isOfImageAlone,
   loadBlobFacts,
   loadDirectory,
   loadRepositoryAccess,
@@ -15,14 +16,10 @@ import {
   type RepositoryAccess,
 } from '@hermes/db';
 import type { Metrics } from '../record/metrics.ts';
-import type { Memory, Question } from './memory.ts';
+import type { Scope } from './changes.ts';
+import type { Memory, Moment, Question } from './memory.ts';
 
-/** The database as a request found it when it arrived. */
-export interface Moment {
-  readonly version: number;
-  /** Postgres is down, and only what is remembered can be served. */
-  readonly stale: boolean;
-}
+export type { Moment };
 
 const ENTRY_SIZE = 800;
 const PLATFORM_SIZE = 400;
@@ -68,6 +65,8 @@ export class Knowledge {
       (await this.#memory.load('directory', at.version, {
         load: () => loadDirectory(this.#database.db),
         sizeOf: () => ENTRY_SIZE,
+        // A change to trust or to the cache locations touches everything.
+        scopeOf: () => 'no other',
       }));
     return this.lastDirectory;
   }
@@ -77,6 +76,7 @@ export class Knowledge {
       load: () => this.#readManifest(place, reference),
       sizeOf: (facts) =>
         ENTRY_SIZE + (facts.content?.bytes.length ?? 0) + sizeOfImages(facts.images) + sizeOfImages(facts.subjects),
+      scopeOf: (facts) => scopeOfManifest(place, reference, facts),
     });
   }
 
@@ -84,6 +84,7 @@ export class Knowledge {
     return this.#recall(blobKey(place, digest), moment, {
       load: () => loadBlobFacts(this.#database.pool, place, digest),
       sizeOf: (facts) => ENTRY_SIZE + sizeOfImages(facts.images) + sizeOfImages(facts.subjects),
+      scopeOf: () => allOf(place),
     });
   }
 
@@ -91,15 +92,12 @@ export class Knowledge {
     return this.#recall(`access ${formatPlace(place)}`, await this.now(), {
       load: () => loadRepositoryAccess(this.#database.db, place),
       sizeOf: () => ENTRY_SIZE,
+      scopeOf: () => allOf(place),
     });
   }
 
   forgetManifest(place: Place, reference: string): void {
     this.#memory.forget(manifestKey(place, reference));
-  }
-
-  forgetBlob(place: Place, digest: Digest): void {
-    this.#memory.forget(blobKey(place, digest));
   }
 
   #recall<Answer>(key: string, moment: Moment, question: Question<Answer>): Answer | Promise<Answer> {
@@ -109,6 +107,17 @@ export class Knowledge {
     if (moment.stale) throw databaseIsDown();
     return this.#memory.load(key, moment.version, question);
   }
+}
+
+function allOf(place: Place): Scope {
+  return { place: formatPlace(place), names: null };
+}
+
+function scopeOfManifest(place: Place, reference: string, facts: ManifestFacts): Scope {
+  // Stubs come and go without raising the version, at other gateways too.
+  if (facts.content === null || facts.stub !== null) return 'any change';
+  if (!isOfImageAlone(facts, reference)) return allOf(place);
+  return { place: formatPlace(place), names: [reference, facts.content.digest] };
 }
 
 function manifestKey(place: Place, reference: string): string {

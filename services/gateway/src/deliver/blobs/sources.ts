@@ -71,10 +71,5 @@ async function readOrigin(
 }
 
 function noteWhenFetched({ gateway, place }: Visit, blob: BlobName, body: Readable): void {
-  body.once('end', () =>
-    gateway.background.run(async () => {
-      await recordFetchedBlobs(gateway.database.db, place, [blob.digest]);
-      gateway.knowledge.forgetBlob(place, blob.digest);
-    }),
-  );
+  body.once('end', () => gateway.background.run(() => recordFetchedBlobs(gateway.database.db, place, [blob.digest])));
 }
