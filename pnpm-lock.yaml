@@ -213,6 +213,9 @@ importers:
       '@hermes/db':
         specifier: workspace:*
         version: link:../../packages/db
+      '@hermes/registry':
+        specifier: workspace:*
+        version: link:../../packages/registry
       '@hermes/review':
         specifier: workspace:*
         version: link:../../packages/review
@@ -225,6 +228,9 @@ importers:
       openid-client:
         specifier: ^6.9.1
         version: 6.9.1
+      undici:
+        specifier: ^8.14.1
+        version: 8.14.1
     devDependencies:
       '@hermes/testkit':
         specifier: workspace:*

@@ -37,6 +37,7 @@ export * from './images/trust.ts';
 export * from './images/update-manifest.ts';
 export * from './jobs/awaiting-java.ts';
 export * from './jobs/kinds.ts';
+export { claimReceiver, countDeliveriesAhead, loadReceiverPause, releaseReceiver } from './jobs/receivers.ts';
 export * from './jobs/stats.ts';
 export * from './jobs/taker.ts';
 export * from './jobs/waiting.ts';

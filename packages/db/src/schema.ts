@@ -192,6 +192,13 @@ export interface Schema {
   ledger: { position: number; event: number; hash: string };
   outbox: { event: number };
   console_links: { hash: Buffer; actor: string; expires_at: Date };
-  console_sessions: { hash: Buffer; actor: string; issuer: string | null; groups: readonly string[]; expires_at: Date };
+  console_sessions: {
+    hash: Buffer;
+    actor: string;
+    issuer: string | null;
+    subject: string | null;
+    groups: readonly string[];
+    expires_at: Date;
+  };
   token_keys: { id: number; secret: Buffer };
 }

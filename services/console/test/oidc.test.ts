@@ -1,3 +1,4 @@
+import { verifyLedger } from '@hermes/db';
 import { createDatabase } from '@hermes/testkit/vitest';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { createClient, pageOf, signedIn } from './support/client.ts';
@@ -69,21 +70,33 @@ it('returns a reviewer to the image, and records them as the actor', async () =>
   const [client, page] = await signInAs('reviewer', pageOf(NAME));
   expect((await download(client, 'json')).html).toContain(SECRET);
   await client.press(page, 'Approve');
-  expect(await world.query("select actor, source from events where event_type = 'approve'")).toEqual([
-    { actor: 'reviewer@example.com', source: 'console' },
+  const details = { actor_issuer: provider.console.oidc.issuer, actor_subject: 'reviewer' };
+  const recorded = { actor: 'reviewer@example.com', source: 'console', details };
+  expect(await world.query("select * from events where event_type in ('approve', 'pin')")).toMatchObject([
+    recorded,
+    recorded,
   ]);
+  expect(await verifyLedger(world.db)).toMatchObject({ entries: 2, problems: [] });
   expect(world.log.join('')).not.toContain(provider.console.oidc.client_secret);
 });
 
 it('turns away whoever is in no group, or declines', async () => {
   for (const [account, why] of [
     ['outsider', 'none of its viewer or reviewer groups'],
+    ['crowded', 'group overage'],
+    ['groupless', 'claim for it'],
     [null, 'access_denied'],
   ]) {
     const [client, page] = await signInAs(account);
     expect(page).toMatchObject({ status: 403, text: expect.stringContaining(why) });
     expect((await client.get('/')).status).toBe(401);
   }
+});
+
+it('honours a session from before subjects were stored', async () => {
+  const [client] = await signInAs('reviewer');
+  await world.query('update console_sessions set subject = null');
+  expect((await client.get('/')).status).toBe(200);
 });
 
 it('does not name someone by an address that is unverified', async () => {

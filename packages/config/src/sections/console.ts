@@ -1,6 +1,6 @@
 import { parseBaseUrl, parseOptionalAddress } from '../schema/addresses.ts';
 import { list, parsed, refined, section } from '../schema/field.ts';
-import { duration, requiredText, secret, secretFile, text } from '../schema/values.ts';
+import { choice, duration, path, requiredText, secret, secretFile, text } from '../schema/values.ts';
 import { secretOf } from '../sources/text-file.ts';
 
 const group = requiredText('A group.');
@@ -13,6 +13,12 @@ const oidcKeys = section('Sign-in through OpenID Connect.', {
   client_id: text("The console's client at the provider."),
   client_secret: secret("That client's secret."),
   client_secret_file: secretFile('client_secret'),
+  token_endpoint_auth_method: choice(
+    'How the secret is sent. `auto` tries those that the provider lists, in this order.',
+    ['auto', 'client_secret_basic', 'client_secret_post'],
+    'auto',
+  ),
+  ca_file: path("PEM authorities for the provider's certificate."),
   scopes: list('The scopes to ask for.', requiredText('A scope.'), ['openid', 'profile', 'email']),
   groups_claim: text("The claim that lists a person's groups.", 'groups'),
   viewer_groups: list('Groups that may look.', group),

@@ -4,6 +4,8 @@ export type EventSource = 'cli' | 'api' | 'scanner' | 'console';
 export interface Actor {
   readonly source: EventSource;
   readonly name: string;
+  /** Who the person is at their OIDC provider. */
+  readonly identity?: { readonly issuer: string; readonly subject: string | null };
 }
 
 /** What the gateway answered. These are dropped after `events.retention`. */

@@ -7,6 +7,8 @@ export interface ConsoleSession {
   readonly actor: string;
   /** The OIDC provider that vouched for the person. Null for a sign-in by link. */
   readonly issuer: string | null;
+  /** That provider's id for the person, which unlike a name is never given to another. */
+  readonly subject: string | null;
   readonly groups: readonly string[];
 }
 
@@ -53,16 +55,17 @@ export async function takeSignInLink(db: Db, token: string): Promise<string | nu
 
 export async function storeSession(db: Db, token: string, session: ConsoleSession, lifetime: number): Promise<void> {
   await db.deleteFrom('console_sessions').where('expires_at', '<=', NOW).execute();
+  const names = { actor: storable(session.actor), subject: session.subject && storable(session.subject) };
   await db
     .insertInto('console_sessions')
-    .values({ ...session, hash: hashOf(token), actor: storable(session.actor), expires_at: after(lifetime) })
+    .values({ ...session, ...names, hash: hashOf(token), expires_at: after(lifetime) })
     .execute();
 }
 
 export async function loadSession(db: Db, token: string): Promise<ConsoleSession | null> {
   const session = await db
     .selectFrom('console_sessions')
-    .select(['actor', 'issuer', 'groups'])
+    .select(['actor', 'issuer', 'subject', 'groups'])
     .where('hash', '=', hashOf(token))
     .where('expires_at', '>', NOW)
     .executeTakeFirst();

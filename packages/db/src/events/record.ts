@@ -31,6 +31,8 @@ function toJson(value: unknown): string {
 /** Call it in the transaction that makes the change, so that the two commit together. */
 export async function recordEvent(tx: Db, { type, actor, image, details }: NewEvent): Promise<void> {
   const { registry, repository, tag, digest } = image;
+  // Among the details, which the ledger's hash covers as it is.
+  const identity = actor.identity && { actor_issuer: actor.identity.issuer, actor_subject: actor.identity.subject };
   await tx
     .insertInto('events')
     .values({
@@ -39,7 +41,7 @@ export async function recordEvent(tx: Db, { type, actor, image, details }: NewEv
       source: actor.source,
       event_type: type,
       actor: storable(actor.name),
-      details: toJson({ registry, repository, tag, digest, ...details }),
+      details: toJson({ registry, repository, tag, digest, ...details, ...identity }),
     })
     .execute();
 }

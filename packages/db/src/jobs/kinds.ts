@@ -26,7 +26,12 @@ export interface Jobs {
   };
   convert: Waitable & { readonly report: number; readonly format: ReportFormat; readonly template?: string };
   /** `target` is a hash that tells the configured webhooks apart: their URLs are secrets. */
-  webhook: { readonly event: number; readonly target: string };
+  webhook: {
+    readonly event: number;
+    readonly target: string;
+    /** How often it was answered with `Retry-After`. */
+    readonly throttled?: number;
+  };
 }
 
 export type JobKind = keyof Jobs;

@@ -16,6 +16,7 @@ import { TRUST } from './0010-trust.ts';
 import { FINDINGS } from './0011-findings.ts';
 import { EXPLOITS } from './0012-exploits.ts';
 import { SEARCH } from './0013-search.ts';
+import { DELIVERIES } from './0016-deliveries.ts';
 import { CHANGES } from './0018-changes.ts';
 import { lockTables } from './locks.ts';
 import { MIGRATION_NAMES, type MigrationName, missingMigrations } from './names.ts';
@@ -35,6 +36,7 @@ const STATEMENTS: Readonly<Record<MigrationName, string>> = {
   '0011-findings': FINDINGS,
   '0012-exploits': EXPLOITS,
   '0013-search': SEARCH,
+  '0016-deliveries': DELIVERIES,
   '0018-changes': CHANGES,
 };
 

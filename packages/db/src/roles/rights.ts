@@ -70,6 +70,7 @@ export const TABLE_RIGHTS: Readonly<Record<string, Rights>> = {
   ledger: READ,
   // Locking a row takes the right to update it.
   outbox: { scanner: 'select, update, delete' },
+  webhook_receivers: { scanner: WRITE },
   console_links: { reviewer: WRITE },
   console_sessions: { reviewer: WRITE },
 };

@@ -64,7 +64,11 @@ export function locationOf({ site }: Call, answer: Answer): URL | null {
 
 /** In seconds. */
 export function retryAfterOf(answer: Answer): number | null {
-  const text = answer.headers['retry-after'] ?? '';
+  return parseRetryAfter(answer.headers['retry-after'] ?? '');
+}
+
+/** The seconds that a `Retry-After` header asks for, as a number or as a date. */
+export function parseRetryAfter(text: string): number | null {
   const date = text.endsWith('GMT') ? Date.parse(text) : Number.NaN;
   return Number.isNaN(date) ? wholeNumber(text) : Math.max(0, Math.ceil((date - Date.now()) / 1000));
 }

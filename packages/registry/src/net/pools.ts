@@ -1,8 +1,8 @@
-import { readFileSync } from 'node:fs';
-import { createSecureContext, getCACertificates, type SecureContext } from 'node:tls';
+import type { SecureContext } from 'node:tls';
 import { messageOf } from '@hermes/core';
 import { Agent, type Dispatcher, ProxyAgent } from 'undici';
 import { RegistryError } from '../errors.ts';
+import { contextTrusting } from './authorities.ts';
 import { checkedLookup, PublicTunnels, type Restrictions, refusePrivateLiteral } from './guard.ts';
 import { proxyFor } from './proxy.ts';
 import type { Site } from './sites.ts';
@@ -51,12 +51,9 @@ export class Pools {
   }
 }
 
-/** The usual CAs stay trusted, since a private registry's storage and realm may be public hosts. */
 function trusting(site: Site): SecureContext {
   try {
-    const pem = readFileSync(site.caFile, 'utf8');
-    if (!pem.includes('-----BEGIN CERTIFICATE-----')) throw new Error(`${site.caFile} holds no PEM certificate`);
-    return createSecureContext({ ca: [...getCACertificates(), pem] });
+    return contextTrusting(site.caFile);
   } catch (error) {
     throw new RegistryError('unavailable', `the ca_file of ${site.registry} cannot be used: ${messageOf(error)}`);
   }

@@ -30,7 +30,7 @@ async function offer(c: Context): Promise<Response> {
 async function accept(c: Context): Promise<Response> {
   const actor = await takeSignInLink(c.var.site.db, (await readForm(c)).get('token') ?? '');
   if (actor === null) return spent(c);
-  return beginSession(c, { actor, issuer: null, groups: [] }, takeCookie(c, 'next'));
+  return beginSession(c, { actor, issuer: null, subject: null, groups: [] }, takeCookie(c, 'next'));
 }
 
 async function spent(c: Context): Promise<Response> {

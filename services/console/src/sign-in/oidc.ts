@@ -5,8 +5,9 @@ import type { Context, Env } from '../context.ts';
 import { takeCookie, writeCookie } from '../http/cookies.ts';
 import { Refusal } from '../http/failures.ts';
 import { ownPage } from '../http/links.ts';
+import { isClientRefused } from './client-auth.ts';
 import { randomToken } from './create-link.ts';
-import { connectProvider, type OidcSettings, type Provider } from './provider.ts';
+import { connectProvider, type Identified, type OidcSettings, type Provider } from './provider.ts';
 import { beginSession, roleOf } from './session.ts';
 
 const ATTEMPT_LIFETIME = 10 * 60_000;
@@ -33,36 +34,57 @@ async function begin(c: Context, provider: Provider): Promise<Response> {
 }
 
 async function finish(c: Context, provider: Provider): Promise<Response> {
-  const { config, logger } = c.var.site;
   const kept = new URLSearchParams(takeCookie(c, cookieFor(c.req.query('state') ?? '')));
   const { state, nonce, verifier, next } = Object.fromEntries(kept);
   if (!state || !nonce || !verifier) {
     throw new Refusal(400, 'That sign-in has expired', 'It took too long, or began in another browser. Start again.');
   }
-  const session = await provider
+  const identified = await provider
     .identify(new URL(c.req.url).search, { state, nonce, verifier })
     .catch((error: unknown) => failed(c, error));
-  if (roleOf(config.console, session) === null) {
-    logger.warn({ actor: session.actor }, 'console sign-in refused: in none of the configured groups');
+  if (roleOf(c.var.site.config.console, identified.session) === null) turnAway(c, identified);
+  return beginSession(c, identified.session, next);
+}
+
+function turnAway(c: Context, { session: { actor, subject }, groupsLeftOut }: Identified): never {
+  const { config, logger } = c.var.site;
+  const claim = config.console.oidc?.groups_claim;
+  if (groupsLeftOut === 'overage') {
+    logger.warn({ actor, subject }, 'console sign-in refused: too many groups for the token (group overage)');
     throw new Refusal(
       403,
-      'You have no access to this console',
-      `Your account, ${session.actor}, is in none of its viewer or reviewer groups. Ask whoever runs hermes to add you.`,
+      'Your account is in too many groups',
+      `The identity provider left the groups of ${actor} out, as Entra does above 200 (group overage). Ask whoever runs hermes to have it send only the groups that are assigned to the application, or to use app roles.`,
     );
   }
-  return beginSession(c, session, next);
+  const cause = groupsLeftOut === null ? '' : ` The identity provider sent no "${claim}" claim for it.`;
+  logger.warn(
+    { actor, subject, ...(groupsLeftOut !== null && { missing_claim: claim }) },
+    'console sign-in refused: in none of the configured groups',
+  );
+  throw new Refusal(
+    403,
+    'You have no access to this console',
+    `Your account, ${actor}, is in none of its viewer or reviewer groups.${cause} Ask whoever runs hermes to add you.`,
+  );
 }
 
 function failed(c: Context, error: unknown): never {
-  const answered = error instanceof AuthorizationResponseError || error instanceof ResponseBodyError;
-  const detail = error instanceof Error && error.cause instanceof Error ? `: ${messageOf(error.cause)}` : '';
-  const cause = printableLine(
-    answered ? (error.error_description ?? error.error) : `${messageOf(error)}${detail}`,
-    300,
-  );
+  const cause = printableLine(causeOf(error), 300);
   if (error instanceof AuthorizationResponseError) {
-    throw new Refusal(403, 'You were not signed in', `The identity provider said: ${cause}`);
+    const isScope = error.error === 'invalid_scope' || cause.includes('AADSTS650053');
+    const hint = isScope ? ' Whoever runs hermes must take what it does not know out of console.oidc.scopes.' : '';
+    throw new Refusal(403, 'You were not signed in', `The identity provider said: ${cause}${hint}`);
   }
-  c.var.site.logger.warn({ cause }, 'console sign-in failed at the identity provider');
+  const fix = isClientRefused(error) && { fix: 'check client_id, client_secret and token_endpoint_auth_method' };
+  c.var.site.logger.warn({ cause, ...fix }, 'console sign-in failed at the identity provider');
   throw new Refusal(502, 'The identity provider did not sign you in', "The console's log has the cause.");
+}
+
+function causeOf(error: unknown): string {
+  if (error instanceof AuthorizationResponseError || error instanceof ResponseBodyError) {
+    return error.error_description ?? error.error;
+  }
+  const detail = error instanceof Error && error.cause instanceof Error ? `: ${causeOf(error.cause)}` : '';
+  return `${messageOf(error)}${detail}`;
 }

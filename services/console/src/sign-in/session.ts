@@ -23,7 +23,9 @@ export async function findPerson(c: Context): Promise<Person | null> {
   const role = session && roleOf(config.console, session);
   if (!token || !session || !role) return null;
   const csrfToken = createHmac('sha256', token).update('csrf').digest('base64url');
-  return { actor: { source: 'console', name: session.actor }, role, csrfToken };
+  const { actor: name, issuer, subject } = session;
+  const identity = issuer !== null && { identity: { issuer, subject } };
+  return { actor: { source: 'console', name, ...identity }, role, csrfToken };
 }
 
 export const requireSession: MiddlewareHandler<Env> = async (c, next) => {
@@ -46,7 +48,10 @@ export async function beginSession(c: Context, session: ConsoleSession, next: st
   const token = randomToken();
   await storeSession(db, token, session, config.console.session_lifetime);
   writeCookie(c, 'session', token, config.console.session_lifetime);
-  logger.info({ actor: session.actor, role: roleOf(config.console, session) }, 'signed in to the console');
+  logger.info(
+    { actor: session.actor, subject: session.subject, role: roleOf(config.console, session) },
+    'signed in to the console',
+  );
   return redirectTo(c, ownPage(next));
 }
 

@@ -89,6 +89,7 @@ function describe({ type, details, actor }: StoredEvent): Html {
     text('method'),
     actor !== null && text('client_ip'),
     text('user_agent'),
+    text('actor_subject', 'subject '),
   ].filter(Boolean);
   if (!said && rest.length === 0) return NOTHING;
   return html`${said && clipped(said, 1000)}<div class="sub">${rest.join(' · ')}</div>`;

@@ -8,6 +8,8 @@ const ACCOUNTS = {
   reviewer: { email: 'reviewer@example.com', email_verified: true, groups: ['staff', 'security'] },
   viewer: { email: 'viewer@example.com', groups: 'staff' },
   outsider: { email: 'outsider@example.com', groups: ['sales'] },
+  crowded: { email: 'crowded@example.com', hasgroups: true },
+  groupless: { email: 'groupless@example.com' },
   unverified: { email: 'reviewer@example.com', email_verified: false, groups: ['security'] },
 };
 
@@ -22,7 +24,7 @@ export async function startProvider() {
     clients: [{ ...client, redirect_uris: [`http://${addr}/sign-in/callback`] }],
     jwks: { keys: [generateKeyPairSync('rsa', { modulusLength: 2048 }).privateKey.export({ format: 'jwk' })] },
     cookies: { keys: ['only-for-tests'] },
-    claims: { email: ['email', 'email_verified'], profile: ['groups'] },
+    claims: { email: ['email', 'email_verified'], profile: ['groups'], openid: ['sub', 'hasgroups'] },
     features: { devInteractions: { enabled: false } },
     pkce: { required: () => true },
     ttl: { AccessToken: 600, Grant: 600, IdToken: 600, Interaction: 600, Session: 600 },

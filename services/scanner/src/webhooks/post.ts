@@ -1,14 +1,23 @@
 import type { Config } from '@hermes/config';
+import { parseRetryAfter } from '@hermes/registry';
 import { EnvHttpProxyAgent, request } from 'undici';
 import { noProxy } from '../proxy.ts';
 import { signedHeaders, type Target, targetsOf } from './targets.ts';
 
-const TIMEOUT = 15_000;
+export const POST_TIMEOUT_MS = 15_000;
+
+export interface Outcome {
+  /** Null if there was no answer. */
+  readonly status: number | null;
+  /** Null if it was delivered. It holds no part of the URL. */
+  readonly failure: string | null;
+  /** In seconds. */
+  readonly retryAfter: number | null;
+}
 
 export interface Webhooks {
   readonly targets: readonly Target[];
-  /** The receiver's status, or why there is none, in words that hold no part of the URL. */
-  post(target: Target, id: string, body: string, signal: AbortSignal): Promise<number | string>;
+  post(target: Target, id: string, body: string, signal: AbortSignal): Promise<Outcome>;
   close(): Promise<void>;
 }
 
@@ -18,7 +27,7 @@ export function openWebhooks(config: Config): Webhooks {
     targets: targetsOf(config),
 
     async post(target, id, body, signal) {
-      const late = AbortSignal.timeout(TIMEOUT);
+      const late = AbortSignal.timeout(POST_TIMEOUT_MS);
       try {
         agent ??= new EnvHttpProxyAgent({ noProxy: noProxy() });
         const url = new URL(target.url);
@@ -36,12 +45,17 @@ export function openWebhooks(config: Config): Webhooks {
           signal: AbortSignal.any([signal, late]),
         });
         await response.body.dump().catch(() => {});
-        return response.statusCode;
+        const status = response.statusCode;
+        if (status >= 200 && status < 300) return { status, failure: null, retryAfter: null };
+        const [asked = ''] = [response.headers['retry-after']].flat();
+        return { status, failure: `it answered ${status}`, retryAfter: parseRetryAfter(asked) };
       } catch (error) {
         signal.throwIfAborted();
-        if (late.aborted) return `it did not answer within ${TIMEOUT / 1000}s`;
         const { code, name } = error as NodeJS.ErrnoException;
-        return `it could not be reached (${code ?? name})`;
+        const failure = late.aborted
+          ? `it did not answer within ${POST_TIMEOUT_MS / 1000}s`
+          : `it could not be reached (${code ?? name})`;
+        return { status: null, failure, retryAfter: null };
       }
     },
 

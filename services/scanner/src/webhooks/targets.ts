@@ -7,6 +7,8 @@ const SECRET_PREFIX = 'whsec_';
 export interface Target {
   /** Names it in jobs. It outlasts a change of the secret or of the list's order, and does not give the URL away. */
   readonly id: string;
+  /** The same for all webhooks with this URL. */
+  readonly receiver: string;
   /** Names it in the log. */
   readonly label: string;
   readonly url: string;
@@ -19,8 +21,8 @@ export function targetsOf({ webhooks }: Config): Target[] {
   return webhooks.map(({ url, secret, events, format }, index) => {
     const label = `webhooks[${index}]`;
     const twins = webhooks.slice(0, index).filter((other) => other.url === url).length;
-    const id = hexOf(digestOf(Buffer.from(`${twins} ${url}`))).slice(0, 16);
-    return { id, label, url, key: keyOf(secret, label), events, format };
+    const idOf = (twin: number): string => hexOf(digestOf(Buffer.from(`${twin} ${url}`))).slice(0, 16);
+    return { id: idOf(twins), receiver: idOf(0), label, url, key: keyOf(secret, label), events, format };
   });
 }
 

@@ -77,6 +77,51 @@ export function webhooks() {
     expect(await world.sql(`select from pgboss.job where state <> 'completed'`)).toEqual([]);
   });
 
+  it.for([
+    ['seconds', 429, () => '3'],
+    ['a date', 503, () => new Date(Date.now() + 3_600_000).toUTCString()],
+  ])('holds every event back for a Retry-After in %s, and uses up no try', async ([form, status, retryAfter], test) => {
+    const { expect } = test;
+    const [busy, other] = [await startReceiver(test), await startReceiver(test)];
+    const world = await createWorld(test, {
+      webhooks: [busy, other].map(({ url }) => ({ url, events: ['approve', 'rescind'] })),
+    });
+    await Promise.all([world.startWorker(), world.startWorker()]);
+    busy.statuses.push([status, { 'retry-after': retryAfter() }]);
+    const name = await world.approved(helmChart());
+    await eventually(() => world.log.some(({ error }) => error === `it answered ${status}`));
+    await world.verdict('rescind', name);
+    await eventually(() => other.posts.length === 2);
+
+    if (form === 'seconds') {
+      await eventually(() => busy.posts.length === 3);
+      for (const { at } of busy.posts.slice(1)) expect(at - busy.posts[0].at).toBeGreaterThanOrEqual(3000);
+    } else {
+      const waiting = `select from pgboss.job where name = 'webhook' and start_after > now() + interval '55 minutes'`;
+      await eventually(async () => (await world.sql(waiting)).length === 2);
+      expect(busy.posts).toHaveLength(1);
+    }
+    expect(await world.sql(`select from pgboss.job where name = 'webhook' and retry_count > 0`)).toEqual([]);
+  });
+
+  it('posts to Slack in order and a second apart, from any number of workers', async (test) => {
+    const { expect } = test;
+    const slack = await startReceiver(test);
+    const world = await createWorld(test, { webhooks: [{ url: slack.url, format: 'slack', events: ['reject'] }] });
+    await world.sql(`
+      insert into events (source, event_type, actor, details)
+      select 'cli', 'reject', 'reviewer', jsonb_build_object('reason', 'number ' || n) from generate_series(1, 7) n`);
+    slack.statuses.push(204, [429, { 'retry-after': '1' }], 204, 500);
+    await Promise.all([world.startWorker(), world.startWorker()]);
+    await eventually(() => slack.posts.length === 9);
+
+    const numbers = slack.posts.map(({ body }) => Number(/number (\d)/.exec(body)[1]));
+    // The third failed, and holds up no other.
+    expect(numbers.toSpliced(numbers.lastIndexOf(3), 1)).toEqual([1, 2, 2, 3, 4, 5, 6, 7]);
+    const gaps = slack.posts.slice(1).map(({ at }, index) => at - slack.posts[index].at);
+    expect(Math.min(...gaps)).toBeGreaterThanOrEqual(1000);
+  });
+
   it('refuses to start with a malformed secret', async (test) => {
     const world = await createWorld(test, { webhooks: [{ url: 'http://127.0.0.1:1', secret: 'whsec_not base64' }] });
     await test.expect(world.startWorker()).rejects.toThrow('webhooks[0].secret begins with whsec_');

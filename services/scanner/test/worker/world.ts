@@ -150,9 +150,10 @@ export async function createWorld({ onTestFinished }, settings = {}, { server, l
 export async function startReceiver({ onTestFinished }) {
   const receiver = { posts: [], statuses: [] };
   const server = createServer(async (request, response) => {
-    const status = receiver.statuses.shift() ?? 204;
-    receiver.posts.push({ path: request.url, headers: request.headers, body: await text(request), status });
-    response.writeHead(status, { location: '/elsewhere' }).end();
+    const [status, headers] = [receiver.statuses.shift() ?? 204].flat();
+    const post = { path: request.url, headers: request.headers, at: Date.now(), status };
+    receiver.posts.push({ ...post, body: await text(request) });
+    response.writeHead(status, { location: '/elsewhere', ...headers }).end();
   });
   await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
   onTestFinished(() => void server.close().closeAllConnections());
