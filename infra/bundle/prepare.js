@@ -1,7 +1,9 @@
 // npm's `prepare`: builds the command for `npm install -g` from git or from a clone, and otherwise does nothing.
 import { execFileSync } from 'node:child_process';
-import { existsSync, lstatSync, mkdirSync, realpathSync, unlinkSync } from 'node:fs';
+import { cpSync, existsSync, lstatSync, mkdirSync, realpathSync, unlinkSync } from 'node:fs';
 import { basename, join } from 'node:path';
+
+const OWN_NODE = 'node_modules/node/bin/node';
 
 const { env } = process;
 const root = realpathSync('.');
@@ -21,10 +23,17 @@ function undoLinkToClone() {
   mkdirSync(folder);
 }
 
+function isOlderThanOwnNode() {
+  const own = execFileSync(OWN_NODE, ['-p', 'process.versions.node'], { encoding: 'utf8' });
+  return Number.parseInt(process.versions.node, 10) < Number.parseInt(own, 10);
+}
+
 if ((fromGit || isGlobal) && !isRepeat) {
   if (fromGit && isGlobal) undoLinkToClone();
   const local = Object.entries(env).filter(([name]) => !/^npm_config_(global|location|\w*prefix)$/.test(name));
   const options = { env: { ...Object.fromEntries(local), PREPARING_HERMES: '1' }, stdio: ['ignore', 2, 2] };
   execFileSync('infra/dev/run', ['infra/bundle/bundle.ts', 'cli'], options);
   execFileSync('infra/dev/run', ['infra/bundle/add-postgres.ts', join(root, 'dist/cli')], options);
+  // npm deletes its clone, and with it the Node that the launcher would fall back on.
+  if (fromGit && isOlderThanOwnNode()) cpSync(OWN_NODE, join('dist/cli', OWN_NODE), { dereference: true });
 }

@@ -1,9 +1,10 @@
-// `npm start`: `hermes serve`, with the console on loopback unless the user has said something about the console.
+// `npm start`: `hermes serve`, with the console on loopback and a text log on a terminal, unless the user has said otherwise.
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { parseArgs } from 'node:util';
 import { main } from '../../packages/cli/src/index.ts';
-import { loadConfig } from '../../packages/config/src/index.ts';
+import type { Config } from '../../packages/config/src/index.ts';
+import { inspectConfig } from '../../packages/config/src/inspect/index.ts';
 import { Key } from '../../packages/config/src/sources/origin.ts';
 import { readTextFile } from '../../packages/config/src/sources/text-file.ts';
 import { readYaml } from '../../packages/config/src/sources/yaml.ts';
@@ -25,8 +26,7 @@ function turnsConsoleOff(file: string): boolean {
   return Object(values).console?.addr === '';
 }
 
-async function offerConsole(path: string | undefined): Promise<void> {
-  const config = await loadConfig({ path });
+async function offerConsole(config: Config): Promise<void> {
   if (process.env.HERMES_CONSOLE_ADDR !== undefined || config.console.addr || config.console.url) return;
   if (config.file !== null && turnsConsoleOff(config.file)) return;
   // The usual port goes with the gateway's, so two instances that start together cannot both choose it.
@@ -34,7 +34,14 @@ async function offerConsole(path: string | undefined): Promise<void> {
   process.env.HERMES_CONSOLE_ADDR = `127.0.0.1:${usual ? USUAL.console : 0}`;
 }
 
+async function setDefaults(path: string | undefined): Promise<void> {
+  const { config, settings } = await inspectConfig({ path });
+  const formatIsSet = settings.some(({ key, origin }) => key === 'log.format' && origin !== 'default');
+  if (process.stdout.isTTY && !formatIsSet) process.env.HERMES_LOG_FORMAT = 'text';
+  await offerConsole(config);
+}
+
 const { config } = parseArgs({ options: { config: { type: 'string' } }, strict: false }).values;
 // serve meets the same mistake in the configuration, and reports it.
-await offerConsole(typeof config === 'string' ? config : undefined).catch(() => {});
+await setDefaults(typeof config === 'string' ? config : undefined).catch(() => {});
 await main(['serve', ...process.argv.slice(2)]);

@@ -3,22 +3,35 @@
 import { spawn } from 'node:child_process';
 import { existsSync, realpathSync } from 'node:fs';
 import module from 'node:module';
-import { fileURLToPath } from 'node:url';
+import { join } from 'node:path';
 
 const NEEDED = 24;
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'];
 
-function refuse() {
-  console.error(`hermes needs Node ${NEEDED} or later, and this is Node ${process.versions.node}.`);
+function refuse(why) {
+  console.error(`hermes needs Node ${NEEDED} or later, and this is Node ${process.versions.node}. ${why}`);
   process.exit(1);
 }
 
-function runOnWorkspaceNode() {
-  const node = fileURLToPath(new URL('../../../node_modules/node/bin/node', import.meta.url));
-  if (!existsSync(node) || realpathSync(node) === realpathSync(process.execPath)) refuse();
+/** A clone, and an install from git, have the package `node`. The tarball depends on the one for the platform. */
+function findOwnNode() {
+  const platform = `${process.platform}-${process.arch}`;
+  const folders = module.createRequire(import.meta.url).resolve.paths('node');
+  return folders
+    .flatMap((folder) =>
+      [`node-${platform}`, `node-bin-${platform}`, 'node'].map((name) => join(folder, name, 'bin/node')),
+    )
+    .find((node) => existsSync(node));
+}
+
+function runOnOwnNode() {
+  const node = findOwnNode();
+  if (node === undefined || realpathSync(node) === realpathSync(process.execPath)) {
+    refuse('Its own Node is missing: install hermes again, with its optional dependencies.');
+  }
   const child = spawn(node, process.argv.slice(1), { stdio: 'inherit' });
   for (const signal of SIGNALS) process.on(signal, () => child.kill(signal));
-  child.on('error', refuse);
+  child.on('error', (error) => refuse(`Its own Node cannot run here (${error.code}); on Linux it needs glibc.`));
   child.on('exit', (code, signal) => {
     if (signal === null) process.exit(code);
     process.exitCode = 1;
@@ -28,7 +41,7 @@ function runOnWorkspaceNode() {
 }
 
 if (Number.parseInt(process.versions.node, 10) < NEEDED) {
-  runOnWorkspaceNode();
+  runOnOwnNode();
 } else {
   module.enableCompileCache();
   import('../src/index.ts').then(({ main }) => main(process.argv.slice(2)));

@@ -1,6 +1,7 @@
 import { quoted, UsageError } from '@hermes/core';
 import { reportFailure } from './base/failure.ts';
 import { Help, loadOclif, VERSION } from './base/oclif.ts';
+import { suggestCommand } from './base/suggest.ts';
 import { COMMANDS } from './commands/index.ts';
 import { flushOutput, Output, wantsJson } from './terminal/output.ts';
 
@@ -38,7 +39,9 @@ async function dispatch(id: string | null, argv: string[], output: Output): Prom
   if (isTopic && (wantsHelp || more.length === 0)) return new Help(await loadOclif(ids)).showHelp([`${word}`]);
   const typed = argv.slice(0, isTopic ? 2 : 1).join(' ');
   const choices = ids.map((each) => each.replaceAll(':', ' ')).sort();
-  throw new UsageError(`${quoted(typed)} is not a command: choose from ${choices.join(', ')}`);
+  const meant = suggestCommand(argv, choices);
+  const advice = meant === undefined ? `choose from ${choices.join(', ')}` : `did you mean "hermes ${meant}"?`;
+  throw new UsageError(`${quoted(typed)} is not a command: ${advice}`);
 }
 
 /** `--config` and `--json` may come before the command's name. */

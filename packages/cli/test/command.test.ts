@@ -27,7 +27,8 @@ describe('the hermes command', () => {
   });
 
   it.each([
-    ['aprove', 'is not a command'],
+    ['aprove', 'is not a command: did you mean "hermes approve"?'],
+    ['list --stat queued', 'Did you mean --state?'],
     ['scan', 'Missing 1 required arg'],
     ['list --state done', '"done" is not a state'],
     ['approve --break-glass --reason x --expires 2d app', '24 hours at most'],
@@ -66,7 +67,7 @@ describe('the hermes command', () => {
     copyFileSync(workspaceNode, otherNode);
     const args = ['--import', pretendOld, BIN, 'list', '--state', 'done'];
     expect(await run(otherNode, args)).toMatchObject({ code: 2, stderr: expect.stringContaining('is not a state') });
-    const stderr = 'hermes needs Node 24 or later, and this is Node 20.1.0.\n';
+    const stderr = expect.stringMatching(/^hermes needs Node 24 or later, and this is Node 20.1.0. .*\n$/);
     expect(await run(workspaceNode, args)).toEqual({ code: 1, stdout: '', stderr });
   });
 

@@ -30,7 +30,7 @@ export const root = section('The configuration of hermes.', {
   feeds,
   registries,
   log: section('The log of the services.', {
-    format: choice('The form of a line.', ['json', 'journald'], 'json'),
+    format: choice('The form of a line.', ['json', 'journald', 'text'], 'json'),
     level: choice('The least that is logged.', ['debug', 'info', 'warn', 'error'], 'info'),
   }),
   events: section('The record of events.', {

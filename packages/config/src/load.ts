@@ -16,24 +16,30 @@ export interface LoadOptions {
 }
 
 /** Reads `path`, else `HERMES_CONFIG`, else `/etc/hermes.yaml` if it exists, and lays the variables over it. */
-export async function loadConfig({ path, env = process.env }: LoadOptions = {}): Promise<Config> {
-  const name = path || env.HERMES_CONFIG || (existsSync(SYSTEM_FILE) ? SYSTEM_FILE : null);
-  if (name === null) return configFrom({}, env);
-  const file = resolve(name);
-  const text = readTextFile(file, name);
-  const { readYaml } = await import('./sources/yaml.ts');
-  const top = new Key({ values: null, origins: new Map(), env });
-  const values = readYaml(text, top, (line) => ({ label: `${name}, line ${line}`, folder: dirname(file) }));
-  return finish(values, top, file);
+export async function loadConfig(options: LoadOptions = {}): Promise<Config> {
+  const { top, file } = await loadDraft(options);
+  return readConfig(top, file);
 }
 
 /** The same checks for values that are already parsed. Only the variables in `env` count. */
-export function configFrom(values: unknown, env: Env = {}): Promise<Config> {
-  return finish(values, new Key({ values: null, origins: new Map(), env }), null);
+export async function configFrom(values: unknown, env: Env = {}): Promise<Config> {
+  return readConfig(await finish(values, new Key({ values: null, origins: new Map(), env })), null);
 }
 
-async function finish(values: unknown, top: Key, file: string | null): Promise<Config> {
+/** The values as they were written, once they have passed the schema. */
+export async function loadDraft({ path, env = process.env }: LoadOptions): Promise<{ top: Key; file: string | null }> {
+  const top = new Key({ values: null, origins: new Map(), env });
+  const name = path || env.HERMES_CONFIG || (existsSync(SYSTEM_FILE) ? SYSTEM_FILE : null);
+  if (name === null) return { top: await finish({}, top), file: null };
+  const file = resolve(name);
+  const text = readTextFile(file, name);
+  const { readYaml } = await import('./sources/yaml.ts');
+  const values = readYaml(text, top, (line) => ({ label: `${name}, line ${line}`, folder: dirname(file) }));
+  return { top: await finish(values, top), file };
+}
+
+async function finish(values: unknown, top: Key): Promise<Key> {
   top.draft.values = tidy(await overlayEnvironment(values, root.schema, top), root.schema);
   validate(top, root.schema);
-  return readConfig(top, file);
+  return top;
 }

@@ -8,6 +8,8 @@ import {
   stdTimeFunctions,
 } from 'pino';
 import type { Config } from './config.ts';
+import { HIDDEN } from './inspect/redact.ts';
+import { asText } from './log-text.ts';
 
 export type { Logger };
 
@@ -15,10 +17,9 @@ const PRIORITIES: Readonly<Record<string, string>> = { trace: '7', debug: '7', i
 const LEVELS: Readonly<Record<string, string>> = { trace: 'DEBUG', debug: 'DEBUG', info: 'INFO', warn: 'WARN' };
 const OWN_FIELDS = new Set(['time', 'level', 'msg', 'MESSAGE', 'PRIORITY']);
 const SECRET_FIELDS = ['password', 'secret', 'client_secret', 'token', 'access_token', 'authorization', 'cookie'];
-const HIDDEN = '[hidden]';
 const SERIALIZERS = { err: describeError, error: describeError };
 
-/** Writes a JSON object a line, to stdout unless told otherwise. */
+/** Writes a line for each entry, to stdout unless told otherwise. */
 export function createLogger(log: Config['log'], destination: DestinationStream = gatheredStdout()): Logger {
   const journald = log.format === 'journald';
   const options: LoggerOptions = {
@@ -33,7 +34,7 @@ export function createLogger(log: Config['log'], destination: DestinationStream 
     serializers: SERIALIZERS,
     // A last guard: callers are not meant to log these at all.
     redact: { paths: SECRET_FIELDS, censor: HIDDEN },
-    hooks: { streamWrite: hideUrlSecrets },
+    hooks: { streamWrite: log.format === 'text' ? (line) => asText(hideUrlSecrets(line)) : hideUrlSecrets },
   };
   return pino(options, destination);
 }

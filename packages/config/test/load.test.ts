@@ -217,3 +217,11 @@ test('the database may have several hosts', async () => {
   expect((await configFrom({ db: { host: 'a,::1,b' } })).db.host).toBe('a,::1,b');
   await expect(configFrom({ db: { host: 'a:5432,b' } })).rejects.toThrow('the port goes in db.port');
 });
+
+test('reads text that was pasted from a page as it looks, but a secret letter for letter', async () => {
+  const rule = '{ name: a, match: “*”, action: reject, when: { deny_licences: [‘GPL*’, Public\u00A0Domain] } }';
+  const { policy, db } = await load(`policy: [${rule}]\ndb: { password: “a\u00A0b” }`);
+  expect(policy[0]).toMatchObject({ match: ['*/*'], when: { deny_licences: ['GPL*', 'Public Domain'] } });
+  expect(db.password).toBe('“a\u00A0b”');
+  await expect(load('```yaml\nlog:\n  level: warn\n```\n')).rejects.toThrow('remove the ``` lines');
+});

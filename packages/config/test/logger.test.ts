@@ -53,3 +53,13 @@ test('lines that are logged just before the process ends reach stdout', () => {
   const lines = execFileSync(process.execPath, ['--input-type=module', '-e', script], { encoding: 'utf8' }).split('\n');
   expect(lines.slice(0, -1).map((line) => Number(JSON.parse(line).msg))).toEqual([...Array(5000).keys()]);
 });
+
+test('text has one line for each entry, with no secrets and no control codes', () => {
+  const lines = [];
+  const log = createLogger({ format: 'text', level: 'info' }, { write: (line) => lines.push(line) });
+  const attributes = { url: 'https://a:b@c.test/d?e', password: 'f', tag: null, count: 2, why: 'a "b"\n\x1b[2J\u009b' };
+  log.warn(attributes, 'two\nlines');
+  expect(lines.map((line) => line.replace(/^[\d-]+T[\d:.]+Z /, ''))).toEqual([
+    'WARN  two\\nlines url=https://[hidden]@c.test/d?[hidden] password=[hidden] count=2 why="a \\"b\\"\\n\\u001b[2J\uFFFD"\n',
+  ]);
+});

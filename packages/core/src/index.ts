@@ -49,6 +49,7 @@ export * from './review/expiry.ts';
 export * from './review/states.ts';
 export * from './search/term.ts';
 export * from './text/printable.ts';
+export * from './text/spelling.ts';
 export * from './text/units.ts';
 export * from './vex/apply.ts';
 export { isApplicable, type VexSubject } from './vex/match.ts';

@@ -3,6 +3,7 @@ import { inspect, stripVTControlCharacters } from 'node:util';
 import { HermesError, messageOf, printable, UsageError } from '@hermes/core';
 import { Errors } from '@oclif/core';
 import type { Output } from '../terminal/output.ts';
+import { suggestFlag } from './suggest.ts';
 
 export const EXIT = { failed: 1, usage: 2, rejected: 3 } as const;
 
@@ -43,5 +44,13 @@ function parserMessage(error: Error, commandId: string | null): string {
     .replace(/^The following errors? occurred:/, '')
     .replace(/\s+/g, ' ')
     .replace(/\.? ?$/, '');
-  return `${cause.trim()}. See: hermes ${commandId === null ? '' : `${commandId.replaceAll(':', ' ')} `}--help`;
+  const meant = flagMeant(error);
+  return `${cause.trim()}.${meant === undefined ? '' : ` Did you mean ${meant}?`} See: hermes ${commandId === null ? '' : `${commandId.replaceAll(':', ' ')} `}--help`;
+}
+
+/** oclif does not export the class of its error for unknown flags. */
+function flagMeant(error: Error): string | undefined {
+  const { flags, parse } = Object(error);
+  const [typed] = Array.isArray(flags) ? flags : [];
+  return typeof typed === 'string' ? suggestFlag(typed, Object.keys(parse?.input?.flags ?? {})) : undefined;
 }

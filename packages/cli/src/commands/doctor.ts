@@ -1,12 +1,15 @@
-import { type Config, loadConfig } from '@hermes/config';
+import type { Config } from '@hermes/config';
+import { inspectConfig, type Setting } from '@hermes/config/inspect';
 import { HermesError } from '@hermes/core';
 import { HermesCommand } from '../base/command.ts';
 import { EXIT } from '../base/failure.ts';
 import { checkConfiguration } from '../doctor/configuration.ts';
 import { checkDatabase } from '../doctor/database.ts';
 import { checkVexFiles } from '../doctor/exploits.ts';
+import { checkGateway } from '../doctor/gateway.ts';
 import { checkRegistries } from '../doctor/registries.ts';
 import { broken, type Result } from '../doctor/result.ts';
+import { checkPlaceholders, checkVariables } from '../doctor/settings.ts';
 import { checkTrivy } from '../doctor/trivy.ts';
 import { Table } from '../terminal/table.ts';
 import { styled } from '../terminal/text.ts';
@@ -16,13 +19,13 @@ const COLOURS = { ok: 'green', warning: 'yellow', broken: 'red' } as const;
 export default class Doctor extends HermesCommand {
   static override summary = 'Check the set-up, and say how to mend it.';
   static override description =
-    "Checks the configuration, the database, the workers, trivy and its database's age, the VEX files, the age of KEV and EPSS, and the listed registries. It dials no other registry. Exits 1 if something is broken; a warning does not count.";
+    "Checks the configuration and the HERMES_* variables, the gateway at server.addr and server.url, the database, the workers, trivy and its database's age, the VEX files, the age of KEV and EPSS, and the listed registries. It dials no other registry. Exits 1 if something is broken; a warning does not count.";
   static override examples = ['hermes doctor'];
 
   protected async execute(): Promise<object> {
     const { flags } = await this.parse(Doctor);
     const checks = await this.output.during('Checking', () =>
-      loadConfig({ path: flags.config }).then(examine, unreadable),
+      inspectConfig({ path: flags.config }).then(examine, unreadable),
     );
     const rows = checks.flatMap(({ status, check, detail, fix }) => [
       [styled(COLOURS[status], status), check, detail],
@@ -35,10 +38,17 @@ export default class Doctor extends HermesCommand {
   }
 }
 
-async function examine(config: Config): Promise<Result[]> {
-  const [{ results, workerScans }, registries] = await Promise.all([checkDatabase(config), checkRegistries(config)]);
+async function examine({ config, settings }: { config: Config; settings: Setting[] }): Promise<Result[]> {
+  const [{ results, workerScans }, registries, gateway] = await Promise.all([
+    checkDatabase(config),
+    checkRegistries(config),
+    checkGateway(config),
+  ]);
   return [
-    ...checkConfiguration(config),
+    ...(await checkConfiguration(config)),
+    ...checkVariables(),
+    ...checkPlaceholders(settings),
+    ...gateway,
     ...checkVexFiles(config),
     ...results,
     ...(await checkTrivy(config, workerScans)),
@@ -48,5 +58,8 @@ async function examine(config: Config): Promise<Result[]> {
 
 function unreadable(error: unknown): Result[] {
   if (!(error instanceof HermesError)) throw error;
-  return [broken('configuration', error.message, 'Correct it and run this again: the other checks depend on it.')];
+  return [
+    broken('configuration', error.message, 'Correct it and run this again: the other checks depend on it.'),
+    ...checkVariables(),
+  ];
 }

@@ -6,6 +6,7 @@ export const COMMANDS: Readonly<Record<string, () => Promise<{ default: Command.
   'audit:verify': () => import('./audit/verify.ts'),
   check: () => import('./check.ts'),
   completion: () => import('./completion.ts'),
+  config: () => import('./config.ts'),
   console: () => import('./console.ts'),
   'db:backup': () => import('./db/backup.ts'),
   'db:copy': () => import('./db/copy.ts'),

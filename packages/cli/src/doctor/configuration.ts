@@ -1,14 +1,12 @@
-import { X509Certificate } from 'node:crypto';
-import { readFileSync } from 'node:fs';
-import { createSecureContext } from 'node:tls';
 import type { Config } from '@hermes/config';
+import { readCertificate } from '@hermes/config/certificate';
 import { messageOf, policyWarnings } from '@hermes/core';
 import { timeText } from '../show/state.ts';
 import { broken, ok, type Result, warning } from './result.ts';
 
 const RENEWAL_TIME = 14 * 86_400_000;
 
-export function checkConfiguration({ file, server, policy }: Config): Result[] {
+export async function checkConfiguration({ file, server, policy }: Config): Promise<Result[]> {
   const results = [ok('configuration', file ?? 'no file: the defaults and HERMES_* variables')];
   if (server.mode === 'audit') {
     results.push(
@@ -22,21 +20,19 @@ export function checkConfiguration({ file, server, policy }: Config): Result[] {
   for (const text of policyWarnings(policy)) {
     results.push(warning('policy', text, 'Add a condition to its `when`, or remove the rule.'));
   }
-  if (server.tls.cert !== '') results.push(checkCertificate(server.tls));
+  if (server.tls.cert !== '') results.push(await checkCertificate(server.tls));
   return results;
 }
 
-function checkCertificate(files: Config['server']['tls']): Result {
+async function checkCertificate(files: Config['server']['tls']): Promise<Result> {
   try {
-    const cert = readFileSync(files.cert);
-    createSecureContext({ cert, key: readFileSync(files.key) });
-    const end = new X509Certificate(cert).validToDate;
+    const end = (await readCertificate(files)).validUntil;
     const left = end.getTime() - Date.now();
     if (left > RENEWAL_TIME) return ok('certificate', `valid until ${timeText(end)}`);
     return (left > 0 ? warning : broken)(
       'certificate',
       `its last moment is ${timeText(end)}`,
-      `Renew ${files.cert}, and restart the gateway.`,
+      `Renew ${files.cert}; the gateway reloads it.`,
     );
   } catch (error) {
     return broken(

@@ -1,4 +1,4 @@
-import type { HermesError } from '@hermes/core';
+import { editDistance, foldName, type HermesError } from '@hermes/core';
 import type { Key } from '../sources/origin.ts';
 import type { Schema } from './field.ts';
 
@@ -20,12 +20,12 @@ export function explainUnknownKey(section: Key, name: string, schema: Schema, ro
 
 /** A sibling that is spelled nearly so, or the same key in the section where it belongs. */
 function suggest(name: string, siblings: readonly string[], schema: Schema, root: Schema): string | undefined {
-  const typed = fold(name);
+  const typed = foldName(name);
   const within = (edits: number): string | undefined =>
-    siblings.find((sibling) => distance(typed, fold(sibling)) <= edits);
-  const isIt = (path: string): boolean => fold(path) === typed || path.endsWith(`.${name}`);
+    siblings.find((sibling) => editDistance(typed, foldName(sibling)) <= edits);
+  const isIt = (path: string): boolean => foldName(path) === typed || path.endsWith(`.${name}`);
   const resembles = (sibling: string): boolean =>
-    typed.length >= 3 && (fold(sibling).includes(typed) || typed.startsWith(fold(sibling)));
+    typed.length >= 3 && (foldName(sibling).includes(typed) || typed.startsWith(foldName(sibling)));
   return (
     within(0) ??
     within(1) ??
@@ -41,16 +41,4 @@ function pathsIn(schema: Schema): string[] {
     name,
     ...pathsIn(child).map((path) => `${name}.${path}`),
   ]);
-}
-
-function fold(name: string): string {
-  return name.toLowerCase().replace(/[\W_]/g, '');
-}
-
-/** Edits from one to the other, a swap of neighbours being one. Exact up to 2. */
-function distance(a: string, b: string, spent: number = 0): number {
-  if (spent > 2 || a === '' || b === '') return spent + Math.max(a.length, b.length);
-  if (a[0] === b[0]) return distance(a.slice(1), b.slice(1), spent);
-  const skip = (fromA: number, fromB: number): number => distance(a.slice(fromA), b.slice(fromB), spent + 1);
-  return Math.min(skip(1, 0), skip(0, 1), skip(1, 1), a[0] === b[1] && a[1] === b[0] ? skip(2, 2) : Infinity);
 }

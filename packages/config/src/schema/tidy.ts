@@ -33,7 +33,7 @@ function tidySection(value: unknown, { properties = {} }: Schema): unknown {
 
 function tidyText(value: string, schema: Schema): unknown {
   if (schema.writeOnly) return value;
-  const text = value.trim();
+  const text = withoutTypography(value.trim());
   if (schema.type === 'integer') return /^[-+]?\d+(_\d{3})*$/.test(text) ? Number(text.replaceAll('_', '')) : text;
   if (schema.type === 'number') return /^-?\d*\.?\d+(e[-+]?\d+)?$/i.test(text) ? Number(text) : text;
   if (schema.type === 'boolean') {
@@ -41,4 +41,9 @@ function tidyText(value: string, schema: Schema): unknown {
     return /^(false|no|n|off|0)$/i.test(text) ? false : text;
   }
   return schema.enum === undefined ? text : text.toLowerCase();
+}
+
+/** Text pasted from a page has no-break spaces and curly quotes, with which a denied licence or a group matches nothing. */
+function withoutTypography(text: string): string {
+  return text.replaceAll('\u00A0', ' ').replace(/^[“‘„]([^“”‘’]*)[”’“]$/, '$1');
 }

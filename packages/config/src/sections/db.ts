@@ -4,7 +4,7 @@ import { parsed, refined, section } from '../schema/field.ts';
 import { choice, integer, path, secret, secretFile, text } from '../schema/values.ts';
 import { secretOf } from '../sources/text-file.ts';
 
-const REPLACED_BY_URL = ['host', 'port', 'user', 'name', 'sslmode'];
+export const REPLACED_BY_URL: readonly string[] = ['host', 'port', 'user', 'name', 'sslmode'];
 
 const keys = section('An external Postgres. With no key set here, an embedded one runs under `data_dir`.', {
   host: parsed(

@@ -25,6 +25,11 @@ export function formatPath(path: Path): string {
   return path.map((step, index) => (typeof step === 'number' ? `[${step}]` : index > 0 ? `.${step}` : step)).join('');
 }
 
+/** Whether a value holds `${NAME}` or `$(NAME)`, which whoever wrote it expected a shell, compose or Kubernetes to replace. */
+export function hasPlaceholder(value: unknown): boolean {
+  return [value].flat().some((each) => typeof each === 'string' && /\$\{.+\}|\$\(.+\)/.test(each));
+}
+
 /** A key of a draft, which knows how to complain about itself. */
 export class Key {
   readonly draft: Draft;
@@ -39,6 +44,10 @@ export class Key {
     return new Key(this.draft, [...this.path, ...steps]);
   }
 
+  get parent(): Key {
+    return new Key(this.draft, this.path.slice(0, -1));
+  }
+
   /** What was written here, if anything. */
   get given(): unknown {
     return this.path.reduce((value, step) => Object(value)[step], this.draft.values);
@@ -47,7 +56,7 @@ export class Key {
   /** Its own origin, or that of the nearest section around it. */
   get origin(): Origin | undefined {
     const own = this.draft.origins.get(formatPath(this.path));
-    return own ?? (this.path.length > 0 ? new Key(this.draft, this.path.slice(0, -1)).origin : undefined);
+    return own ?? (this.path.length > 0 ? this.parent.origin : undefined);
   }
 
   note(origin: Origin): void {
@@ -62,7 +71,8 @@ export class Key {
   error(problem: string): HermesError {
     const name = this.path[0] === 'policy' ? new Key(this.draft, [...this.path.slice(0, 2), 'name']).given : undefined;
     const rule = typeof name === 'string' && name !== '' ? ` (rule "${name}")` : '';
-    const parts = [this.origin?.label ?? 'configuration', `${formatPath(this.path)}${rule}`, problem];
+    const hint = hasPlaceholder(this.given) ? ' (hermes does not expand variables in a value)' : '';
+    const parts = [this.origin?.label ?? 'configuration', `${formatPath(this.path)}${rule}`, `${problem}${hint}`];
     return new HermesError(printableLine(parts.filter((part) => part !== '').join(': '), 2000));
   }
 

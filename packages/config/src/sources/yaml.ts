@@ -28,7 +28,8 @@ export function readYaml(text: string, top: Key, originAt: (line: number) => Ori
   const [fault] = document.errors;
   if (fault !== undefined) {
     top.note(originAt(lineCounter.linePos(fault.pos[0]).line));
-    throw top.error(`this is not valid YAML: ${SYNTAX[fault.code] ?? QUOTE_IT}`);
+    const advice = /^```/m.test(text) ? 'remove the ``` lines around it' : SYNTAX[fault.code];
+    throw top.error(`this is not valid YAML: ${advice ?? QUOTE_IT}`);
   }
 
   let count = 0;
@@ -73,7 +74,7 @@ export function readYaml(text: string, top: Key, originAt: (line: number) => Ori
   return read(document.contents, top, 0);
 }
 
-/** Text pasted from a web page has no-break spaces in its indentation and after its keys. Values keep theirs. */
+/** Text pasted from a web page has no-break spaces in its indentation and after its keys. Secrets keep theirs. */
 function withPlainSpacing(text: string): string {
   return text
     .replace(/\r\n?/g, '\n')
