@@ -3,6 +3,7 @@ import {
   awaitsScan,
   type Digest,
   formatPlatform,
+  HermesError,
   type ImageName,
   isOutdated,
   nextState,
@@ -60,6 +61,9 @@ export function recordScan(
     const reportId = await storeReport(tx, before.manifestId, report);
     await lockReview(tx);
     const now = await requirePlatform(tx, image);
+    // In a backup from another installation, the id that the report was stored under is another manifest's.
+    if (now.manifestId !== before.manifestId)
+      throw new HermesError('the database was restored during the scan; scan again');
     const lifts =
       force &&
       now.state === 'rejected' &&

@@ -68,6 +68,16 @@ test('only a forced scan lifts a rejection, and only the one that its person saw
   expect(await w.events('reopen')).toHaveLength(1);
 });
 
+test('a scan that a restore overtook stores nothing under the id of another manifest', async () => {
+  const w = await withImage();
+  w.push('app:2', amd64(2));
+  await w.observe('app:2');
+  const before = await w.platform('app:2');
+  const attempt = { image: w.image, actor: ACTOR, before, force: false };
+  await expect(recordScan(w.db, attempt, reportOf())).rejects.toThrow('restored during the scan');
+  expect(await w.db.selectFrom('reports').select('id').execute()).toEqual([]);
+});
+
 test("a briefing compares with the tag's pin, or else the repository's last approval", async () => {
   const w = await withImage();
   await w.approve('app:1', { report: reportOf(['A']) });
