@@ -10,7 +10,7 @@ beforeAll(async () => {
 it.each([
   ['re', 'registries reject report rescan rescind review'],
   ['registries ', 'forget'],
-  ['--config x db ', 'copy migrate roles'],
+  ['--config x db ', 'backup copy migrate restore roles'],
   ['db roles --ro', '--rotate'],
   ['db roles --rotate = g', 'gateway'],
   ['report --format sp', 'spdx spdx-json'],

@@ -1,4 +1,4 @@
-import type { Digest, Place } from '@hermes/core';
+import { type Digest, formatPlace, type Place } from '@hermes/core';
 import { type GateImage, recordPublicAttachment } from '@hermes/db';
 import { ANONYMOUS, type CallOptions } from '@hermes/registry';
 import { probeManifest, refreshVisibility } from '@hermes/review';
@@ -8,7 +8,8 @@ import { askAgainAfter, type Gateway, UPSTREAM_TIMEOUT } from '../gateway.ts';
 export function recheckAccess(gateway: Gateway, place: Place, image: GateImage): Promise<boolean> {
   const { attachment } = image;
   return gateway.recent.once<boolean>(
-    `anonymous ${image.id} ${image.public} ${attachment?.digest} ${attachment?.subjectIsPublic}`,
+    // Not by id: after a restore, that may be another image's.
+    `anonymous ${formatPlace(place)} ${image.digest} ${image.public} ${attachment?.digest} ${attachment?.subjectIsPublic}`,
     (open) => (open && !image.public ? 0 : askAgainAfter(gateway)),
     async () => {
       const options = { signal: AbortSignal.timeout(UPSTREAM_TIMEOUT) };
