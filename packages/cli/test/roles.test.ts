@@ -184,7 +184,7 @@ describeWith(['trivy'], 'hermes with each part under its role', () => {
   it('is healthy by the doctor, until a registry refuses its login', async () => {
     const summary = ({ checks }) => checks.map(({ status, check }) => `${status} ${check.split(' ')[0]}`);
     expect(summary(await stack.json('ci', 'doctor'))).toEqual(
-      expect.arrayContaining(['ok database', 'ok worker', 'ok trivy', 'ok registry']),
+      expect.arrayContaining(['ok database', 'ok worker', 'ok trivy', 'ok registry', 'ok scan', 'ok layer']),
     );
     Object.assign(stack.registry, { auth: 'bearer', users: { hermes: 'right' } });
     const basic = await startRegistry({ auth: 'basic', users: stack.registry.users });

@@ -137,7 +137,6 @@ export interface Schema {
     database_updated_at: Date | null;
     kept: Generated<boolean>;
     has_sources: Generated<boolean>;
-    reproducible: Generated<boolean>;
     renewed_for: Date | null;
   };
   findings: {

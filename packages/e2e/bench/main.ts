@@ -10,11 +10,12 @@ import { briefing, find, firstPage, list } from './rows/commands.ts';
 import { herd, slow } from './rows/crowds.ts';
 import { cached, proxied } from './rows/layers.ts';
 import { hot, refusal, tokens } from './rows/manifests.ts';
+import { rescan } from './rows/rescan.ts';
 import { formatFigure, isMet, type Row } from './rows/row.ts';
-import { scan } from './rows/scan.ts';
+import { scan, update } from './rows/scan.ts';
 
 const ROWS: Readonly<Record<string, Row>> = {
-  ...{ hot, refusal, tokens, cold, due, cached, proxied, herd, slow, scan, list, find },
+  ...{ hot, refusal, tokens, cold, due, cached, proxied, herd, slow, scan, update, rescan, list, find },
   ...{ briefing, scale, 'first-page': firstPage },
 };
 

@@ -10,7 +10,7 @@ import {
   openVersionReader,
   recordGatewayEvents,
 } from '@hermes/db';
-import { collectBuffersWithHeap } from '@hermes/registry';
+import { type BlobName, collectBuffersWithHeap } from '@hermes/registry';
 import { connectRegistries } from '@hermes/review';
 import { Sealer } from './access/sealer.ts';
 import { createListener } from './app.ts';
@@ -31,6 +31,8 @@ import { Turns } from './tasks/turns.ts';
 
 export interface RunningGateway extends Service {
   readonly url: string;
+  /** Gives the blob cache a file that this process has downloaded anyway. It never fails, and entitles no repository. */
+  offerBlob(blob: BlobName & { readonly path: string }): Promise<void>;
 }
 
 const DATABASE_TIMEOUT = 5000;
@@ -90,7 +92,11 @@ export async function startGateway(config: Config, logger: Logger): Promise<Runn
   logger.info({ url: server.url, mode: config.server.mode }, 'the gateway is listening');
 
   const running = parts.move();
-  return { url: server.url, stop: () => running.disposeAsync() };
+  return {
+    url: server.url,
+    offerBlob: async (blob) => gateway.blobCache?.offer(blob, blob.path),
+    stop: () => running.disposeAsync(),
+  };
 }
 
 async function startMetrics(config: Config, database: Database, parts: AsyncDisposableStack): Promise<Metrics> {

@@ -1,6 +1,6 @@
 import { readdir, rm, truncate, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { mustRun, run, tempDir, waitFor } from '@hermes/testkit';
+import { buildBlob, mustRun, run, tempDir, waitFor } from '@hermes/testkit';
 import { describeWith } from '@hermes/testkit/vitest';
 import { expect, onTestFinished, test } from 'vitest';
 import { downloadsOf, holdBlob, imageOfSize } from './blobs.ts';
@@ -44,6 +44,31 @@ test('the last chunk is held back until the hash matches, and a mismatch leaves 
   expect(await begun.ended).toBe(false);
   expect(begun.received().length).toBeLessThan(size);
   await waitFor(async () => (await readdir(dir)).length === 0);
+});
+
+test('offered blobs are served without a download if they are sound, and take turns in a quarter of a full cache', async () => {
+  const dir = await tempDir();
+  const { gateway, pull } = await cacheIn(dir, 4.5 * SIZE);
+  const offer = async (layer, bytes = layer.bytes) => {
+    const path = join(await tempDir(), 'blob');
+    await writeFile(path, bytes);
+    await gateway.offerBlob({ ...layer, path });
+    await rm(path);
+  };
+  const [sound, damaged, unentitled] = await Promise.all(items.map(() => world.approved(imageOfSize(SIZE))));
+  for (const { name, layer } of [sound, damaged]) await world.blob(name, layer);
+  registry.reset();
+  for (const { layer } of [sound, unentitled]) await offer(layer);
+  await offer(damaged.layer, Buffer.alloc(damaged.layer.size));
+  const pulled = [sound, damaged, unentitled];
+  for (const item of [...pulled, ...pulled]) await pull(item);
+  expect(pulled.map(({ layer }) => downloadsOf(registry, layer).length)).toEqual([0, 1, 1]);
+
+  const unapproved = [1, 2, 3].map((fill) => buildBlob('any', Buffer.alloc(SIZE, fill)));
+  for (const layer of unapproved) await offer(layer);
+  const kept = [...pulled, { layer: unapproved[2] }].map(fileOf).sort();
+  await waitFor(async () => (await readdir(dir)).length === kept.length);
+  expect((await readdir(dir)).sort()).toEqual(kept);
 });
 
 test('the least recently used blob makes room, and one that can never fit is relayed', async () => {

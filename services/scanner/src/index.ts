@@ -1,5 +1,6 @@
 import type { Config, Logger, Service } from '@hermes/config';
 import { policyWarnings } from '@hermes/core';
+import type { OnBlob } from './scan/assess.ts';
 import type { Trivy } from './trivy/open-trivy.ts';
 
 export { localAdvisories } from './scan/local-advisories.ts';
@@ -15,7 +16,8 @@ export async function openTrivy(config: Config): Promise<Trivy> {
   return (await import('./trivy/index.ts')).openTrivy(config);
 }
 
-export async function startScanner(config: Config, logger: Logger): Promise<Service> {
+/** `onBlob` is offered each blob that a scan downloads. */
+export async function startScanner(config: Config, logger: Logger, onBlob?: OnBlob): Promise<Service> {
   for (const warning of policyWarnings(config.policy)) logger.warn(warning);
-  return (await import('./worker/start.ts')).startWorker(config, logger);
+  return (await import('./worker/start.ts')).startWorker(config, logger, onBlob);
 }

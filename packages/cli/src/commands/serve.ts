@@ -56,7 +56,7 @@ async function startServices(
   services.push(gateway);
   const pages = config.console.addr && (await (await import('@hermes/console')).startConsole(config, logger));
   if (pages) services.push(pages);
-  if (scanner) services.push(await (await import('@hermes/scanner')).startScanner(config, logger));
+  if (scanner) services.push(await (await import('@hermes/scanner')).startScanner(config, logger, gateway.offerBlob));
   // With no terminal, stderr is likely a log, whose readers must not become reviewers.
   const signInLink = pages && process.stderr.isTTY ? await pages.signInLink() : null;
   return { url: gateway.url, scanner, consoleUrl: pages?.url ?? null, signInLink };

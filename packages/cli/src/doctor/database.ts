@@ -14,6 +14,7 @@ import {
 } from '@hermes/db';
 import { checkFeeds } from './exploits.ts';
 import { broken, ok, type Result, warning } from './result.ts';
+import { checkStores } from './stores.ts';
 import { checkAge, checkScansAwaitingJava } from './trivy.ts';
 
 const LONG_WAIT_MINUTES = 30;
@@ -44,6 +45,7 @@ export async function checkDatabase(config: Config): Promise<DatabaseResults> {
         ...(await checkQueues(db)),
         ...(await checkScansAwaitingJava(db)),
         ...(await checkFeeds(db, config)),
+        ...(await checkStores(db, config)),
       ];
       return { results, workerScans: workers.some(({ problem }) => problem === null) };
     } finally {

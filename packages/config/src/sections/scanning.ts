@@ -31,6 +31,10 @@ export const scanner = section('The worker.', {
     list('The platforms to scan and approve when none is named.', platform, ['linux/amd64', 'linux/arm64']),
     { minItems: 1 },
   ),
+  cache_size: size(
+    'How much of the database holds what scans found in layers, for later scans. 0 turns that off.',
+    '10GiB',
+  ),
   rescan_interval: duration('How often approved images are scanned again, beside when new advisories come.', '24h'),
   idle_after: duration(
     'How long an approved image must have had no tag and no pull before it is no longer rescanned or flagged. `0s`: never.',

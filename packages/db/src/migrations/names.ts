@@ -16,6 +16,7 @@ export const MIGRATION_NAMES = [
   '0012-exploits',
   '0013-search',
   '0016-deliveries',
+  '0017-scan-cache',
   '0018-changes',
 ] as const;
 export type MigrationName = (typeof MIGRATION_NAMES)[number];

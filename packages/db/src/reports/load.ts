@@ -10,8 +10,6 @@ export interface StoredReport {
   readonly trivyVersion: string | null;
   /** The date of the advisories that it holds for: those of its scan, or of the last rescan that found it unchanged. */
   readonly databaseUpdatedAt: Date | null;
-  /** Whether a scan of its package list was shown to reproduce it. */
-  readonly reproducible?: boolean;
   readonly createdAt: Date;
 }
 
@@ -24,7 +22,7 @@ function replaced(): HermesError {
 export function loadReport(db: Db, id: number): Promise<StoredReport> {
   return db
     .selectFrom('reports')
-    .select(['id', 'summary', 'note', 'trivy_version as trivyVersion', 'reproducible'])
+    .select(['id', 'summary', 'note', 'trivy_version as trivyVersion'])
     .select((query) => query.fn.coalesce('renewed_for', 'database_updated_at').as('databaseUpdatedAt'))
     .select('created_at as createdAt')
     .where('id', '=', id)

@@ -3,7 +3,7 @@ import { gzip } from 'node:zlib';
 import type { ReportContents } from '@hermes/core';
 import { sql } from 'kysely';
 import type { Db } from '../database.ts';
-import { storeUnconfirmed } from '../upkeep/scanning.ts';
+import { storeInventory } from './inventories.ts';
 
 export interface NewReport {
   /** trivy's JSON. */
@@ -15,8 +15,8 @@ export interface NewReport {
   readonly note: string | null;
   readonly trivyVersion: string | null;
   readonly databaseUpdatedAt: Date | null;
-  /** Present if a scan of its package list reproduced it: the keys of what that scan found besides. */
-  readonly unconfirmed?: readonly string[] | undefined;
+  /** What a rescan starts from, in the scanner's own form. */
+  readonly inventory?: Buffer | undefined;
 }
 
 const compress = promisify(gzip);
@@ -47,7 +47,7 @@ export async function storeReport(tx: Db, manifestId: number, report: NewReport)
     insert into packages (report, name, version, type, path, source, source_version, purl, layer, licences)
     select ${id}, p.* from json_to_recordset(${JSON.stringify(packages)}) as p (name text, version text, type text, path text,
       source text, "sourceVersion" text, purl text, layer text, licences text[])`.execute(tx);
-  if (report.unconfirmed !== undefined) await storeUnconfirmed(tx, id, report.unconfirmed);
+  if (report.inventory !== undefined) await storeInventory(tx, id, report.inventory);
   return id;
 }
 

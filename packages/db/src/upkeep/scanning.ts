@@ -39,15 +39,3 @@ export async function loadRoots(db: Db, digest: Digest): Promise<Root[]> {
     limit 100`.execute(db);
   return rows;
 }
-
-export async function loadUnconfirmed(db: Db, reportId: number): Promise<string[]> {
-  const { rows } = await sql<{
-    key: string;
-  }>`select unnest(unconfirmed) as key from reports where id = ${reportId}`.execute(db);
-  return rows.map((row) => row.key);
-}
-
-/** Notes that a scan of a report's package list reproduces it, and finds these besides. */
-export async function storeUnconfirmed(db: Db, reportId: number, keys: readonly string[]): Promise<void> {
-  await sql`update reports set reproducible = true, unconfirmed = ${keys} where id = ${reportId}`.execute(db);
-}

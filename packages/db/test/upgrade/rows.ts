@@ -71,6 +71,9 @@ export const ROWS = {
   '0016-deliveries': `
     insert into webhook_receivers (receiver, paused_until) values ('a hash', '2999-01-01Z');
     update console_sessions set subject = 'id-1'`,
+  '0017-scan-cache': `
+    insert into scan_cache (key, body, size) values ('layer 1 ${LAYER}', '\\x28b52ffd', 283);
+    insert into inventories values (1, '\\x28b52ffd')`,
   '0018-changes': '',
 };
 

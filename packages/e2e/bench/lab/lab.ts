@@ -38,7 +38,7 @@ export class Lab {
   seeded(images: number, findings = 0): Promise<Seeded> {
     return this.once(`${images} ${findings}`, async () => {
       const began = performance.now();
-      const seeded = await seedImages((settings) => this.#site(settings), images, findings);
+      const seeded = await seedImages((settings) => this.site(settings), images, findings);
       console.log(`           (seeded ${images} images in ${Math.round((performance.now() - began) / 1000)} s)`);
       return seeded;
     });
@@ -58,7 +58,8 @@ export class Lab {
     return this.#running.disposeAsync();
   }
 
-  async #site(settings: object): Promise<Site> {
+  /** An empty installation. */
+  async site(settings: object): Promise<Site> {
     const registries = [{ host: ORIGIN, url: (await this.origin()).url }];
     return this.#own(createSite(await this.once('bundles', buildBundles), { registries, ...settings }));
   }

@@ -33,6 +33,7 @@ export function copyings([config, layer]: readonly string[]): Record<string, Cop
     },
     findings: { columns: { report: 'c.id' } },
     packages: { columns: { report: 'c.id' } },
+    inventories: { columns: { report: 'c.id' } },
     // trivy's own text stays the model's.
     reports: { columns: { id: 'c.id', manifest: 'c.id' } },
     manifests: {

@@ -18,6 +18,7 @@ const NOT_COPIED = [
   'served_version',
   'served_changes',
   'registries',
+  'scan_cache',
   'outbox',
   'reminders',
 ];
@@ -31,9 +32,7 @@ export async function seedImages(
   findings: number,
 ): Promise<Seeded> {
   const site = await createSite({ trivy: { cache_dir: await writeSampleDatabase(tempDir(), advisories(findings)) } });
-  const { repository, tag } = nameOf(0);
-  const model = site.hub.put(repository, tag, modelImage(findings));
-  await site.installed(['approve', '--yes', '--reason', 'a routine update', `docker.io/${repository}:${tag}`]);
+  const model = await approveModel(site, modelImage(findings));
   await site.postgres.bulkLoad(() => copyModel(site.postgres, model, count));
   if (count <= MOST_VERIFIED) await site.installed(['audit', 'verify']);
 
@@ -49,7 +48,14 @@ export async function seedImages(
   return { ...site, model, count };
 }
 
-async function copyModel(postgres: Postgres, model: Image, count: number): Promise<void> {
+export async function approveModel(site: Site, model: Image): Promise<Image> {
+  const { repository, tag } = nameOf(0);
+  site.hub.put(repository, tag, model);
+  await site.installed(['approve', '--yes', '--reason', 'a routine update', `docker.io/${repository}:${tag}`]);
+  return model;
+}
+
+export async function copyModel(postgres: Postgres, model: Image, count: number): Promise<void> {
   const plan = copyings(ownBlobs(model));
   const tables = [...Object.keys(plan), 'ledger'];
   const all = await postgres.query<{ name: string }>(

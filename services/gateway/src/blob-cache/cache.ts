@@ -76,6 +76,12 @@ export class BlobCache {
     return release && readerOf(this.#begin(key, blob, claim, release), 'begun');
   }
 
+  /** Keeps a blob that is already on this machine. The file stays its owner's. */
+  async offer(blob: BlobName, path: string): Promise<void> {
+    if (this.#store.has(blob.digest) || Date.now() < this.#restingUntil) return;
+    await this.#store.adopt(blob.digest, blob.size, path).catch((error: unknown) => this.#rest(error));
+  }
+
   #begin(key: string, blob: BlobName, claim: Claim, release: () => void): Fill {
     const path = this.#store.partialPath();
     const fill = new Fill({

@@ -1,5 +1,5 @@
 import type { Stats } from 'node:fs';
-import { type FileHandle, mkdir, open, readdir, rename, rm, stat } from 'node:fs/promises';
+import { chmod, copyFile, type FileHandle, link, mkdir, open, readdir, rename, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { algorithmOf, createDigester, type Digest, isDigest } from '@hermes/core';
 import { readRange } from './file.ts';
@@ -12,6 +12,8 @@ interface Stored {
 
 // Decay of the disk changes no time stamp, so a file is hashed again now and then.
 const RECHECK_AFTER = 24 * 3_600_000;
+// Most scanned images may never be approved, so their blobs can push the others out of only this much of the store.
+const UNASKED_SHARE = 1 / 4;
 
 function stampOf({ ino, size, ctimeMs }: Stats): string {
   return `${ino} ${size} ${ctimeMs}`;
@@ -23,6 +25,9 @@ export class BlobStore {
   readonly #capacity: number;
   /** In the order of use, the latest last. */
   readonly #stored = new Map<Digest, Stored>();
+  /** The sizes of those that were adopted and that no client has asked for yet, the oldest first. */
+  readonly #unasked = new Map<Digest, number>();
+  #unaskedSize = 0;
   #used = 0;
   #reserved = 0;
 
@@ -61,6 +66,7 @@ export class BlobStore {
   async openSound(digest: Digest, size: number): Promise<FileHandle | null> {
     const stored = this.#stored.get(digest);
     if (stored === undefined) return null;
+    this.#dropUnasked(digest);
     this.#stored.delete(digest);
     this.#stored.set(digest, stored);
     const handle = await open(this.#pathOf(digest)).catch(() => null);
@@ -102,6 +108,34 @@ export class BlobStore {
     });
   }
 
+  /** Takes a link to a file, or across file systems a copy. It is hashed before it is first served. */
+  async adopt(digest: Digest, size: number, source: string): Promise<void> {
+    const free = this.#capacity - this.#used - this.#reserved;
+    if (size > Math.max(free, UNASKED_SHARE * this.#capacity)) return;
+    this.#unaskedSize += size;
+    const release = this.reserve(size);
+    const path = this.partialPath();
+    try {
+      if (release === null) return;
+      await link(source, path).catch(() => copyFile(source, path));
+      await chmod(path, 0o600);
+      await rename(path, this.#pathOf(digest));
+      if (this.has(digest)) return;
+      this.#add(digest, { size, checked: null });
+      this.#unasked.set(digest, size);
+      this.#unaskedSize += size;
+    } finally {
+      this.#unaskedSize -= size;
+      release?.();
+      await rm(path, { force: true });
+    }
+  }
+
+  #dropUnasked(digest: Digest): void {
+    this.#unaskedSize -= this.#unasked.get(digest) ?? 0;
+    this.#unasked.delete(digest);
+  }
+
   #add(digest: Digest, stored: Stored): void {
     this.#used += stored.size - (this.#stored.get(digest)?.size ?? 0);
     this.#stored.set(digest, stored);
@@ -109,8 +143,10 @@ export class BlobStore {
 
   async #evict(): Promise<void> {
     const removals: Promise<void>[] = [];
-    for (const digest of this.#stored.keys()) {
-      if (this.#used + this.#reserved <= this.#capacity) break;
+    while (this.#used + this.#reserved > this.#capacity) {
+      const [unasked] = this.#unaskedSize > UNASKED_SHARE * this.#capacity ? this.#unasked.keys() : [];
+      const [digest] = unasked === undefined ? this.#stored.keys() : [unasked];
+      if (digest === undefined) break;
       removals.push(this.#remove(digest));
     }
     await Promise.all(removals);
@@ -118,6 +154,7 @@ export class BlobStore {
 
   /** Clients that are reading the file keep it until they are done. */
   #remove(digest: Digest): Promise<void> {
+    this.#dropUnasked(digest);
     this.#used -= this.#stored.get(digest)?.size ?? 0;
     this.#stored.delete(digest);
     return rm(this.#pathOf(digest), { force: true }).catch(() => {});

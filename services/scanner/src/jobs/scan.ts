@@ -33,7 +33,7 @@ export async function runScan(worker: Worker, job: TakenJob<'scan'>, signal: Abo
       before = platform;
       // An image that exhausts a worker's memory must not go round all the others for ever.
       if (job.isLastTry) throw new HermesError(`${job.failures} workers in a row stopped while they were scanning it`);
-      return keeper.use((trivy) => bringUpToDate(review, platform, job.data, { trivy, signal }));
+      return keeper.use((trivy) => bringUpToDate(review, platform, job.data, { trivy, signal, onBlob: worker.onBlob }));
     });
   } catch (error) {
     if (!isImageFailure(error, signal)) throw error;
@@ -87,7 +87,7 @@ async function bringUpToDate(
   review: Review,
   before: StoredPlatform,
   job: Jobs['scan'],
-  options: { trivy: Trivy; signal: AbortSignal },
+  options: { trivy: Trivy; signal: AbortSignal } & Pick<Worker, 'onBlob'>,
 ): Promise<number | null> {
   const { image } = job;
   if (job.rescan) return rescan(review, before, { ...options, image });

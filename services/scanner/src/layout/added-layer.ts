@@ -1,10 +1,10 @@
-import { createReadStream } from 'node:fs';
-import { open, rename } from 'node:fs/promises';
-import { join } from 'node:path';
-import { createDigester } from '@hermes/core';
+import { hash } from 'node:crypto';
+import { open } from 'node:fs/promises';
+import type { Digest } from '@hermes/core';
+import { holdsJars } from '../rootfs/package-files.ts';
 import { BLOCK } from '../rootfs/tar-index.ts';
 import { type AddedLayer, blobPath, PLAIN_LAYER, type StoredLayer } from './files.ts';
-import { type Read, readEntries } from './read-entries.ts';
+import type { Read } from './read-entries.ts';
 
 /** A file for an added layer, and where its content lies in the source layer. */
 export interface AddedFile {
@@ -14,15 +14,32 @@ export interface AddedFile {
   readonly size: number;
 }
 
-/** Writes a tar of regular files. With no `source` they must be empty, as whiteouts are. */
+/**
+ * Describes a tar of regular files. With no `source` they must be empty, as whiteouts are. Its diff id is a hash of this
+ * recipe, so that its analysis can be found without the source's bytes. That hash is not sha256, so no real layer has it.
+ */
+export function describeAddedLayer(files: readonly AddedFile[], source: StoredLayer | null): AddedLayer {
+  const sourceId = source?.diffId ?? null;
+  const digest: Digest = `sha256:${hash('sha512-256', JSON.stringify([sourceId, files]))}`;
+  const size = files.reduce((sum, file) => sum + headersLength(file) + padded(file.size), 2 * BLOCK);
+  return {
+    blob: { mediaType: PLAIN_LAYER, digest, size },
+    diffId: digest,
+    unpackedSize: size,
+    hasJars: holdsJars(files),
+    source: sourceId,
+  };
+}
+
+/** `read` gets the files' content from their source. */
 export async function writeAddedLayer(
   directory: string,
+  { blob }: AddedLayer,
   files: readonly AddedFile[],
-  source: StoredLayer | null,
+  read: (reads: readonly Read[]) => Promise<void>,
   signal: AbortSignal,
-): Promise<AddedLayer> {
-  const draft = join(directory, 'added.tar');
-  await using output = await open(draft, 'w');
+): Promise<void> {
+  await using output = await open(blobPath(directory, blob.digest), 'w');
   // A write at a position may be short, and must not leave a hole unnoticed.
   const write = async (bytes: Buffer, position: number): Promise<void> => {
     for (let done = 0; done < bytes.length; ) {
@@ -33,21 +50,17 @@ export async function writeAddedLayer(
   let size = 0;
   for (const file of files) {
     signal.throwIfAborted();
-    const headers = headersOf(file);
-    await write(headers, size);
-    const start = size + headers.length;
+    await write(headersOf(file), size);
+    const start = size + headersLength(file);
     reads.push({ ...file, take: (piece, at) => write(piece, start + at) });
     size = start + padded(file.size);
   }
-  size += 2 * BLOCK;
-  await output.truncate(size);
-  if (source !== null) await readEntries(directory, source, reads, signal);
+  await output.truncate(blob.size);
+  await read(reads);
+}
 
-  const digester = createDigester('sha256');
-  for await (const chunk of createReadStream(draft, { signal })) digester.update(chunk);
-  const digest = digester.digest();
-  await rename(draft, blobPath(directory, digest));
-  return { blob: { mediaType: PLAIN_LAYER, digest, size }, diffId: digest, source: source?.diffId ?? null };
+function headersLength({ path }: AddedFile): number {
+  return 2 * BLOCK + padded(path.length);
 }
 
 function padded(size: number): number {

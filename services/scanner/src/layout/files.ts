@@ -11,9 +11,17 @@ interface Stored {
 
 export const PLAIN_LAYER = 'application/vnd.oci.image.layer.v1.tar';
 
-export interface StoredLayer {
+/** A layer as trivy is shown it. Its file is left out if trivy is given its analysis. */
+export interface ShownLayer {
   readonly blob: Stored;
   readonly diffId: Digest;
+  readonly unpackedSize: number;
+  /** What trivy makes of a jar depends on its Java database. */
+  readonly hasJars: boolean;
+}
+
+/** One of the image's own layers, as hermes verified it. */
+export interface StoredLayer extends ShownLayer {
   /** The digests of what it unpacks to, in each algorithm that the image's config uses. */
   readonly contentDigests: readonly Digest[];
   readonly index: TarIndex;
@@ -22,9 +30,7 @@ export interface StoredLayer {
 }
 
 /** A layer that hermes wrote, to correct trivy's view of the image. */
-export interface AddedLayer {
-  readonly blob: Stored;
-  readonly diffId: Digest;
+export interface AddedLayer extends ShownLayer {
   /** The diff id of the layer whose files it repeats. Null if it only removes files. */
   readonly source: Digest | null;
 }
@@ -36,7 +42,7 @@ export interface Origin {
   /** By diff id. */
   readonly layers: Readonly<Record<string, Digest>>;
   /** The layers that hermes added, each with its place in the layout. */
-  readonly added: readonly (Omit<AddedLayer, 'blob'> & { readonly position: number })[];
+  readonly added: readonly (Pick<AddedLayer, 'diffId' | 'source'> & { readonly position: number })[];
 }
 
 const ORIGIN = 'hermes-origin.json';

@@ -40,6 +40,14 @@ export function configForTrivy({ document }: ImageConfig, layers: readonly (Stor
   };
 }
 
+/** As trivy works it out from the config that it is shown. It keeps this in a layer's analysis, and names it beside a secret. */
+export function creatorsOf(shown: JsonObject, layers: readonly { readonly diffId: Digest }[]): Map<Digest, string> {
+  const steps = objectsOf(shown.history)
+    .filter((step) => step.empty_layer !== true)
+    .map((step) => String(step.created_by).replace(/^(?:\/bin\/sh -c )?(?:#\(nop\) )?/, ''));
+  return new Map(steps.length === layers.length ? layers.map(({ diffId }, at) => [diffId, steps[at] ?? '']) : []);
+}
+
 /** trivy says which step made a layer only if there is one step for each. */
 function withAddedSteps(history: readonly JsonObject[], layers: readonly (StoredLayer | AddedLayer)[]): JsonObject[] {
   const steps: JsonObject[] = [];

@@ -1,3 +1,3 @@
-export type { LayoutOptions, OpenBlob } from './fetch-layers.ts';
+export type { Downloaded, LayoutOptions, OpenBlob, Recall } from './fetch-layers.ts';
 export { sweepScratch, withScratch } from './scratch.ts';
 export { type Layout, type LayoutImage, writeLayout } from './write-layout.ts';

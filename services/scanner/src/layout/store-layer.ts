@@ -1,75 +1,72 @@
 import { createWriteStream } from 'node:fs';
-import { open, rename, rm } from 'node:fs/promises';
-import type { Readable } from 'node:stream';
+import { rename, writeFile } from 'node:fs/promises';
 import { pipeline } from 'node:stream/promises';
-import { algorithmOf, createDigester, type Descriptor, type Digest, shortDigest } from '@hermes/core';
-import { TarIndexer } from '../rootfs/tar-index.ts';
+import { algorithmOf, createDigester, type Descriptor, type Digest } from '@hermes/core';
+import { holdsJars } from '../rootfs/package-files.ts';
+import { abortable } from '../trivy/abortable.ts';
+import type { OpenBlob } from './fetch-layers.ts';
 import { blobPath, PLAIN_LAYER, type StoredLayer } from './files.ts';
-import { packingOf, unpackLayer } from './unpack-layer.ts';
+import type { Inspection } from './inspect-layer.ts';
+import { startInspector } from './inspector.ts';
+import { CHUNK } from './unpack-layer.ts';
 
-export interface Storing {
+export interface Download {
   readonly directory: string;
-  /** The image's config has a diff id in sha512. */
-  readonly sha512: boolean;
-  /** May throw, to stop the listing of entries. It is given about the bytes of memory that one takes. */
-  readonly onEntry: (bytes: number) => void;
-  /** The most bytes that it may take up unpacked. */
-  readonly room: number;
+  readonly openBlob: OpenBlob;
   readonly signal: AbortSignal;
   readonly onDownloaded: (bytes: number) => void;
-  /** May throw, to stop the work. */
-  readonly onUnpacked: (bytes: number) => void;
 }
 
-/**
- * Downloads a layer, and in one pass hashes what it unpacks to and lists its entries.
- * Unpacking is also much of trivy's work, so the layer is stored unpacked if it has room.
- */
-export async function storeLayer(layer: Descriptor, source: Readable, storing: Storing): Promise<StoredLayer> {
-  const { directory, signal } = storing;
-  const name = `layer ${shortDigest(layer.digest)}`;
-  const packed = `${blobPath(directory, layer.digest)}.packed`;
-  const unpacked = `${blobPath(directory, layer.digest)}.unpacked`;
-  const digest = await download(layer, source, packed, storing);
-  const packing = await packingOf(packed);
-  const room = packing === 'plain' ? 0 : storing.room;
+/** Downloads a layer, and inspects it as it comes. It stays packed, so it takes no more disk than its download. */
+export async function storeLayer(
+  layer: Descriptor,
+  download: Download,
+  inspection: Omit<Inspection, 'layer'>,
+): Promise<StoredLayer> {
+  const { directory, signal } = download;
+  const path = `${blobPath(directory, layer.digest)}.partial`;
+  // The inspector opens it at once.
+  await writeFile(path, '');
+  using inspector = await startInspector(path, { ...inspection, layer: layer.digest });
+  const digest = await copy(layer, path, download, inspector.grown);
+  const { packing, ...inspected } = await abortable(inspector.finish(), signal);
+  await rename(path, blobPath(directory, digest));
+  const mediaType = packing === 'plain' ? PLAIN_LAYER : `${PLAIN_LAYER}+${packing}`;
+  return {
+    ...inspected,
+    blob: { mediaType, digest, size: layer.size },
+    original: layer.digest,
+    hasJars: holdsJars(inspected.index.entries),
+  };
+}
 
-  const sha256 = createDigester('sha256');
-  const sha512 = storing.sha512 ? createDigester('sha512') : null;
-  const indexer = new TarIndexer(layer.digest, storing.onEntry);
-  let size = 0;
-  await using copy = await open(unpacked, 'w');
-  await unpackLayer({ path: packed, name, packing }, signal, async (chunk) => {
-    storing.onUnpacked(chunk.length);
-    sha256.update(chunk);
-    sha512?.update(chunk);
-    indexer.write(chunk);
-    size += chunk.length;
-    if (size <= room) await copy.appendFile(chunk);
-  });
-  const diffId = sha256.digest();
-  const contentDigests = sha512 === null ? [diffId] : [diffId, sha512.digest()];
-
-  // trivy would unpack a twice-packed layer once more than a runtime does.
-  const keepUnpacked = size <= room && (await packingOf(unpacked)) === 'plain';
-  const blob = keepUnpacked
-    ? { mediaType: PLAIN_LAYER, digest: diffId, size }
-    : { mediaType: packing === 'plain' ? PLAIN_LAYER : `${PLAIN_LAYER}+${packing}`, digest, size: layer.size };
-  await rename(keepUnpacked ? unpacked : packed, blobPath(directory, blob.digest));
-  await rm(keepUnpacked ? packed : unpacked);
-  return { blob, diffId, contentDigests, index: indexer.end(), original: layer.digest };
+/** Downloads a layer that an earlier scan inspected. The same digest unpacks to the same, so that is not done again. */
+export async function restoreLayer(layer: Descriptor, known: StoredLayer, download: Download): Promise<void> {
+  await copy(layer, blobPath(download.directory, known.blob.digest), download, () => {});
 }
 
 /** Gives the bytes' sha256 digest, whichever the image uses. */
-async function download(layer: Descriptor, source: Readable, path: string, storing: Storing): Promise<Digest> {
+async function copy(
+  layer: Descriptor,
+  path: string,
+  { openBlob, signal, onDownloaded }: Download,
+  onWritten: (length: number) => void,
+): Promise<Digest> {
   const sha256 = algorithmOf(layer.digest) === 'sha256' ? null : createDigester('sha256');
+  const source = await openBlob(layer, signal);
+  const output = createWriteStream(path, { highWaterMark: CHUNK });
+  let told = 0;
   async function* watch(chunks: AsyncIterable<Buffer>): AsyncIterable<Buffer> {
     for await (const chunk of chunks) {
       sha256?.update(chunk);
-      storing.onDownloaded(chunk.length);
+      onDownloaded(chunk.length);
       yield chunk;
+      if (output.bytesWritten - told < CHUNK) continue;
+      told = output.bytesWritten;
+      onWritten(told);
     }
   }
-  await pipeline(source, watch, createWriteStream(path, { highWaterMark: 2 ** 20 }), { signal: storing.signal });
+  await pipeline(source, watch, output, { signal });
+  onWritten(output.bytesWritten);
   return sha256?.digest() ?? layer.digest;
 }

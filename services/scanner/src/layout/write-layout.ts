@@ -16,9 +16,9 @@ import {
 import { hasCondaPackages } from '../rootfs/system.ts';
 import { chooseLayers } from './choose-layers.ts';
 import { type Corrected, correctLayers } from './correct-layers.ts';
-import { fetchLayers, type LayoutOptions, type OpenBlob } from './fetch-layers.ts';
-import { finishLayout, startLayout } from './files.ts';
-import { configForTrivy, type ImageConfig, parseImageConfig } from './image-config.ts';
+import { type Downloaded, LayerFiles, type LayoutOptions, type OpenBlob } from './fetch-layers.ts';
+import { finishLayout, type StoredLayer, startLayout } from './files.ts';
+import { configForTrivy, creatorsOf, type ImageConfig, parseImageConfig } from './image-config.ts';
 
 export interface LayoutImage {
   readonly digest: Digest;
@@ -27,7 +27,15 @@ export interface LayoutImage {
   readonly manifest: ImageManifest;
 }
 
-export interface Layout extends Omit<Corrected, 'layers'> {
+export interface Layout extends Corrected {
+  readonly configBytes: Buffer;
+  /** The step of the history that trivy puts down for each layer, by diff id. */
+  readonly creators: ReadonlyMap<Digest, string>;
+  /** The layers that were downloaded, and those among them that no earlier scan had inspected. */
+  readonly downloaded: readonly Downloaded[];
+  readonly inspected: readonly StoredLayer[];
+  /** False if trivy must be given no analyses and keep none. All the layers' files are then there. */
+  readonly isReusable: boolean;
   readonly foreignLayers: readonly Descriptor[];
   /** False for an artifact that is dressed as an image, and holds no file system. */
   readonly hasFiles: boolean;
@@ -56,15 +64,23 @@ export async function writeLayout(
     const config = readConfig(manifest, configBytes);
     const hosted = manifest.layers.filter((layer) => !layer.foreign);
     const sha512 = config.diffIds.some((diffId) => algorithmOf(diffId) === 'sha512');
-    const stored = await fetchLayers(directory, hosted, openBlob, { ...options, sha512 });
+    const files = new LayerFiles(directory, hosted, openBlob, { ...options, signal, sha512 });
+    const stored = await files.fetch();
     const chosen = chooseLayers(manifest, config, stored);
-    const { layers, ambiguity, system } = await correctLayers(directory, chosen.layers, options.limits, signal);
+    const { layers, ambiguity, system } = await correctLayers(files, chosen.layers, options.limits, signal);
+    const shown = configForTrivy(config, layers);
     await finishLayout(
       directory,
-      { config: configForTrivy(config, layers), layers },
+      { config: shown, layers },
       { manifest: image.digest, config: manifest.config.digest },
     );
     return {
+      layers,
+      configBytes,
+      creators: creatorsOf(shown, layers),
+      downloaded: files.downloaded,
+      inspected: files.inspected,
+      isReusable: files.isReusable,
       foreignLayers: manifest.layers.filter((layer) => layer.foreign),
       hasFiles: isContainerImage(manifest) || chosen.layers.length > 0,
       hasConda: hasCondaPackages(chosen.layers.map((layer) => layer.index.entries)),

@@ -65,3 +65,13 @@ export function kindsOf(path: string, executable: boolean): string[] {
   if (executable || path.endsWith('.exe')) kinds.push(EXECUTABLE);
   return kinds;
 }
+
+/** Errs towards yes: a path that goes on after a jar's name may be cleaned back to it. */
+export function holdsJars(files: readonly { readonly path: string }[]): boolean {
+  return files.some(({ path }) => /\.[jwep]ar(?:\/|$)/i.test(path));
+}
+
+/** By its last name alone, since a link may lead to it. */
+export function mayNameSystem(path: string): boolean {
+  return /(?:-release|debian_version|repositories)$/.test(path);
+}

@@ -1,5 +1,6 @@
 import type { Digest } from '@hermes/core';
 import { AmbiguityError, shownPath } from './ambiguity.ts';
+import { mayNameSystem } from './package-files.ts';
 
 /** Paths are bytes to a runtime, so they are kept in Latin-1, with one character for each byte. */
 export interface Entry {
@@ -13,6 +14,8 @@ export interface Entry {
   /** Where its content lies in the unpacked layer. Null for a sparse file, whose content is in pieces. */
   readonly offset: number | null;
   readonly size: number;
+  /** The content of a small file that may name the OS, which every scan reads. */
+  text?: string;
 }
 
 export interface TarIndex {
@@ -21,11 +24,14 @@ export interface TarIndex {
   readonly isTar: boolean;
   /** Why the entries may not be all that a runtime reads. */
   readonly ambiguity: string | null;
+  /** About the bytes of memory that it takes. */
+  readonly weight: number;
 }
 
 export const BLOCK = 512;
 const MAX_EXTENSION_BYTES = 2 ** 20;
 const MAX_PATH_BYTES = 4096;
+const MAX_TEXT_BYTES = 2 ** 14;
 const ENTRY_OVERHEAD_BYTES = 170;
 
 const TYPES: Readonly<Record<string, Entry['type']>> = {
@@ -61,6 +67,7 @@ export class TarIndexer {
   #want: Want | undefined = this.#parser.next().value;
   #pieces: Buffer[] = [];
   #position = 0;
+  #weight = 0;
   #isTar = false;
   #ambiguity: string | null = null;
 
@@ -89,7 +96,8 @@ export class TarIndexer {
   }
 
   end(): TarIndex {
-    return { entries: this.#entries, isTar: this.#isTar || this.#position === 0, ambiguity: this.#ambiguity };
+    const isTar = this.#isTar || this.#position === 0;
+    return { entries: this.#entries, isTar, ambiguity: this.#ambiguity, weight: this.#weight };
   }
 
   *#parse(): Generator<Want, undefined, Buffer> {
@@ -112,18 +120,22 @@ export class TarIndexer {
         if (flag === 'K') long.target = textAt(body, 0, size);
         if (flag === 'g') this.#checkGlobalHeader(parseRecords(body).get('path') || nameOf(header));
       } else {
-        size = this.#add(header, { offset, records, long });
+        const entry = this.#add(header, { offset, records, long });
+        size = entry.size;
+        if (size > 0 && size <= MAX_TEXT_BYTES && entry.offset !== null && mayNameSystem(entry.path)) {
+          this.#weigh(size);
+          entry.text = String(yield { offset, length: size });
+        }
       }
       if (!'xLK'.includes(flag)) [records, long] = [new Map(), { path: '', target: '' }];
       offset += Math.ceil(size / BLOCK) * BLOCK;
     }
   }
 
-  /** Gives the length of the entry's content in the archive. */
   #add(
     header: Buffer,
     context: { offset: number; records: ReadonlyMap<string, string>; long: { path: string; target: string } },
-  ): number {
+  ): Entry {
     const { offset, records, long } = context;
     const flag = header.toString('latin1', 156, 157);
     const name = long.path || records.get('path') || nameOf(header);
@@ -138,10 +150,16 @@ export class TarIndexer {
     }
     const size = type === 'file' ? Number(records.get('size') || numberAt(header, 124, 12)) : 0;
     if (!Number.isSafeInteger(size) || size < 0) throw damaged();
-    this.#onEntry(ENTRY_OVERHEAD_BYTES + path.length + target.length);
+    this.#weigh(ENTRY_OVERHEAD_BYTES + path.length + target.length);
     const executable = (modeOf(header) & 0o111) !== 0;
-    this.#entries.push({ type, path, target, executable, layer: this.#layer, offset: sparse ? null : offset, size });
-    return size;
+    const entry = { type, path, target, executable, layer: this.#layer, offset: sparse ? null : offset, size };
+    this.#entries.push(entry);
+    return entry;
+  }
+
+  #weigh(bytes: number): void {
+    this.#onEntry(bytes);
+    this.#weight += bytes;
   }
 
   /** Some readers skip a global header, and others take its name for a whiteout or remove the file of that name. */

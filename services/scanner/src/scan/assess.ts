@@ -1,44 +1,44 @@
-import { rm } from 'node:fs/promises';
+import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Config } from '@hermes/config';
-import {
-  formatImage,
-  formatPlace,
-  formatSize,
-  type ImageManifest,
-  imageSize,
-  isContainerImage,
-  objectOf,
-  readReport,
-} from '@hermes/core';
-import type { NewReport } from '@hermes/db';
-import { collectBuffersWithHeap, type Repository } from '@hermes/registry';
+import { formatImage, type ImageManifest, isContainerImage, objectOf, readReport } from '@hermes/core';
+import type { NewReport, ScanCache } from '@hermes/db';
+import { collectBuffersWithHeap } from '@hermes/registry';
 import type { PlatformName } from '@hermes/review';
-import { type Layout, sweepScratch, withScratch, writeLayout } from '../layout/index.ts';
+import { type Downloaded, type Layout, sweepScratch, withScratch } from '../layout/index.ts';
+import type { Analysis } from '../trivy/analyses.ts';
+import { StaleAnalysisError } from '../trivy/errors.ts';
 import type { Trivy } from '../trivy/index.ts';
+import type { Settings } from '../trivy/settings.ts';
+import { gather, type Source } from './gather.ts';
+import { inventoryOf } from './inventory.ts';
 import { onOneDatabase } from './one-database.ts';
 import { findOsGap } from './os-gap.ts';
-import { mayBeImage, notAssessed, verifyBlobs } from './other-content.ts';
-import { checkReproduction } from './reproduce.ts';
+import { notAssessed } from './other-content.ts';
+import { encode } from './records.ts';
+import { Reuse } from './reuse.ts';
+
+/** Is offered a verified blob. Its file is there until the promise settles, and must not be changed. */
+export type OnBlob = (blob: Downloaded) => Promise<void>;
 
 export interface AssessOptions {
   /** One that is already open. Otherwise it is opened, and its database updated, once it is needed. */
   readonly trivy?: Trivy | undefined;
   readonly signal?: AbortSignal | undefined;
-  /** Also find out whether a scan of the report's package list reproduces it. */
-  readonly checkList?: boolean;
+  /** For a report that will be stored. The scan then draws on earlier ones, and the report gets an inventory. */
+  readonly cache?: ScanCache | undefined;
+  /** The image has a report already, so no registry is asked for what the cache has. */
+  readonly isRescan?: boolean;
+  readonly onBlob?: OnBlob | undefined;
   /** A line for each step, and a few while layers download. */
   readonly onProgress?: ((text: string) => void) | undefined;
 }
-
-/** Runs `download` on a repository that has the image. It may run it again on another. */
-export type Source = (download: (repository: Repository) => Promise<void>) => Promise<void>;
 
 export function scratchRoot(config: Config): string {
   return join(config.data_dir, 'scans');
 }
 
-/** Downloads and verifies one platform, and makes its report. It stores nothing. */
+/** Downloads and verifies one platform, and makes its report. It stores nothing but in `cache`. */
 export async function assess(
   config: Config,
   image: PlatformName,
@@ -46,54 +46,78 @@ export async function assess(
   source: Source,
   options: AssessOptions,
 ): Promise<NewReport> {
-  const { onProgress, signal = new AbortController().signal } = options;
+  const { cache, isRescan = false, onBlob, onProgress, signal = new AbortController().signal } = options;
   collectBuffersWithHeap();
-  const open = async (): Promise<Trivy> => options.trivy ?? prepareTrivy(config, options);
   // A missing trivy is told before a long download. Other content may turn out not to need it.
-  const opened = isContainerImage(manifest) ? await open() : null;
+  const opened = options.trivy ?? (isContainerImage(manifest) ? await prepareTrivy(config, options) : null);
   // Asked while the image downloads, so that the answer is ready after it.
   opened?.database().catch(() => {});
-  return withScratch(scratchRoot(config), async (scratch) => {
+
+  const attempt = async (scratch: string, recalls: boolean): Promise<NewReport> => {
     const directory = join(scratch, 'image');
-    let layout = null as Layout | null;
-    await source(async (repository) => {
-      if (!(await mayBeImage(config, repository, manifest, signal))) {
-        return verifyBlobs(config, repository, manifest, signal);
-      }
-      await rm(directory, { recursive: true, force: true });
-      onProgress?.(`Downloading ${formatSize(imageSize(manifest))} from ${formatPlace(repository.place)}`);
-      layout = await writeLayout(
-        directory,
-        { digest: image.digest, manifest },
-        (blob, blobSignal) => repository.streamBlob(blob, { signal: blobSignal }),
-        { limits: config.limits, signal, onProgress: nowAndThen(onProgress) },
-      );
-    });
+    const settings = cache && opened ? await opened.settings() : null;
+    const reuse = cache && settings?.layers ? new Reuse(cache, settings) : null;
+    const gathering = { config, directory, reuse: recalls ? reuse : null, isRescan, signal, onProgress };
+    const { layout, registry } = await gather({ digest: image.digest, manifest }, source, gathering);
     const gaps = layout?.ambiguity == null ? {} : { ambiguity: layout.ambiguity };
     if (!layout?.hasFiles) return notAssessed(image, manifest, gaps);
 
-    const trivy = opened ?? (await open());
+    const trivy = opened ?? (await prepareTrivy(config, options));
     onProgress?.('Scanning with trivy');
-    const { system, hasConda } = layout;
-    const { result, version, updatedAt } = await onOneDatabase(trivy, async () => {
-      // Read before the scan, so that an update during it cannot vouch for advisories that the scan did not have.
-      const sources = await trivy.advisorySources();
-      const body = await trivy.scanImage(directory, formatImage(image), { signal });
-      // If the package list cannot be scanned, that only means that rescans will be whole.
-      const listScan = options.checkList ? trivy.scanPackages(body, { signal }).catch(() => null) : null;
-      const table = await trivy.convert(body, 'table', { signal }).finally(() => listScan);
-      const report = objectOf(JSON.parse(body.toString()));
-      const contents = readReport(report, {
-        ...gaps,
-        ...findOsGap(report, system, sources),
-        ...(hasConda && { uncheckedTypes: ['conda-pkg'] }),
-      });
-      const fromList = await listScan;
-      const unconfirmed = fromList ? checkReproduction(report, JSON.parse(fromList.toString()), system) : undefined;
-      return { body, table: table.toString(), contents, unconfirmed };
-    });
+    const used = layout.isReusable ? reuse : null;
+    const scanning = { trivy, directory, name: formatImage(image), layout, settings, reuse: used, signal };
+    const { result, version, updatedAt } = await onOneDatabase(trivy, () => scanLayout(scanning));
+    await used?.save(layout, manifest.config.digest, registry, await trivy.settings());
+    if (onBlob !== undefined && registry !== null) {
+      const path = join(scratch, 'config');
+      await writeFile(path, layout.configBytes);
+      for (const blob of [{ ...manifest.config, path }, ...layout.downloaded]) await onBlob(blob);
+    }
     return { ...result, note: null, trivyVersion: version, databaseUpdatedAt: updatedAt };
-  });
+  };
+  try {
+    return await withScratch(scratchRoot(config), (scratch) => attempt(scratch, true));
+  } catch (error) {
+    if (!(error instanceof StaleAnalysisError)) throw error;
+    return withScratch(scratchRoot(config), (scratch) => attempt(scratch, false));
+  }
+}
+
+interface Scanning {
+  readonly trivy: Trivy;
+  readonly directory: string;
+  readonly name: string;
+  readonly layout: Layout;
+  /** Null for a report that needs no inventory. */
+  readonly settings: Settings | null;
+  readonly reuse: Reuse | null;
+  readonly signal: AbortSignal;
+}
+
+async function scanLayout(scanning: Scanning): Promise<Pick<NewReport, 'body' | 'table' | 'contents' | 'inventory'>> {
+  const { trivy, layout, settings, signal } = scanning;
+  // Read before the scan, so that an update during it cannot vouch for advisories that the scan did not have.
+  const sources = await trivy.advisorySources();
+  const { body, analyses } = await runTrivy(scanning);
+  const read = async (): Promise<Pick<NewReport, 'contents' | 'inventory'>> => {
+    const report = objectOf(JSON.parse(body.toString()));
+    const contents = readReport(report, {
+      ...(layout.ambiguity !== null && { ambiguity: layout.ambiguity }),
+      ...findOsGap(report, layout.system, sources),
+      ...(layout.hasConda && { uncheckedTypes: ['conda-pkg'] }),
+    });
+    const inventory = settings && inventoryOf(report, contents, { layout, analyses, settings, sources });
+    return { contents, inventory: inventory ? await encode(inventory) : undefined };
+  };
+  const [table, rest] = await Promise.all([trivy.convert(body, 'table', { signal }), read()]);
+  return { body, table: table.toString(), ...rest };
+}
+
+async function runTrivy(scanning: Scanning): Promise<{ body: Buffer; analyses: Analysis[] | null }> {
+  const { trivy, directory, name, layout, reuse, signal } = scanning;
+  if (reuse === null) return { body: await trivy.scanImage(directory, name, { signal }), analyses: null };
+  const { report, added } = await trivy.scanLayers(directory, name, reuse.seedsFor(layout), { signal });
+  return { body: report, analyses: reuse.accept(layout, added) };
 }
 
 export async function prepareTrivy(config: Config, { onProgress, signal }: AssessOptions): Promise<Trivy> {
@@ -103,13 +127,4 @@ export async function prepareTrivy(config: Config, { onProgress, signal }: Asses
   if (config.trivy.update_db) onProgress?.('Checking the vulnerability database');
   await trivy.updateDatabase({ ...(signal && { signal }), ...(onProgress && { warn: onProgress }) });
   return trivy;
-}
-
-function nowAndThen(onProgress: AssessOptions['onProgress']): (done: number, total: number) => void {
-  let last = Date.now();
-  return (done, total) => {
-    if (Date.now() - last < 2000) return;
-    last = Date.now();
-    onProgress?.(`Downloaded ${formatSize(done)} of ${formatSize(total)}`);
-  };
 }

@@ -36,10 +36,8 @@ export function findOsGap(report: JsonObject, system: SystemFiles<string>, sourc
   if (family === null) {
     return system.sign === null ? {} : gap(`trivy does not recognise its OS (${system.sign})`);
   }
-  const [name, parts] = SOURCES.get(family) ?? [];
-  if (name === undefined) return {};
-  const [version = ''] = (textOf(os.Name) ?? '').replace(/-ESM$/, '').split(' ');
-  const release = version.split('.').slice(0, parts).join('.');
+  if (!SOURCES.has(family)) return {};
+  const release = releaseOf(os);
 
   // trivy does not forget a release file that a later layer replaces or removes.
   const isNamedIn = (text: string): boolean =>
@@ -60,18 +58,26 @@ export function findOsGap(report: JsonObject, system: SystemFiles<string>, sourc
     (result) => result.Class === 'os-pkgs' && objectsOf(result.Vulnerabilities).length > 0,
   );
   if (hasFindings || os.EOSL === true) return {};
-  const needed = branches.includes('edge') ? ['edge'] : branches.length > 0 ? branches : [release];
-  const missing = needed.map((each) => `${name} ${each}`.trim()).find((source) => !sources.has(source));
+  const missing = neededSources(report, system).find((source) => !sources.has(source));
   if (missing === undefined) return {};
   const missingAdvisories = printableLine(missing, 100);
   return { ...gap(`the vulnerability database has no advisories for ${missingAdvisories}`), missingAdvisories };
 }
 
-/** Whether trivy may have taken Alpine's advisories from another branch than the release's, which its report does not say. */
-export function followsAnotherBranch(report: JsonObject, system: SystemFiles<string>): boolean {
+/** The sources in trivy's database that hold the advisories for a report's OS. */
+export function neededSources(report: JsonObject, system: SystemFiles<string>): string[] {
   const os = objectOf(objectOf(report.Metadata).OS);
-  const release = (textOf(os.Name) ?? '').split('.').slice(0, 2).join('.');
-  return os.Family === 'alpine' && alpineBranches(system.apkRepositories).some((branch) => branch !== release);
+  const [name] = SOURCES.get(textOf(os.Family) ?? '') ?? [];
+  if (name === undefined) return [];
+  const branches = os.Family === 'alpine' ? alpineBranches(system.apkRepositories) : [];
+  const releases = branches.includes('edge') ? ['edge'] : branches.length > 0 ? branches : [releaseOf(os)];
+  return releases.map((release) => `${name} ${release}`.trim());
+}
+
+function releaseOf(os: JsonObject): string {
+  const [, parts = 0] = SOURCES.get(textOf(os.Family) ?? '') ?? [];
+  const [version = ''] = (textOf(os.Name) ?? '').replace(/-ESM$/, '').split(' ');
+  return version.split('.').slice(0, parts).join('.');
 }
 
 /** trivy prefers the branch of Alpine's repositories to the release, and goes by the last list that has only Alpine's. */

@@ -1,27 +1,40 @@
 import { isDeepStrictEqual } from 'node:util';
-import { awaitsScan, type Finding, HermesError, isOutdated, messageOf, printableLine, readReport } from '@hermes/core';
+import {
+  awaitsScan,
+  type Finding,
+  HermesError,
+  isOutdated,
+  messageOf,
+  type Package,
+  printableLine,
+  readReport,
+} from '@hermes/core';
 import {
   type Db,
   loadFindings,
+  loadPackages,
   loadReport,
   loadReportBody,
-  loadUnconfirmed,
+  type NewReport,
   type StoredPlatform,
   type StoredReport,
+  storeInventory,
 } from '@hermes/db';
 import { RegistryError } from '@hermes/registry';
 import { type PlatformName, type Review, recordScan, recordUnchanged, requirePlatform } from '@hermes/review';
 import { JavaDatabaseError } from '../trivy/errors.ts';
 import type { Trivy } from '../trivy/index.ts';
 import { type AssessOptions, prepareTrivy } from './assess.ts';
-import { onOneDatabase } from './one-database.ts';
-import { rescanKey, vulnerabilityKeys } from './reproduce.ts';
+import { rescanKey } from './inventory.ts';
+import { Matcher } from './matcher.ts';
 import { isImageFailure, makeReport, scanAfresh, storeFailure } from './scan-platform.ts';
 
 interface RescanOptions extends AssessOptions {
   readonly image: PlatformName;
   readonly signal: AbortSignal;
 }
+
+const matchers = new WeakMap<Trivy, Matcher>();
 
 /** Brings a stored platform's report up to date. A failure is stored too, as with `scanPlatform`. */
 export async function rescanPlatform(review: Review, options: RescanOptions): Promise<void> {
@@ -36,8 +49,8 @@ export async function rescanPlatform(review: Review, options: RescanOptions): Pr
 }
 
 /**
- * Brings a report up to date, and returns the id of the one that is now current. The package list only ever shows that
- * nothing has changed, and only for a report that it was shown to reproduce. Every new report comes from the image.
+ * Brings a report up to date, and returns the id of the one that is now current. Its inventory only ever shows that
+ * nothing has changed. Every new report comes from a scan, which downloads only what the scan cache lacks.
  */
 export async function rescan(
   review: Review,
@@ -64,39 +77,42 @@ export async function rescan(
   const { updatedAt } = await trivy.database();
   if (!isSuperseded && updatedAt !== null && Number(updatedAt) < Number(stored.databaseUpdatedAt)) return reportId;
 
-  const known = vulnerabilityKeys(await loadFindings(db, reportId));
-  const listed = stored.reproducible ? await checkList(db, stored, known, options) : null;
-  if (listed?.unchanged && !isSuperseded) return renew(listed.updatedAt);
+  const matcher = matchers.get(trivy) ?? new Matcher(trivy);
+  matchers.set(trivy, matcher);
+  const confirmed = isSuperseded ? null : await matcher.confirm(db, reportId, signal);
+  if (confirmed !== null) return renew(confirmed.advisories);
 
-  const report = await makeReport(review, before, request).catch((error: unknown) => {
-    throw listed?.news.length && isImageFailure(error, signal) ? unconfirmable(listed.news, error) : error;
+  const report = await makeReport(review, before, { ...request, isRescan: true }).catch(async (error: unknown) => {
+    const news = isImageFailure(error, signal) ? await suspect(db, reportId, options).catch(() => []) : [];
+    throw news.length > 0 ? unconfirmable(news, error) : error;
   });
   // Keeping an equal report spares a reviewer who is reading it from starting again.
-  const isEqual =
-    !stored.reproducible &&
-    report.unconfirmed === undefined &&
-    isDeepStrictEqual(report.contents.summary, stored.summary) &&
-    isDeepStrictEqual(vulnerabilityKeys(report.contents.findings), known);
-  return isEqual ? renew(report.databaseUpdatedAt) : (await recordScan(db, attempt, report)).reportId;
+  if (!(await isEqual(db, stored, report))) return (await recordScan(db, attempt, report)).reportId;
+  if (report.inventory !== undefined) await storeInventory(db, reportId, report.inventory);
+  return renew(report.databaseUpdatedAt);
 }
 
-/** Scans a report's package list, and compares the result with what that gave when the report was made. */
-async function checkList(
+async function isEqual(db: Db, stored: StoredReport, { contents }: NewReport): Promise<boolean> {
+  const findingKeys = (findings: readonly Finding[]): string[] =>
+    findings.map((finding) => rescanKey(finding) + finding.path).sort();
+  const packageKeys = (packages: readonly Package[]): string[] =>
+    packages.map(({ type, name, version, path }) => JSON.stringify([type, name, version, path])).sort();
+  return (
+    isDeepStrictEqual(contents.summary, stored.summary) &&
+    isDeepStrictEqual(findingKeys(contents.findings), findingKeys(await loadFindings(db, stored.id))) &&
+    isDeepStrictEqual(packageKeys(contents.packages), packageKeys(await loadPackages(db, stored.id)))
+  );
+}
+
+/** What a report's package list matches, and the report lacks. It may be more or less than a scan would find. */
+async function suspect(
   db: Db,
-  stored: StoredReport,
-  known: ReadonlySet<string>,
-  { trivy, signal }: { trivy: Trivy; signal: AbortSignal },
-): Promise<{ unchanged: boolean; news: Finding[]; updatedAt: Date | null }> {
-  const body = await loadReportBody(db, stored.id);
-  const { result, updatedAt } = await onOneDatabase(trivy, () => trivy.scanPackages(body, { signal }));
-  const { findings, summary } = readReport(JSON.parse(result.toString()));
-  const expected = known.union(new Set(await loadUnconfirmed(db, stored.id)));
-  return {
-    unchanged:
-      isDeepStrictEqual(vulnerabilityKeys(findings), expected) && summary.endOfLife === stored.summary.endOfLife,
-    news: findings.filter((finding) => !expected.has(rescanKey(finding))),
-    updatedAt,
-  };
+  reportId: number,
+  { trivy, signal }: RescanOptions & { trivy: Trivy },
+): Promise<Finding[]> {
+  const known = new Set((await loadFindings(db, reportId)).map(rescanKey));
+  const output = await trivy.scanPackages(await loadReportBody(db, reportId), { signal });
+  return readReport(JSON.parse(output.toString())).findings.filter((finding) => !known.has(rescanKey(finding)));
 }
 
 /** The image cannot be flagged without a report, so the error says what is suspected. */

@@ -1,5 +1,12 @@
-import { hostedBlobs, messageOf, parseManifest } from '@hermes/core';
-import { DatabaseError, loadManifestBytes, type NewReport, recordFetchedBlobs, type StoredPlatform } from '@hermes/db';
+import { type Digest, messageOf, parseManifest } from '@hermes/core';
+import {
+  DatabaseError,
+  loadManifestBytes,
+  type NewReport,
+  openScanCache,
+  recordFetchedBlobs,
+  type StoredPlatform,
+} from '@hermes/db';
 import {
   hasOutdatedReport,
   needsScan,
@@ -12,7 +19,8 @@ import {
   unknownPlatform,
 } from '@hermes/review';
 import { JavaDatabaseError, TrivyUnavailableError } from '../trivy/errors.ts';
-import { type AssessOptions, assess, type Source } from './assess.ts';
+import { type AssessOptions, assess } from './assess.ts';
+import type { Source } from './gather.ts';
 import { downloadFromAny } from './sources.ts';
 
 export interface ScanRequest extends AssessOptions {
@@ -69,12 +77,16 @@ export async function makeReport(review: Review, before: StoredPlatform, request
   const manifest = stored && parseManifest(stored.bytes);
   if (manifest?.kind !== 'image') throw unknownPlatform(image);
 
-  const blobs = hostedBlobs(manifest).map((blob) => blob.digest);
+  // Only a download shows that a repository has a blob, and so lets it be served from a cache.
   const source: Source = async (download) => {
-    const origin = await downloadFromAny(review, image, before, download);
-    if (store && origin !== null) await recordFetchedBlobs(db, origin, blobs);
+    let fetched: readonly Digest[] = [];
+    const origin = await downloadFromAny(review, image, before, async (repository) => {
+      fetched = await download(repository);
+    });
+    if (store && origin !== null) await recordFetchedBlobs(db, origin, fetched);
   };
-  const report = await assess(config, image, manifest, source, { ...request, checkList: store });
+  const cache = store ? openScanCache(db, config.scanner.cache_size) : undefined;
+  const report = await assess(config, image, manifest, source, { ...request, cache });
   request.signal?.throwIfAborted();
   return report;
 }

@@ -62,7 +62,9 @@ async function furnish(folder: string, job: Job): Promise<void> {
   await mkdir(join(folder, 'tmp'));
   if (job.download) await symlink(dirname(job.download.path), join(folder, CACHE));
   else await mkdir(join(folder, CACHE));
-  for (const database of job.databases ?? []) await symlink(resolve(database.path), join(folder, CACHE, database.name));
+  for (const { name, path } of [...(job.databases ?? []), ...(job.analyses ? [job.analyses] : [])]) {
+    await symlink(resolve(path), join(folder, CACHE, name));
+  }
   for (const [name, file] of Object.entries(job.files)) {
     if (Buffer.isBuffer(file)) await writeFile(join(folder, name), file);
     else await symlink(resolve(file.directory), join(folder, name));

@@ -21,13 +21,11 @@ const SCAN = [
   ...PLAIN_REPORT,
   ...NO_DOWNLOAD,
   ...['--skip-db-update', '--skip-java-db-update', '--skip-vex-repo-update', '--offline-scan'],
-  // The cache on disk would share layers between scans, and admits one scan at a time.
-  ...['--cache-backend', 'memory'],
   ...['--format', 'json', '--list-all-pkgs'],
 ];
 
 // The login for a database mirror, which only a download needs.
-const CREDENTIALS = ['username', 'password', 'registry-token'];
+export const CREDENTIALS = ['username', 'password', 'registry-token'];
 
 // The flags of `trivy image` that decide which vulnerabilities are reported. `trivy sbom` refuses many of the others.
 const FILTERS = [
@@ -35,21 +33,38 @@ const FILTERS = [
   ...['pkg-types', 'pkg-relationships', 'detection-priority', 'distro', 'config'],
 ];
 
+// Those among them that judge a finding by itself, wherever its package is. So does an ignore file of plain ids.
+const PLAIN_FILTERS = ['severity', 'vuln-severity-source', 'ignore-unfixed', 'ignore-status', 'pkg-types', 'distro'];
+
 export const VERSION_JOB: Job = { args: ['version', '--format', 'json'], files: {} };
 
 export function imageJob(
   directory: string,
   databases: readonly DatabaseFolder[],
   options: readonly Option[],
+  analyses?: DatabaseFolder,
 ): Promise<Job> {
   const seeksSecrets = !has(options, 'scanners') || valuesOf(options, 'scanners').includes('secret');
   const scanners = [
     ...unlessGiven(options, 'scanners', 'vuln,secret'),
     ...(seeksSecrets ? unlessGiven(options, 'image-config-scanners', 'secret') : []),
   ];
-  const args = ['image', ...SCAN, '--skip-check-update', ...scanners, '--input', SUBJECT];
+  const args = ['image', ...SCAN, ...backendFor(analyses), '--skip-check-update', ...scanners, '--input', SUBJECT];
   const allowed = options.filter((option) => !CREDENTIALS.includes(option.name));
-  return append({ args, files: { [SUBJECT]: { directory } }, databases }, allowed);
+  return append({ args, files: { [SUBJECT]: { directory } }, databases, analyses }, allowed);
+}
+
+/** For packages of many images at once. Without the other filters it finds more than a scan would, and never less. */
+export function matchJob(
+  directory: string,
+  databases: readonly DatabaseFolder[],
+  options: readonly Option[],
+  analyses: DatabaseFolder,
+): Promise<Job> {
+  const args = ['image', ...SCAN, ...backendFor(analyses), '--scanners', 'vuln', '--input', SUBJECT];
+  const ignoresIds = options.every(({ name, value = '' }) => name !== 'ignorefile' || !/\.ya?ml$/.test(value));
+  const filters = options.filter(({ name }) => PLAIN_FILTERS.includes(name) || (name === 'ignorefile' && ignoresIds));
+  return append({ args, files: { [SUBJECT]: { directory } }, databases, analyses }, filters);
 }
 
 export function sbomJob(sbom: Buffer, databases: readonly DatabaseFolder[], options: readonly Option[]): Promise<Job> {
@@ -104,7 +119,15 @@ export function convertJob(
 }
 
 function plainSbomJob(sbom: Buffer, databases: readonly DatabaseFolder[]): Job {
-  return { args: ['sbom', SUBJECT, ...SCAN, '--scanners', 'vuln'], files: { [SUBJECT]: sbom }, databases };
+  return {
+    args: ['sbom', SUBJECT, ...SCAN, ...backendFor(undefined), '--scanners', 'vuln'],
+    files: { [SUBJECT]: sbom },
+    databases,
+  };
+}
+
+function backendFor(analyses: DatabaseFolder | undefined): string[] {
+  return ['--cache-backend', analyses === undefined ? 'memory' : 'fs'];
 }
 
 /** trivy adds up the values of a repeated list, so ours is left out where the operator has one. */

@@ -9,3 +9,8 @@ export class TrivyUnavailableError extends HermesError {
 export class JavaDatabaseError extends HermesError {
   override name = 'JavaDatabaseError';
 }
+
+/** trivy is no longer what it was when it made the analyses that it was given. The scan has to be done without them. */
+export class StaleAnalysisError extends HermesError {
+  override name = 'StaleAnalysisError';
+}

@@ -1,17 +1,20 @@
 import { join } from 'node:path';
-import { HermesError, printable, type ReportFormat, textOf } from '@hermes/core';
+import { HermesError, type JsonObject, messageOf, objectOf, printable, type ReportFormat, textOf } from '@hermes/core';
 import { readOrigin } from '../layout/files.ts';
 import { sweepScratch } from '../layout/index.ts';
 import { abortable } from './abortable.ts';
+import { type Analysis, type Seed, withAnalyses } from './analyses.ts';
 import { readBucketNames } from './buckets.ts';
 import { chooseRunner } from './choose-runner.ts';
 import { convertJob, imageJob, sbomJob, VERSION_JOB } from './commands.ts';
 import { Database, databasesForScan } from './databases.ts';
-import { JavaDatabaseError, TrivyUnavailableError } from './errors.ts';
+import { JavaDatabaseError, StaleAnalysisError, TrivyUnavailableError } from './errors.ts';
 import { executeWith } from './execute.ts';
+import { matchWith } from './match.ts';
 import { parseOptions } from './options.ts';
-import { leniently, nameReport } from './report.ts';
-import type { Environment, TrivyConfig } from './runner.ts';
+import { leniently, nameReport, versionIn } from './report.ts';
+import type { DatabaseFolder, Environment, TrivyConfig } from './runner.ts';
+import { readSettings, type Settings } from './settings.ts';
 
 interface Cancellable {
   readonly signal?: AbortSignal;
@@ -36,6 +39,19 @@ export interface Trivy {
    * Throws `JavaDatabaseError` for an image with a jar while there is no Java database.
    */
   scanImage(layoutDirectory: string, imageName: string, options?: Cancellable): Promise<Buffer>;
+  /**
+   * The same, where `seeds` stand in for some layers, whose files may be missing. It also gives the analyses that trivy
+   * made of the others. Throws `StaleAnalysisError` if trivy has changed since the seeds were made.
+   */
+  scanLayers(
+    layoutDirectory: string,
+    imageName: string,
+    seeds: readonly Seed[],
+    options?: Cancellable,
+  ): Promise<{ report: Buffer; added: Analysis[] }>;
+  settings(): Promise<Settings>;
+  /** The report on packages that are given as trivy's own analysis would list them. */
+  match(contents: JsonObject, signal: AbortSignal): Promise<JsonObject>;
   /** A stored report's packages against the current database. It has no secrets, and may find more than a scan would. */
   scanPackages(report: Buffer, options?: Cancellable): Promise<Buffer>;
   /** `template` is a template's text, and wins over one in `trivy.convert_args`. A table comes free of control codes. */
@@ -70,14 +86,20 @@ export async function openTrivy(
   const downloader = { config, options: scanOptions, execute, onProgress };
   const vulnerabilities = new Database('vulnerability', downloader);
   const java = new Database('Java', downloader);
+  const match = matchWith(execute, config, scanOptions);
   let version: Promise<string> | null = null;
 
-  async function scanLayout(directory: string, signal: AbortSignal | undefined, hasJar = false): Promise<Buffer> {
+  async function scanLayout(
+    directory: string,
+    analyses: DatabaseFolder | undefined,
+    signal: AbortSignal | undefined,
+    hasJar = false,
+  ): Promise<Buffer> {
     // trivy stops at a jar if it has no Java database. So only an image that needs it waits for its update.
     const withJava = hasJar || updatesJava || !(await java.needsUpdate());
     const databases = await abortable(databasesForScan(vulnerabilities, withJava ? java : undefined), signal);
     try {
-      return await execute(await imageJob(directory, databases, scanOptions), signal);
+      return await execute(await imageJob(directory, databases, scanOptions, analyses), signal);
     } catch (error) {
       if (!(error instanceof JavaDatabaseError)) throw error;
       if (databases.includes(java.folder)) throw new HermesError(error.message);
@@ -86,7 +108,7 @@ export async function openTrivy(
         throw new JavaDatabaseError(`the image holds Java archives, and ${java.absence()}`);
       }
       if (failure !== null) onProgress?.(failure);
-      return scanLayout(directory, signal, true);
+      return scanLayout(directory, analyses, signal, true);
     }
   }
 
@@ -101,12 +123,47 @@ export async function openTrivy(
     }
   }
 
+  function knownVersion(): Promise<string> {
+    version ??= readVersion();
+    return version;
+  }
+
+  /** An upgrade can replace trivy under a running worker. Its version is then read again. */
+  async function isKnownVersion(reported: string | null): Promise<boolean> {
+    if (reported === null || reported === (await knownVersion())) return true;
+    version = null;
+    return false;
+  }
+
   return {
     runner: runner.kind,
 
     async scanImage(directory, imageName, { signal } = {}) {
       const origin = await readOrigin(directory);
-      return nameReport(await scanLayout(directory, signal), imageName, origin);
+      return nameReport(await scanLayout(directory, undefined, signal), imageName, origin);
+    },
+
+    async scanLayers(directory, imageName, seeds, { signal } = {}) {
+      const origin = await readOrigin(directory);
+      const scan = (cache: DatabaseFolder): Promise<Buffer> => scanLayout(directory, cache, signal);
+      const { result, added } = await withAnalyses(config, seeds, scan).catch((error: unknown) => {
+        // It looked a layer up by another key, and then for a file that was left out.
+        if (seeds.length === 0 || !messageOf(error).includes('unable to get uncompressed layer')) throw error;
+        version = null;
+        throw new StaleAnalysisError(messageOf(error));
+      });
+      const report = nameReport(result, imageName, origin);
+      const isSame = await isKnownVersion(versionIn(result));
+      if (!isSame && seeds.length > 0) throw new StaleAnalysisError('trivy was replaced during the scan');
+      return { report, added: isSame ? added : [] };
+    },
+
+    settings: async () => readSettings(await knownVersion(), scanOptions, await java.state()),
+
+    async match(contents, signal) {
+      const report = await match(contents, await abortable(databasesForScan(vulnerabilities), signal), signal);
+      if (await isKnownVersion(textOf(objectOf(report.Trivy).Version))) return report;
+      throw new StaleAnalysisError('trivy was replaced');
     },
 
     async scanPackages(report, { signal } = {}) {
@@ -122,8 +179,7 @@ export async function openTrivy(
     },
 
     async database() {
-      version ??= readVersion();
-      return { version: await version, updatedAt: (await vulnerabilities.state())?.updatedAt ?? null };
+      return { version: await knownVersion(), updatedAt: (await vulnerabilities.state())?.updatedAt ?? null };
     },
 
     async advisorySources() {

@@ -21,6 +21,11 @@ export function leniently(bytes: Buffer): JsonObject {
   }
 }
 
+/** The version of trivy that wrote a report, which it names at the top. */
+export function versionIn(output: Buffer): string | null {
+  return /"Trivy":\s*\{\s*"Version":\s*"([^"]+)"/.exec(output.toString('utf8', 0, 500))?.[1] ?? null;
+}
+
 /** Checks that trivy's output is the report that was asked for, and puts the image's own name and digests into it. */
 export function nameReport(output: Buffer, name: string, origin: Origin | null): Buffer {
   const report = leniently(output);

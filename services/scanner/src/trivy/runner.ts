@@ -19,6 +19,8 @@ export interface Job {
   readonly args: readonly string[];
   readonly files: Files;
   readonly databases?: readonly DatabaseFolder[];
+  /** trivy's cache of analyses, which the run may add to. Without one, it keeps them in memory. */
+  readonly analyses?: DatabaseFolder | undefined;
   /** Gives the run a network, and says where to leave the database that it downloads. */
   readonly download?: DatabaseFolder;
   /** Gets trivy's standard error as it comes. */

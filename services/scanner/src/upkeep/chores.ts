@@ -4,6 +4,7 @@ import {
   dropWorkerRemains,
   expireApprovals,
   resumeScansAwaitingJava,
+  trimScanCache,
 } from '@hermes/db';
 import { sweepScratch } from '../layout/index.ts';
 import { scratchRoot } from '../scan/assess.ts';
@@ -70,6 +71,7 @@ export function choresOf(worker: Worker): Chore[] {
       every: 10 * MINUTE,
       run: () => dropStubsUnaskedSince(db, new Date(Date.now() - STUB_LIFETIME)),
     },
+    { doing: 'trim the scan cache', every: 10 * MINUTE, run: () => trimScanCache(db, config.scanner.cache_size) },
     { doing: 'drop old results', every: MINUTE, run: () => dropWorkerRemains(db) },
     {
       doing: 'clear up after dead workers',

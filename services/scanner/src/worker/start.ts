@@ -21,6 +21,7 @@ import { connectRegistries } from '@hermes/review';
 import { checkVex } from '../feeds/check-vex.ts';
 import { feedChores } from '../feeds/chores.ts';
 import { createLanes } from '../jobs/lanes.ts';
+import type { OnBlob } from '../scan/assess.ts';
 import { type Chore, choresOf, repeat } from '../upkeep/chores.ts';
 import { drainOutbox } from '../webhooks/drain.ts';
 import { openWebhooks, type Webhooks } from '../webhooks/post.ts';
@@ -33,20 +34,26 @@ import type { Worker } from './worker.ts';
 // Scans stop at once. Fetches of manifests get this long to finish before they are broken off.
 const STOP_GRACE = 5000;
 
-export async function startWorker(config: Config, logger: Logger): Promise<Service> {
+export async function startWorker(config: Config, logger: Logger, onBlob?: OnBlob): Promise<Service> {
   checkVex(config);
   const webhooks = openWebhooks(config);
   const connections = 10 + config.scanner.concurrency;
   const database = await openDatabase(config, { name: 'hermes-scanner', connections, timeout: 60_000 });
   try {
-    return await work(config, logger, database, webhooks);
+    return await work(config, logger, database, webhooks, onBlob);
   } catch (error) {
     await database.close();
     throw error;
   }
 }
 
-async function work(config: Config, logger: Logger, database: Database, webhooks: Webhooks): Promise<Service> {
+async function work(
+  config: Config,
+  logger: Logger,
+  database: Database,
+  webhooks: Webhooks,
+  onBlob: OnBlob | undefined,
+): Promise<Service> {
   const { db } = database;
   const self = { id: randomUUID(), host: hostname() };
   const keeper = new TrivyKeeper(config, logger);
@@ -63,6 +70,7 @@ async function work(config: Config, logger: Logger, database: Database, webhooks
     logger,
     keeper,
     scans: new KeyedMutex(),
+    onBlob,
     registries,
     actor: { source: 'scanner', name: 'hermes' },
   };

@@ -37,9 +37,10 @@ export function imageOfTars(tars, { pack = gzipSync, configType, layerTypes = []
   return buildManifest(buildBlob(configType ?? MEDIA_TYPES.oci.config, config), layers, options);
 }
 
-/** Assesses an image as the worker does, with no registry between. */
-export function assessWith(trivy, image) {
-  const name = { registry: 'registry.example', repository: 'app', tag: '1', digest: image.digest };
-  const source = (download) => download({ place: name, streamBlob: blobsOf(image) });
-  return assess(trivy.config, name, parseManifest(image.bytes), source, { trivy });
+/** Assesses an image as the worker does, with no registry between. `opened` gets the digests that are downloaded. */
+export function assessWith(trivy, image, { opened = [], registry = 'registry.example', ...options } = {}) {
+  const name = { registry, repository: 'app', tag: '1', digest: image.digest };
+  const headBlob = async (digest) => ({ size: image.blobs.find((blob) => blob.digest === digest).size });
+  const source = (download) => download({ place: name, streamBlob: blobsOf(image, opened), headBlob });
+  return assess(trivy.config, name, parseManifest(image.bytes), source, { trivy, ...options });
 }

@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { PassThrough } from 'node:stream';
+import { PassThrough, Readable } from 'node:stream';
 import { constants, gzipSync, zstdCompressSync } from 'node:zlib';
 import { ContentError } from '@hermes/core';
 import {
@@ -69,19 +69,31 @@ describe('writeLayout', () => {
     expect(read(directory).config.rootfs.diff_ids).toEqual([digestOf(archive)]);
   });
 
-  const dense = tar({ noise: Buffer.concat(Array.from({ length: 500 }, (_, n) => hash('sha512', `${n}`, 'buffer'))) });
   it.each([
-    ['unpacked', dense, true, {}],
-    ['packed if it would grow too much', archive, false, {}],
-    ['packed if the image is near its limit', dense, false, { image_size: 2 * dense.length }],
-    ['packed if it is packed twice', gzipSync(dense), false, {}],
-  ])('stores a layer %s', async (_, content, isUnpacked, limits) => {
-    const { directory } = await layoutOf(imageOfLayer(gzipSync(content), content), { limits });
+    ['once', archive],
+    ['twice', gzipSync(archive)],
+  ])('stores a layer that is packed %s as it came, and nothing beside it', async (_, content) => {
+    const { directory } = await layoutOf(imageOfLayer(gzipSync(content), content));
     const [layer] = read(directory).manifest.layers;
-    const expected = isUnpacked ? content : gzipSync(content);
-    expect([layer.digest, layer.size]).toEqual([digestOf(expected), expected.length]);
-    expect(readFileSync(join(directory, 'blobs', layer.digest.replace(':', '/'))).equals(expected)).toBe(true);
+    expect(readFileSync(join(directory, 'blobs', layer.digest.replace(':', '/')))).toEqual(gzipSync(content));
     expect(readdirSync(join(directory, 'blobs/sha256'))).toHaveLength(3);
+  });
+
+  it('unpacks large and small zstd frames, however the download is cut up', async () => {
+    const noise = Buffer.concat(Array.from({ length: 50_000 }, (_, n) => hash('sha512', `${n}`, 'buffer')));
+    const content = tar({ noise, zeros: Buffer.alloc(2 ** 22) });
+    const cuts = [0, 1, 600, 2_500_000, 2_500_512, 3_300_000, content.length];
+    const frames = cuts
+      .slice(1)
+      .map((end, at) => (at % 2 ? checked : zstdCompressSync)(content.subarray(cuts[at], end)));
+    const image = imageOfLayer(Buffer.concat(frames.flatMap((frame) => [frame, skippable])), content);
+    const openBlob = async ({ digest }) => {
+      const { bytes } = image.blobs.find((blob) => blob.digest === digest);
+      const starts = Array.from({ length: Math.ceil(bytes.length / 65_537) }, (_, at) => at * 65_537);
+      return Readable.from(starts.map((start) => bytes.subarray(start, start + 65_537)));
+    };
+    const { directory } = await layoutOf(image, { openBlob });
+    expect(read(directory).config.rootfs.diff_ids).toEqual([digestOf(content)]);
   });
 
   it('fetches a repeated layer once, and keeps its places', async () => {

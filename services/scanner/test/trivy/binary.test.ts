@@ -14,6 +14,7 @@ import { expect, it } from 'vitest';
 import { TrivyUnavailableError } from '../../src/trivy/index.ts';
 import { failing } from './failing.ts';
 import { fileOf, idsIn, JAR, javaDatabaseFiles, NO_ENGINE, open, scan } from './helpers.ts';
+import { reusing } from './reusing.ts';
 import { scanning } from './scanning.ts';
 import { updating } from './updating.ts';
 
@@ -35,6 +36,7 @@ const bench = {
 
 describeWith(['trivy', 'sample-db'], 'trivy as a binary', () => {
   scanning(bench);
+  reusing(bench);
   updating(bench);
   failing(bench);
 

@@ -16,6 +16,7 @@ import { TrivyUnavailableError } from '../../src/trivy/index.ts';
 import { endpoints } from './endpoints.ts';
 import { failing } from './failing.ts';
 import { idsIn, open, scan } from './helpers.ts';
+import { reusing } from './reusing.ts';
 import { scanning } from './scanning.ts';
 import { updating } from './updating.ts';
 
@@ -46,6 +47,7 @@ describeWith(['trivy', 'sample-db', 'dockerd', 'docker', 'busybox', 'ssh', 'open
   afterAll(() => engine?.stop());
 
   scanning(bench);
+  reusing(bench);
   updating(bench);
   failing(bench);
   endpoints(bench);

@@ -52,7 +52,7 @@ export function rescans() {
     expect(await world.platform(served)).toMatchObject({ state: 'approved', flaggedAt: expect.any(Date) });
   });
 
-  it('downloads an approved image again only to confirm something new, and keeps it in service', async (test) => {
+  it('flags an approved image for something new with no download, and keeps it in service', async (test) => {
     const { expect } = test;
     const policy = [{ name: 'high', match: '*/*', when: { min_severity: 'critical' }, action: 'reject' }];
     const world = await createWorld(test, { policy, scanner: { rescan_interval: '1s' } });
@@ -70,7 +70,7 @@ export function rescans() {
     await eventually(async () => (await world.platform(image)).flaggedAt);
     const { length } = await world.sql(rescanned);
     await eventually(async () => (await world.sql(rescanned)).length >= length + 2);
-    expect(world.downloads(image)).toBe(2);
+    expect(world.downloads(image)).toBe(1);
     expect(await world.state(image)).toBe('approved');
     expect(await world.events('new_findings')).toMatchObject([
       { details: { total: 1, findings: [{ id: 'SAMPLE-LATE' }] } },
@@ -88,6 +88,7 @@ export function rescans() {
     await world.scan(await world.observe(waiting, 'waiting', 'team/other'));
     const [safeBefore, waitingBefore] = [await world.platform(safe), await world.platform(waiting)];
     world.registry.deleteManifest('team/gone', gone.digest);
+    await world.sql('delete from scan_cache where key like $1', [`%${gone.layers[0].digest}%`]);
 
     await world.advise({ id: 'SAMPLE-LATE', package: 'doomed' });
     await eventually(async () => (await world.platform(safe)).scannedAt > safeBefore.scannedAt);
@@ -100,7 +101,7 @@ export function rescans() {
     });
   });
 
-  it("scans whole an image whose package list loses Alpine's branch", async (test) => {
+  it("goes by Alpine's branch, which a report leaves out", async (test) => {
     const { expect } = test;
     const world = await createWorld(test);
     await world.startWorker();
@@ -148,7 +149,7 @@ export function rescans() {
     await world.advise({ id: 'SAMPLE-2', package: 'doomed' });
     await eventually(async () => (await world.events('new_findings', tagged)).length === 2);
     await world.idle();
-    expect([await world.state(old), await flagged(old), world.downloads(old)]).toEqual(['approved', false, 2]);
+    expect([await world.state(old), await flagged(old), world.downloads(old)]).toEqual(['approved', false, 1]);
 
     await world.sql(
       `insert into events (image_id, source, event_type)

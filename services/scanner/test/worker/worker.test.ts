@@ -5,6 +5,7 @@ import { feeds } from './feeds.ts';
 import { java } from './java.ts';
 import { policy } from './policy.ts';
 import { rescans } from './rescans.ts';
+import { reuse } from './reuse.ts';
 import { scans } from './scans.ts';
 import { upkeep } from './upkeep.ts';
 import { voiding } from './voiding.ts';
@@ -13,6 +14,6 @@ import { webhooks } from './webhooks.ts';
 // One file, and concurrent, because most of these tests spend their time waiting for a clock.
 describeWith(['trivy', 'sample-db'], 'the worker', () => {
   describe.concurrent('with real trivy', () => {
-    for (const tests of [faults, voiding, upkeep, rescans, policy, feeds, java, scans, webhooks]) tests();
+    for (const tests of [faults, voiding, upkeep, rescans, reuse, policy, feeds, java, scans, webhooks]) tests();
   });
 });

@@ -46,9 +46,9 @@ export function addFolder(archive: Pack, name: string, mode: number): void {
   archive.entry({ name, type: 'directory', mode }).on('error', () => {});
 }
 
-export async function addFile(archive: Pack, name: string, path: string): Promise<void> {
+export async function addFile(archive: Pack, name: string, path: string, mode = 0o644): Promise<void> {
   await using file = await open(path);
-  const entry = archive.entry({ name, size: (await file.stat()).size });
+  const entry = archive.entry({ name, mode, size: (await file.stat()).size });
   await pipeline(file.createReadStream({ highWaterMark: 2 ** 20 }), entry as unknown as NodeJS.WritableStream);
 }
 

@@ -1,3 +1,4 @@
+import { join } from 'node:path';
 import { type Readable, Writable } from 'node:stream';
 import { finished } from 'node:stream/promises';
 import { HermesError, messageOf, printableLine } from '@hermes/core';
@@ -15,7 +16,7 @@ import {
   type Streams,
   type TrivyConfig,
 } from '../runner.ts';
-import { addFiles, addFolder, copyIn, copyOut, type Fill } from './archive.ts';
+import { addFile, addFiles, addFolder, copyIn, copyOut, type Fill } from './archive.ts';
 import { sweepContainers, withContainer } from './containers.ts';
 import { connect, ensureImage, PATIENCE, statusOf } from './engine.ts';
 import { DatabaseVolumes } from './volumes.ts';
@@ -45,9 +46,8 @@ export async function openDocker(config: TrivyConfig, env: Environment): Promise
     return withContainer(engine, config, options, signal, async (container) => {
       await furnish(container, job, signal);
       const exit = await runToEnd(container, streams);
-      if (exit.status === 0 && job.download) {
-        await copyOut(container, `${WORK}/${CACHE}/${job.download.name}`, job.download, signal);
-      }
+      const kept = job.download ?? job.analyses;
+      if (exit.status === 0 && kept) await copyOut(container, `${WORK}/${CACHE}/${kept.name}`, kept, signal);
       return exit;
     });
   }
@@ -69,9 +69,14 @@ function networkFor(job: Job, env: Environment): string {
 }
 
 async function furnish(container: Container, job: Job, signal: AbortSignal): Promise<void> {
-  const fill: Fill = (archive) => {
+  const fill: Fill = async (archive) => {
     for (const name of ['tmp', CACHE]) addFolder(archive, name, 0o777);
-    return addFiles(archive, job.files);
+    if (job.analyses) {
+      const { name, file, path } = job.analyses;
+      addFolder(archive, `${CACHE}/${name}`, 0o777);
+      await addFile(archive, `${CACHE}/${name}/${file}`, join(path, file), 0o666);
+    }
+    await addFiles(archive, job.files);
   };
   await copyIn(container, WORK, fill, signal).catch((error: unknown) => {
     // An engine that answers and refuses has most likely no room for this image, which must not hold up the others.
