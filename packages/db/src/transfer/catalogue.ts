@@ -18,6 +18,7 @@ export interface Partition {
 export interface Table {
   readonly schema: string;
   readonly name: string;
+  readonly owner: string;
   /** Those that can be written. */
   readonly columns: readonly Column[];
   /** Each comes after its parent. */
@@ -27,7 +28,7 @@ export interface Table {
 /** A schema's tables, less those that someone else keeps beside hermes's. A partition counts as a part of its table. */
 export async function loadTables(tx: Db, schema: string): Promise<Table[]> {
   const { rows } = await sql<Table>`
-    select n.nspname as schema, c.relname as name,
+    select n.nspname as schema, c.relname as name, pg_get_userbyid(c.relowner) as owner,
       (select coalesce(json_agg(json_build_object('name', attname, 'type', format_type(atttypid, atttypmod)) order by attnum), '[]')
         from pg_attribute where attrelid = c.oid and attnum > 0 and not attisdropped and attgenerated = '') as columns,
       (select coalesce(json_agg(json_build_object('name', part.relname, 'parent', parent.relname,

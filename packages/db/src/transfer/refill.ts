@@ -41,9 +41,11 @@ export async function matchPartitions(tx: Db, table: Table, wanted: readonly Par
     !others.some(({ name, bound }) => name === partition.name && bound === partition.bound);
   const missing = wanted.filter(lackedBy(table.partitions));
   if (missing.length === 0) return;
+  // Upkeep drops old partitions with the rights of the table's owner, who need not be this login.
   const create = ({ name, parent, bound, key }: Partition): Promise<unknown> =>
     sql`create table ${sql.id(table.schema, name)} partition of ${sql.id(table.schema, parent)} ${sql.raw(bound)}
-      ${sql.raw(key === null ? '' : `partition by ${key}`)}`.execute(tx);
+      ${sql.raw(key === null ? '' : `partition by ${key}`)};
+      alter table ${sql.id(table.schema, name)} owner to ${sql.id(table.owner)}`.execute(tx);
 
   const spare = table.partitions.filter(lackedBy(wanted));
   for (const { name } of spare.toReversed()) await sql`drop table ${sql.id(table.schema, name)}`.execute(tx);

@@ -6,8 +6,6 @@ import { setLocally } from '../migrations/schema-lock.ts';
 import type { Table } from './catalogue.ts';
 
 const BATCH_SIZE = 4 * 2 ** 20;
-// Bytes and documents may be megabytes each.
-const ROWS_AT_ONCE = { reports: 4, withBody: 50, other: 5000 };
 
 /** Only jobs that are waiting or running are worth moving. */
 export const UNFINISHED_JOBS = `state <= 'active'`;
@@ -43,14 +41,19 @@ export async function* readRows(tx: Db, table: Table, condition = 'true'): Async
   const values = columns.map((column) => (column.type === 'xid8' ? sql`'3'` : sql`${sql.id(column.name)}::text`));
   await sql`declare moved no scroll cursor for select to_json(array[${sql.join(values)}]::text[])::text as row
     from ${sql.id(schema, name)} where ${sql.raw(condition)}`.execute(tx);
-  const hasBody = columns.some((column) => column.name === 'body');
-  const count = ROWS_AT_ONCE[name === 'reports' ? name : hasBody ? 'withBody' : 'other'];
+  const count = rowsAtOnce(table);
   for (let full = true; full; ) {
     const { rows } = await sql<{ row: string }>`fetch ${sql.lit(count)} from moved`.execute(tx);
     if (rows.length > 0) yield rows.map(({ row }) => row);
     full = rows.length === count;
   }
   await sql`close moved`.execute(tx);
+}
+
+/** A body may be megabytes, and an array a thousand values. */
+function rowsAtOnce({ name, columns }: Table): number {
+  if (columns.some((column) => column.name === 'body')) return name === 'reports' ? 4 : 50;
+  return columns.some(({ type }) => type.endsWith('[]')) ? 250 : 5000;
 }
 
 /** Inserts rows whose values are those of the columns `given`, and counts them. A column that `table` lacks is dropped. */

@@ -213,10 +213,14 @@ it('backs up a partitioned table as one, and gives a target its partitions besid
   const target = await create(
     `${table}; ${part('old', 'minvalue', `'2030-01-01Z'`)}; ${part('next', `'2030-01-01Z'`, 'maxvalue')}`,
   );
+  await target.query('alter table log owner to pg_database_owner; alter table migrations owner to pg_database_owner');
   await using backup = await openBackup(await backUp(source));
   expect([backup.rows.log, backup.rows.old]).toEqual([1, undefined]);
   const { partitions } = (await Array.fromAsync(backup.parts())).find((each) => each.table === 'log');
   const logOf = async (tx) => (await loadTables(tx, 'public')).find(({ name }) => name === 'log');
   await target.db.transaction().execute(async (tx) => matchPartitions(tx, await logOf(tx), partitions));
   expect((await logOf(target.db)).partitions).toMatchObject([{ name: 'next' }, partitions[0]]);
+  expect(await target.query(`select tableowner from pg_tables where tablename = 'old'`)).toEqual([
+    { tableowner: 'pg_database_owner' },
+  ]);
 });
