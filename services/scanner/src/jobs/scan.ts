@@ -45,9 +45,12 @@ export async function runScan(worker: Worker, job: TakenJob<'scan'>, signal: Abo
         error instanceof JavaDatabaseError ? 'a scan waits for the Java database' : 'a scan failed',
       );
     }
-    await answer(db, job.data, { error });
     const later = { image, force: false, actor: null, rescan: true };
-    if (error instanceof JavaDatabaseError) return { later: { ...later, awaitsJava: true }, delay: JAVA_WAIT };
+    if (error instanceof JavaDatabaseError) {
+      await answer(db, job.data, { error: new HermesError(`the worker will scan it later: ${error.message}`) });
+      return { later: { ...later, awaitsJava: true }, delay: JAVA_WAIT };
+    }
+    await answer(db, job.data, { error });
     if (!isPassing(error)) return 'done';
     return { later, delay: delayAfter(error, job.postponed) };
   }

@@ -112,6 +112,16 @@ export function updating(bench) {
       });
       registry.put('java', '1', javaDatabase());
       expect(String(await scan(await mirrored(cache), withJar))).toContain(JAR_PURL);
+
+      // One that is due is renewed for a jar alone, and still serves if that fails.
+      writeFileSync(join(cache, 'java-db/metadata.json'), '{"Version":1}');
+      registry.deleteTag('java', '1');
+      registry.reset();
+      const later = await mirrored(cache);
+      await scan(later, cleanImage());
+      expect(registry.requests).toEqual([]);
+      expect(String(await scan(later, withJar))).toContain(JAR_PURL);
+      expect(registry.requests).not.toEqual([]);
     });
 
     it("are fetched from a mirror with its entry's address, authority and login", async ({ onTestFinished }) => {
