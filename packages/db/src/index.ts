@@ -72,4 +72,5 @@ export * from './upkeep/reminders.ts';
 export * from './upkeep/scanning.ts';
 export * from './upkeep/tidy.ts';
 export * from './workers/named.ts';
+export * from './workers/quotas.ts';
 export * from './workers/workers.ts';

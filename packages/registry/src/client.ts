@@ -14,7 +14,11 @@ export function createRegistryClient(options: RegistryClientOptions): RegistryCl
   const { limits, timeout = 30_000, env = process.env } = options;
   const sites = new Sites(options, timeout);
   const pools = new Pools(env, timeout);
-  const network: Network = { sites, pools, limits, timeout, report: (error) => options.onError?.(error) };
+  const network: Network = {
+    ...{ sites, pools, limits, timeout },
+    report: (error) => options.onError?.(error),
+    reportQuota: (...reading) => options.onQuota?.(...reading),
+  };
   const logins = new Logins(sites.listed, env);
   const authorizer = new Authorizer(logins);
   const shared: Shared = { network, authorizer, heads: new Flights(), gets: new Flights() };

@@ -4,7 +4,7 @@ import { type Flights, type Network, runCall } from './http/call.ts';
 import { headBlob, locateBlob, openBlob, readBlob, streamBlob } from './operations/blobs.ts';
 import { forward } from './operations/forward.ts';
 import { listTags, locateTags } from './operations/lists.ts';
-import { getManifest, headManifest, putManifest } from './operations/manifests.ts';
+import { getManifest, headManifest, putManifest, readQuota } from './operations/manifests.ts';
 import { confirmPush, pushBlob } from './operations/push.ts';
 import { referrers } from './operations/referrers.ts';
 import type { Session } from './operations/session.ts';
@@ -39,6 +39,7 @@ export function createRepository(shared: Shared, place: Place, access: Access): 
     access,
     headManifest: merged(heads, headManifest),
     getManifest: merged(gets, getManifest),
+    readQuota: (reference, options) => run(options, (session) => readQuota(session, reference)),
     headBlob: (digest, options) => run(options, (session) => headBlob(session, digest)),
     readBlob: (blob, options) => run(options, (session) => readBlob(session, blob)),
     streamBlob: (blob, options) => run(options, (session) => streamBlob(session, blob)),

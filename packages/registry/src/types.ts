@@ -29,6 +29,15 @@ export interface RegistryClientOptions {
   /** For the proxy variables and Docker's credentials. */
   readonly env?: NodeJS.ProcessEnv;
   onError?(error: RegistryError): void;
+  /** Called for each answer that tells of a quota. */
+  onQuota?(registry: string, access: Access, quota: Quota): void;
+}
+
+/** How many manifests a login may download in a window of time. Docker Hub counts a GET, and not a HEAD. */
+export interface Quota {
+  readonly limit: number;
+  readonly remaining: number;
+  readonly windowSeconds: number;
 }
 
 export type Access =
@@ -87,6 +96,8 @@ export interface Repository {
   readonly access: Access;
   headManifest(reference: string, options?: CallOptions): Promise<ManifestHead>;
   getManifest(reference: string, options?: CallOptions): Promise<FetchedManifest>;
+  /** By a HEAD of that manifest, which spends none of it. Null if the registry tells of no quota. */
+  readQuota(reference: string, options?: CallOptions): Promise<Quota | null>;
   headBlob(digest: Digest, options?: CallOptions): Promise<{ size: number | null }>;
   /** Verified, and capped at `limits.manifest_size`. */
   readBlob(descriptor: BlobName, options?: CallOptions): Promise<Buffer>;

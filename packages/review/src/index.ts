@@ -21,6 +21,7 @@ export * from './policy/hidden.ts';
 export * from './policy/names.ts';
 export { areComparable, findPredecessors, type NamedPlatform } from './predecessor.ts';
 export { askForManifest, probeManifest, readsRepository } from './probe.ts';
+export { deferralText, quotaRecorder, spareQuota } from './quota.ts';
 export * from './reflag.ts';
 export * from './refresh.ts';
 export { failedResult } from './requests/errors.ts';

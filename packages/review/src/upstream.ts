@@ -35,7 +35,7 @@ function allCaches(config: Config, stored: readonly CacheLocation[]): readonly C
 /** The client for a configuration. It adds `cache_url` to the cache locations, and trusts its host, which the operator named. */
 export function connectRegistries(
   config: Config,
-  options: Pick<RegistryClientOptions, 'isTrusted' | 'cacheLocations' | 'timeout' | 'env' | 'onError'>,
+  options: Pick<RegistryClientOptions, 'isTrusted' | 'cacheLocations' | 'timeout' | 'env' | 'onError' | 'onQuota'>,
 ): RegistryClient {
   const cache = configuredCache(config);
   return createRegistryClient({

@@ -11,7 +11,7 @@ import {
   recordGatewayEvents,
 } from '@hermes/db';
 import { type BlobName, collectBuffersWithHeap } from '@hermes/registry';
-import { connectRegistries } from '@hermes/review';
+import { connectRegistries, quotaRecorder } from '@hermes/review';
 import { Sealer } from './access/sealer.ts';
 import { createListener } from './app.ts';
 import { BlobCache } from './blob-cache/cache.ts';
@@ -67,6 +67,7 @@ export async function startGateway(config: Config, logger: Logger): Promise<Runn
     cacheLocations: async () => knowledge.lastDirectory.caches,
     timeout: UPSTREAM_TIMEOUT,
     onError: ({ kind }) => kind !== 'not-found' && kind !== 'denied' && metrics.upstreamError(kind),
+    onQuota: quotaRecorder(database.db, config),
   });
   parts.defer(() => registries.close());
   const background = new Background(logger);

@@ -1,5 +1,5 @@
 import { type Digest, formatImage, HermesError, type ImageName, imageAt, referenceOf } from '@hermes/core';
-import { DatabaseError, loadVersion, recordStub } from '@hermes/db';
+import { DatabaseError, loadVersion, PRIORITY, recordStub } from '@hermes/db';
 import { isRegistryError, requestResolve, upstreamObjection, withOwnAccess } from '@hermes/review';
 import type { Session } from '../base/session.ts';
 import type { Selectors } from '../images/platforms.ts';
@@ -90,7 +90,7 @@ export class Inquiry {
       if (state !== 'queued' || digest === root || this.#sentForScan.has(digest)) continue;
       this.#sentForScan.add(digest);
       const child = imageAt(this.#name, digest);
-      await database.jobs.send('resolve', child, { key: formatImage(child) });
+      await database.jobs.send('resolve', child, { key: formatImage(child), priority: PRIORITY.person });
     }
   }
 

@@ -1,6 +1,6 @@
-import { formatImage, formatPlace, type ImageName } from '@hermes/core';
-import { loadReportBody, loadSightings, type StoredPlatform, type StoredVersion } from '@hermes/db';
-import { brief, findImage, indexWarning, type ResolvedImage, type StubImage } from '@hermes/review';
+import { formatImage, formatPlace, type ImageName, imageAt, referenceOf } from '@hermes/core';
+import { countDeferred, loadReportBody, loadSightings, type StoredPlatform, type StoredVersion } from '@hermes/db';
+import { brief, deferralText, findImage, indexWarning, type ResolvedImage, type StubImage } from '@hermes/review';
 import { HermesCommand } from '../base/command.ts';
 import { IMAGE_ARG, PLATFORM_FLAG } from '../base/flags.ts';
 import type { Session } from '../base/session.ts';
@@ -28,6 +28,12 @@ export default class View extends HermesCommand {
       const name = await resolveName(session, args.image);
       const image = await findImage(session.db, name);
       if (image === null) throw unknownImageError(name);
+      const isOwed = image.kind === 'stub' || image.tag?.movedTo != null;
+      if (isOwed && (await countDeferred(session.db, formatImage(imageAt(name, referenceOf(name))))).size > 0) {
+        this.output.warn(
+          `It waits to be fetched: ${deferralText(name.registry)}. To fetch it now: hermes scan ${formatImage(name)}`,
+        );
+      }
       return image.kind === 'stub' ? viewStub(session, image) : viewImage(session, image, selectors, flags.brief);
     });
   }

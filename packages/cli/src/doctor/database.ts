@@ -13,6 +13,7 @@ import {
   sharesSessions,
 } from '@hermes/db';
 import { checkFeeds } from './exploits.ts';
+import { checkQuotas } from './quotas.ts';
 import { broken, ok, type Result, warning } from './result.ts';
 import { checkStores } from './stores.ts';
 import { checkAge, checkScansAwaitingJava } from './trivy.ts';
@@ -44,6 +45,7 @@ export async function checkDatabase(config: Config): Promise<DatabaseResults> {
         ...checkWorkers(workers),
         ...(await checkQueues(db)),
         ...(await checkScansAwaitingJava(db)),
+        ...(await checkQuotas(db)),
         ...(await checkFeeds(db, config)),
         ...(await checkStores(db, config)),
       ];

@@ -1,12 +1,15 @@
 import type { Config } from '@hermes/config';
-import { messageOf } from '@hermes/core';
+import { DOCKER_HUB, messageOf } from '@hermes/core';
 import type { RegistryClient } from '@hermes/registry';
-import { connectRegistries, isRegistryError, nullIfNotFound } from '@hermes/review';
+import { connectRegistries, isRegistryError, nullIfNotFound, withOwnAccess } from '@hermes/review';
+import { checkQuota } from './quotas.ts';
 import { broken, ok, type Result, warning } from './result.ts';
 
 const TIMEOUT = 10_000;
 // It need not exist: a registry checks a login before it looks for the name.
 const REPOSITORY = 'hermes/doctor';
+// Docker keeps this image for asking about the quota.
+const HUB_QUOTA_REPOSITORY = 'ratelimitpreview/test';
 
 /** Dials the listed registries, and no other. */
 export async function checkRegistries(config: Config): Promise<Result[]> {
@@ -17,10 +20,21 @@ export async function checkRegistries(config: Config): Promise<Result[]> {
     return [broken('registries', messageOf(error), 'Correct the registries section, or the proxy variables.')];
   }
   try {
-    return await Promise.all(config.registries.map((registry) => checkRegistry(client, registry)));
+    const results = config.registries.map(async (registry) => {
+      const result = await checkRegistry(client, registry);
+      return result.status === 'broken' ? [result] : [result, ...(await askForQuota(client, registry.host))];
+    });
+    return (await Promise.all(results)).flat();
   } finally {
     await client.close();
   }
+}
+
+/** Most registries have none. `checkRegistry` has already said what is wrong with one that fails here. */
+async function askForQuota(client: RegistryClient, registry: string): Promise<Result[]> {
+  const place = { registry, repository: registry === DOCKER_HUB ? HUB_QUOTA_REPOSITORY : REPOSITORY };
+  const quota = await withOwnAccess(client, place, (repository) => repository.readQuota('latest')).catch(() => null);
+  return quota === null ? [] : [checkQuota(registry, quota, 'for this machine')];
 }
 
 async function checkRegistry(

@@ -1,7 +1,7 @@
 import { sql } from 'kysely';
 import type { Database } from '../database.ts';
 import { listen } from '../listen.ts';
-import type { JobKind, Jobs } from './kinds.ts';
+import { type JobKind, type Jobs, PRIORITY } from './kinds.ts';
 
 /** A job that this worker holds. One that is neither settled nor kept alive goes to another worker. */
 export interface TakenJob<Kind extends JobKind> {
@@ -11,6 +11,10 @@ export interface TakenJob<Kind extends JobKind> {
   readonly isLastTry: boolean;
   /** How often it was put off. */
   readonly postponed: number;
+  /** How often in a row it gave way to more urgent work. */
+  readonly deferred: number;
+  /** A person asked for it. */
+  readonly isForPerson: boolean;
   /** False if it is no longer this worker's. */
   keepAlive(): Promise<boolean>;
   complete(): Promise<void>;
@@ -20,6 +24,8 @@ export interface TakenJob<Kind extends JobKind> {
   handBack(): Promise<void>;
   /** Returns it to the queue as background work, to run after `delay` milliseconds. */
   postpone(data: Jobs[Kind], delay: number): Promise<void>;
+  /** Returns it to the queue untried, to run after `delay` milliseconds. It ends if another job with its key waits there. */
+  defer(delay: number, counts: boolean): Promise<void>;
 }
 
 export interface JobTaker {
@@ -60,10 +66,12 @@ export async function openJobTaker(database: Database, { onWork, onError }: Take
   await boss.start();
 
   async function take<Kind extends JobKind>(kind: Kind): Promise<TakenJob<Kind> | null> {
-    const [job] = await boss.fetch<Jobs[Kind] & { postponed?: number }>(kind, { includeMetadata: true });
+    const [job] = await boss.fetch<Jobs[Kind] & { postponed?: number; deferred?: number }>(kind, {
+      includeMetadata: true,
+    });
     if (job === undefined) return null;
     const attempt = { id: job.id, retryCount: job.retryCount };
-    const postponed = job.data.postponed ?? 0;
+    const { postponed = 0, deferred = 0 } = job.data;
 
     async function announce(): Promise<void> {
       if (job?.singletonKey) await sql`select pg_notify('hermes_results', ${job.singletonKey})`.execute(db);
@@ -79,13 +87,26 @@ export async function openJobTaker(database: Database, { onWork, onError }: Take
       await announce();
     }
 
+    const complete = (): Promise<void> => boss.complete(kind, attempt).then(announce);
+    const defer = async (delay: number, counts: boolean): Promise<void> => {
+      const { rows: twins } = await sql`
+        select from pgboss.job where name = ${kind} and singleton_key = ${job.singletonKey} and state < 'active' limit 1`.execute(
+        db,
+      );
+      if (twins.length > 0) return complete();
+      return requeue({ ...job.data, deferred: counts ? deferred + 1 : undefined }, job.priority, delay);
+    };
+
     return {
       data: job.data,
       failures: job.retryCount,
       isLastTry: job.retryCount >= job.retryLimit,
       postponed,
+      deferred,
+      isForPerson: job.priority >= PRIORITY.person,
       keepAlive: async () => (await boss.touch(kind, attempt)).affected > 0,
-      complete: () => boss.complete(kind, attempt).then(announce),
+      complete,
+      defer,
       fail: (cause) => boss.fail(kind, attempt, { cause }).then(announce),
       handBack: () => requeue(job.data, job.priority, 0),
       postpone: (data, delay) => requeue({ ...data, postponed: postponed + 1 }, Math.min(job.priority, 0), delay),

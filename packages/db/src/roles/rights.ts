@@ -67,6 +67,7 @@ export const TABLE_RIGHTS: Readonly<Record<string, Rights>> = {
   exploit_alerts: { scanner: WRITE },
   job_results: { ci: 'select', scanner: 'select, insert, delete' },
   workers: { all: 'select', scanner: WRITE },
+  registry_quotas: { all: 'select', gateway: 'insert, update', scanner: 'insert, update' },
   reminders: { scanner: WRITE },
   events: { all: 'select', scanner: 'insert (image_id, source, event_type, actor, details)' },
   ledger: READ,

@@ -2,6 +2,7 @@ import type { Limits, Place } from '@hermes/core';
 import { RegistryError } from '../errors.ts';
 import type { Pools } from '../net/pools.ts';
 import type { Site, Sites } from '../net/sites.ts';
+import type { Access, Quota } from '../types.ts';
 import { abortable, Deadline } from './deadline.ts';
 
 /** What all the calls of one client share. */
@@ -11,6 +12,7 @@ export interface Network {
   readonly limits: Limits;
   readonly timeout: number;
   report(error: RegistryError): void;
+  reportQuota(registry: string, access: Access, quota: Quota): void;
 }
 
 /** One operation on one registry, however many requests it takes. */

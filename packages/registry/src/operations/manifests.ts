@@ -1,7 +1,8 @@
 import { algorithmOf, ContentError, digestOf, isDigest, MANIFEST_TYPES, parseManifest } from '@hermes/core';
 import { discard, lengthOf, mediaTypeOf, readDocument } from '../http/answer.ts';
 import { expectDocument, expectOk, isUnclear } from '../http/failure.ts';
-import type { FetchedManifest, ManifestHead } from '../types.ts';
+import { quotaOf } from '../http/quota.ts';
+import type { FetchedManifest, ManifestHead, Quota } from '../types.ts';
 import { ask, manifestUrl, nameOf, PULL, PUSH, type Session } from './session.ts';
 
 // Without all four types, registries answer 404 or pick a platform themselves.
@@ -30,6 +31,14 @@ export async function getManifest(session: Session, reference: string): Promise<
     throw new ContentError(`${session.site.registry} sent a manifest that does not match its digest for ${name}`);
   }
   return { digest, bytes, manifest };
+}
+
+export async function readQuota(session: Session, reference: string): Promise<Quota | null> {
+  const answer = await ask(session, PULL, { method: 'HEAD', url: manifestUrl(session, reference), headers });
+  const quota = quotaOf(answer);
+  // A refusal for a spent quota tells of it too.
+  discard(quota === null ? await expectOk(session, answer, nameOf(session, reference)) : answer);
+  return quota;
 }
 
 export async function putManifest(session: Session, reference: string, body: Uint8Array, type: string): Promise<void> {

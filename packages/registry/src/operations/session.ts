@@ -2,6 +2,7 @@ import { isDigest, parseDigest, parseRepository, parseTag } from '@hermes/core';
 import type { Ask, Authorizer } from '../auth/authorizer.ts';
 import type { Answer } from '../http/answer.ts';
 import type { Call } from '../http/call.ts';
+import { quotaOf } from '../http/quota.ts';
 import type { Access, Wanted } from '../types.ts';
 
 /** A call on one repository, under one access. */
@@ -14,9 +15,12 @@ export interface Session extends Call {
 export const PULL: Wanted = { actions: ['pull'] };
 export const PUSH: Wanted = { actions: ['pull', 'push'] };
 
-export function ask(session: Session, wanted: Wanted, request: Omit<Ask, 'need'>): Promise<Answer> {
+export async function ask(session: Session, wanted: Wanted, request: Omit<Ask, 'need'>): Promise<Answer> {
   const need = { ...wanted, repository: session.repository };
-  return session.authorizer.send(session, session.access, { ...request, need });
+  const answer = await session.authorizer.send(session, session.access, { ...request, need });
+  const quota = quotaOf(answer);
+  if (quota !== null) session.network.reportQuota(session.site.registry, session.access, quota);
+  return answer;
 }
 
 // Each part of a URL is parsed again here, so that no caller's slip can reach another path.

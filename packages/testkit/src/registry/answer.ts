@@ -4,6 +4,7 @@ import { blobs } from './blobs.ts';
 import { catalog, referrers, tags } from './lists.ts';
 import { manifests } from './manifests.ts';
 import { hits } from './quirks.ts';
+import { withinQuota } from './quota.ts';
 import { atStorage, firstRedirect } from './redirects.ts';
 import { failure, json, type Reply } from './reply.ts';
 import type { RegistryRequest } from './request.ts';
@@ -15,7 +16,8 @@ const HANDLERS = {
   catalog,
   tags,
   referrers,
-  manifest: manifests,
+  manifest: (state: State, request: RegistryRequest): Reply =>
+    withinQuota(state, request, () => manifests(state, request)),
   blob: blobs,
   upload: uploads,
 };

@@ -13,6 +13,8 @@ export interface Quirks {
   tokenForAnyone?: boolean;
   /** Docker Hub: 401 instead of 404 for a repository that does not exist. */
   unknownRepository401?: boolean;
+  /** Docker Hub: each manifest GET takes one from `remaining`, and gets 429 at 0. A HEAD is free. Both tell the count. */
+  quota?: { limit: number; remaining: number; windowSeconds?: number };
   /** GHCR: 403 from the token service for more than one scope. */
   refuseExtraScopes?: boolean;
   /** ACR: no `token` field. */

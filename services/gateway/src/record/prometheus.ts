@@ -1,5 +1,5 @@
 import type { RequestListener } from 'node:http';
-import { type Db, loadLiveWorkers, loadQueueStats, loadReviewBacklog } from '@hermes/db';
+import { type Db, loadLiveWorkers, loadQueueStats, loadQuotas, loadReviewBacklog } from '@hermes/db';
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
 import type { Metrics } from './metrics.ts';
 
@@ -59,13 +59,30 @@ function databaseGauges(db: Db, registry: Registry): () => Promise<void> {
     "The age of each worker's vulnerability database.",
     ['worker'],
   );
+  const quota = gauge('hermes_registry_quota_limit', 'Manifest downloads that a registry allows in its window.', [
+    'registry',
+    'login',
+  ]);
+  const quotaLeft = gauge('hermes_registry_quota_remaining', 'How many of them were left at its last answer.', [
+    'registry',
+    'login',
+  ]);
 
   return async () => {
-    const read = await Promise.all([loadQueueStats(db), loadReviewBacklog(db), loadLiveWorkers(db)]).catch(() => null);
-    for (const each of [jobs, jobAge, pending, pendingAge, workers, advisoryAge]) each.reset();
+    const read = await Promise.all([
+      loadQueueStats(db),
+      loadReviewBacklog(db),
+      loadLiveWorkers(db),
+      loadQuotas(db),
+    ]).catch(() => null);
+    for (const each of [jobs, jobAge, pending, pendingAge, workers, advisoryAge, quota, quotaLeft]) each.reset();
     up.set(read === null ? 0 : 1);
     if (read === null) return;
-    const [queues, backlog, live] = read;
+    const [queues, backlog, live, quotas] = read;
+    for (const { registry, login, limit, remaining } of quotas) {
+      quota.set({ registry, login }, limit);
+      quotaLeft.set({ registry, login }, remaining);
+    }
     for (const { queue, depth, oldestSeconds } of queues) {
       jobs.set({ queue }, depth);
       jobAge.set({ queue }, oldestSeconds);

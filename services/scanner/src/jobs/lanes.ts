@@ -4,6 +4,7 @@ import type { Webhooks } from '../webhooks/post.ts';
 import { createLane, type Lane } from '../worker/lane.ts';
 import type { Worker } from '../worker/worker.ts';
 import { runConversion } from './convert.ts';
+import { withinQuota } from './quota-gate.ts';
 import { runResolve } from './resolve.ts';
 import { runScan } from './scan.ts';
 
@@ -12,7 +13,11 @@ export function createLanes(worker: Worker, webhooks: Webhooks): Lane[] {
   const { config, keeper, logger } = worker;
   const isOpen = (): boolean => keeper.ready;
   return [
-    createLane({ kind: 'resolve', atOnce: 8, handle: (job, signal) => runResolve(worker, job, signal) }),
+    createLane({
+      kind: 'resolve',
+      atOnce: 8,
+      handle: withinQuota(worker, (job, signal) => runResolve(worker, job, signal)),
+    }),
     createLane({
       kind: 'scan',
       atOnce: config.scanner.concurrency,

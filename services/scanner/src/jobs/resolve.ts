@@ -10,6 +10,8 @@ import { queueScans } from './queue.ts';
 
 // About three hours. A mistyped host looks like an outage for ever, so after that only a new request brings a new try.
 const MOST_POSTPONEMENTS = 12;
+// About a day, since a spent quota may take six hours to refill.
+const MAX_RATE_LIMITED_POSTPONEMENTS = 36;
 
 export async function runResolve(
   worker: Worker,
@@ -27,7 +29,8 @@ export async function runResolve(
     if (!(error instanceof HermesError)) throw error;
     const level = isRegistryError(error, 'not-found') ? 'info' : 'warn';
     logger[level]({ image: formatImage(name), error: error.message }, 'an image could not be resolved');
-    if (!isPassing(error) || job.postponed >= MOST_POSTPONEMENTS) return 'done';
+    const most = isRegistryError(error, 'rate-limited') ? MAX_RATE_LIMITED_POSTPONEMENTS : MOST_POSTPONEMENTS;
+    if (!isPassing(error) || job.postponed >= most) return 'done';
     return { later: name, delay: delayAfter(error, job.postponed) };
   }
   await answer(db, job.data, { output: null });

@@ -64,6 +64,7 @@ async function runJob<Kind extends JobKind>(
     signal.throwIfAborted();
     const ending = await handle(job, signal);
     if (ending === 'done') settle = () => job.complete();
+    else if ('deferFor' in ending) settle = () => job.defer(ending.deferFor, ending.counts);
     else settle = () => ('failed' in ending ? job.fail(ending.failed) : job.postpone(ending.later, ending.delay));
   } catch (error) {
     const blameless = signal.aborted || isOutage(error) || error instanceof TrivyUnavailableError;

@@ -17,7 +17,7 @@ import {
   reviewTransaction,
   storeAliases,
 } from '@hermes/db';
-import { connectRegistries } from '@hermes/review';
+import { connectRegistries, quotaRecorder } from '@hermes/review';
 import { checkVex } from '../feeds/check-vex.ts';
 import { feedChores } from '../feeds/chores.ts';
 import { createLanes } from '../jobs/lanes.ts';
@@ -62,6 +62,7 @@ async function work(
     isTrusted: async (registry, repository) =>
       (await isRegistryTrusted(db, registry)) || mayWorkersDial(db, { registry, repository }),
     cacheLocations: () => loadCacheLocations(db),
+    onQuota: quotaRecorder(db, config),
   });
   const worker: Worker = {
     db,

@@ -17,7 +17,11 @@ export interface Worker extends Review {
 
 /** What becomes of a job whose handler has returned. */
 export type Ending<Kind extends JobKind> =
-  'done' | { readonly failed: string } | { readonly later: Jobs[Kind]; readonly delay: number };
+  | 'done'
+  | { readonly failed: string }
+  | { readonly later: Jobs[Kind]; readonly delay: number }
+  /** It was not tried. `counts` is false for a short wait that nobody need be told of. */
+  | { readonly deferFor: number; readonly counts: boolean };
 
 /** The signal ends when the worker stops, or the job has gone to another. */
 export type Handler<Kind extends JobKind> = (job: TakenJob<Kind>, signal: AbortSignal) => Promise<Ending<Kind>>;
