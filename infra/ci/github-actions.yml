@@ -9,7 +9,7 @@ on:
         type: string
         required: true
       manifests:
-        description: A Kubernetes or compose file whose images must all be served. Empty, only the image is checked.
+        description: A file or folder whose images must all be served. Empty, only the image is checked.
         type: string
         default: ""
       platform:
@@ -19,9 +19,6 @@ on:
       HERMES_DB_URL:
         description: The hermes_ci login, as a postgres:// URL.
         required: true
-
-permissions:
-  contents: read
 
 env:
   # hermes's tarball or git URL. It is never installed by name.
@@ -33,10 +30,7 @@ env:
 jobs:
   scan:
     runs-on: ubuntu-latest # It must be able to reach hermes's Postgres.
-    permissions:
-      actions: read
-      contents: read
-      security-events: write
+    # It takes the caller's permissions. If it asked for one that the caller lacks, GitHub would start no job at all.
     steps:
       - uses: actions/checkout@v6
       - uses: actions/setup-node@v6
@@ -50,19 +44,27 @@ jobs:
       - name: Write SARIF, also when the scan's gate was not met
         id: report
         if: ${{ !cancelled() }}
+        continue-on-error: true
         run: hermes report --format sarif --output hermes.sarif --platform "$PLATFORM" "$IMAGE"
         env:
           HERMES_DB_URL: ${{ secrets.HERMES_DB_URL }}
       - uses: github/codeql-action/upload-sarif@v4
+        id: upload
         if: ${{ !cancelled() && steps.report.outcome == 'success' }}
+        continue-on-error: true
         with:
           sarif_file: hermes.sarif
           category: hermes
+      - name: Say that the findings were not uploaded
+        if: ${{ !cancelled() && steps.upload.outcome != 'success' }}
+        run: echo "::warning::No SARIF was uploaded. That needs a report, code scanning, and write permission for security-events."
 
   approved:
     needs: scan
     runs-on: ubuntu-latest
     timeout-minutes: 40
+    permissions:
+      contents: read
     steps:
       - uses: actions/checkout@v6
       - uses: actions/setup-node@v6

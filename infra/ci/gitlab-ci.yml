@@ -1,29 +1,30 @@
 # Include it from .gitlab-ci.yml. See docs/ci.md. Set these CI/CD variables:
 #   HERMES_DB_URL        the hermes_ci login, as a postgres:// URL (masked)
 #   HERMES_INSTALL_FROM  hermes's tarball or git URL; it is never installed by name
+# These are optional, and may also come from the pipeline's `variables` or from an earlier stage's dotenv report:
+#   IMAGE                the image that was pushed; $CI_REGISTRY_IMAGE:$CI_COMMIT_SHA by default
+#   PLATFORM             linux/amd64 by default
+#   MANIFESTS            a file or folder whose images must all be served; unset, only the image is checked
 
+# No job has `variables`, which would outrank the pipeline's. None has `needs`, which would keep out the variables and
+# the rendered manifests of earlier stages. So each job asks for the scan, which hermes runs once.
 .hermes:
   stage: test
   image: node:24
-  variables:
-    IMAGE: $CI_REGISTRY_IMAGE:$CI_COMMIT_SHA
-    PLATFORM: linux/amd64
-    # A Kubernetes or compose file whose images must all be served. Empty, only the image is checked.
-    MANIFESTS: ""
   before_script:
+    - export IMAGE="${IMAGE:-$CI_REGISTRY_IMAGE:$CI_COMMIT_SHA}" PLATFORM="${PLATFORM:-linux/amd64}"
     - npm install --global "${HERMES_INSTALL_FROM:?set this variable}"
 
 hermes-scan:
   extends: .hermes
   script:
-    - hermes scan --fail-on high --ignore-unfixed --platform "$PLATFORM" "$IMAGE"
+    - &gate hermes scan --fail-on high --ignore-unfixed --platform "$PLATFORM" "$IMAGE"
 
-# A job of its own, so that it succeeds also when the scan's gate was not met.
+# A job of its own, so that it succeeds also when the scan's gate is not met.
 hermes-sarif:
   extends: .hermes
-  needs: [hermes-scan]
-  when: always
   script:
+    - hermes scan --platform "$PLATFORM" "$IMAGE" || test $? = 3
     - hermes report --format sarif --output hermes.sarif --platform "$PLATFORM" "$IMAGE"
   artifacts:
     paths: [hermes.sarif]
@@ -33,7 +34,7 @@ hermes-sarif:
 
 hermes-approved:
   extends: .hermes
-  needs: [hermes-scan]
-  timeout: 40m
+  timeout: 1h
   script:
+    - *gate
     - hermes check --wait 30m --platform "$PLATFORM" ${MANIFESTS:+--file "$MANIFESTS"} "$IMAGE"

@@ -85,22 +85,33 @@ describeWith(['trivy'], 'hermes with each part under its role', () => {
 
   it('runs the hermes commands of the CI recipes', async () => {
     const recipe = (name) => parse(readFileSync(join(import.meta.dirname, '../../../infra/ci', name), 'utf8'));
-    const ofHermes = (lines) => lines.filter((line) => line?.startsWith('hermes '));
-    const github = ofHermes(
-      Object.values(recipe('github-actions.yml').jobs).flatMap(({ steps }) => steps.map((step) => step.run)),
-    );
-    const gitlab = ofHermes(Object.values(recipe('gitlab-ci.yml')).flatMap((job) => job.script));
-    expect(gitlab).toEqual(github);
+    const [github, gitlab] = [recipe('github-actions.yml'), recipe('gitlab-ci.yml')];
+    const { scan, approved } = github.jobs;
+    const commands = [...scan.steps, ...approved.steps]
+      .map(({ run }) => run)
+      .filter((run) => run?.startsWith('hermes '));
+    expect(Object.values(gitlab).flatMap((job) => job.script)).toEqual(expect.arrayContaining(commands));
+
+    // On GitHub only the gate may keep the approval job from running.
+    expect([github.permissions, scan.permissions]).toEqual([undefined, undefined]);
+    const sarifSteps = scan.steps.filter(({ run, uses }) => /sarif/.test(run ?? uses));
+    expect(sarifSteps.map((step) => step['continue-on-error'])).toEqual([true, true]);
+    // On GitLab either of these would hide what the pipeline sets.
+    expect(Object.values(gitlab).filter((job) => job.variables ?? job.needs)).toEqual([]);
 
     symlinkSync(BIN, join(stack.dir, 'hermes'));
     const env = {
       ...stack.envOf('ci'),
       PATH: [stack.dir, dirname(process.execPath), process.env.PATH].join(delimiter),
       HERMES_TRIVY_BINARY: '/absent',
-      ...{ IMAGE: 'corp.test/team/app:1', PLATFORM: 'linux/amd64', MANIFESTS: '-' },
+      ...{ CI_REGISTRY_IMAGE: 'corp.test/team/app', CI_COMMIT_SHA: '1', MANIFESTS: '-' },
     };
     const input = 'services: { os: { image: corp.test/base/os:1 } }';
-    const results = await Promise.all(github.map((line) => run('bash', ['-c', line], { env, input, cwd: stack.dir })));
+    const [defaults] = gitlab['.hermes'].before_script;
+    const scripts = [gitlab['hermes-scan'].script, gitlab['hermes-sarif'].script, commands.slice(-1)];
+    const results = await Promise.all(
+      scripts.map((lines) => run('bash', ['-ec', [defaults, ...lines].join('\n')], { env, input, cwd: stack.dir })),
+    );
     expect(results).toMatchObject([{ code: 3 }, { code: 0 }, { code: 0, stdout: expect.stringContaining('base/os') }]);
     expect(readFileSync(join(stack.dir, 'hermes.sarif'), 'utf8')).toContain(PLANTED_CVES[0]);
   });
