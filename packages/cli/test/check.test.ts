@@ -78,3 +78,18 @@ it('waits for an approval, stops at a rejection, and gives up in time', async ()
   expect(await Promise.all(waiting.map(({ exited }) => exited))).toMatchObject([{ code: 0 }, { code: 3 }, { code: 3 }]);
   expect(waiting[1].stdout).toMatch(/app:doomed .* NO +rejected .*because/);
 });
+
+it('warns of an image that cannot be known and checks the rest, and fails on that only with --strict', async () => {
+  const containers = ['app:1', '$(params.tool)', ' ', 'IMAGE_NAME'].map((image, name) => ({ name: `c${name}`, image }));
+  const input = JSON.stringify({ kind: 'Pod', spec: { containers } });
+  const [lenient, strict] = await Promise.all([
+    world.json('check -f -', { input }),
+    world.json('check --strict -f -', { input, code: 1 }),
+  ]);
+  expect([lenient.passed, strict.passed, statesOf(lenient)]).toEqual([true, false, { 'corp.test/app:1': 'approved' }]);
+  expect(lenient.skipped).toEqual([
+    'stdin: Pod, container c1 is not checked: "$(params.tool)" is filled in later',
+    'stdin: Pod, container c2 is not checked: its image is blank',
+    expect.stringContaining('c3 is not checked: "IMAGE_NAME" is not a repository name'),
+  ]);
+});

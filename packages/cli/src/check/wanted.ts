@@ -1,5 +1,5 @@
 import type { Config } from '@hermes/config';
-import { type Aliases, formatImage, HermesError, type ImageName, messageOf, parseImage, placeIn } from '@hermes/core';
+import { type Aliases, formatImage, HermesError, type ImageName, parseImage, placeIn, quoted } from '@hermes/core';
 import type { Session } from '../base/session.ts';
 
 export interface Wanted {
@@ -10,7 +10,10 @@ export interface Wanted {
 
 export interface Gathered {
   readonly wanted: readonly Wanted[];
+  /** What is not checked. */
   readonly skipped: readonly string[];
+  /** What is checked, but perhaps not under the name that will be pulled. */
+  readonly unsure: readonly string[];
 }
 
 /** Each image of the arguments and the files, once. */
@@ -18,29 +21,45 @@ export async function gatherImages(
   session: Session,
   typed: readonly string[],
   files: readonly string[],
+  envFiles: readonly string[],
 ): Promise<Gathered> {
   const { config } = session;
   const aliases = await session.aliases();
   const wanted = new Map<string, Wanted>();
-  const skipped: string[] = [];
+  const [skipped, unsure] = [new Set<string>(), new Set<string>()];
+  const skip = (where: string, why: string): void => void skipped.add(`${where} is not checked: ${why}`);
   const add = (name: ImageName, ...foundIn: string[]): void => {
-    wanted.set(formatImage(name), { name, foundIn: [...(wanted.get(formatImage(name))?.foundIn ?? []), ...foundIn] });
+    wanted.set(formatImage(name), {
+      name,
+      foundIn: [...new Set([...(wanted.get(formatImage(name))?.foundIn ?? []), ...foundIn])],
+    });
   };
   for (const text of typed) add(pulledName(text, config, aliases, true));
   for (const file of new Set(files)) {
     const { readImagesIn } = await import('./files/read.ts');
-    await readImagesIn(file, process.env, {
-      skipped: (where, why) => skipped.push(`${where} is not checked: ${why}`),
-      image(text, where) {
-        try {
-          add(pulledName(text, config, aliases, false), where);
-        } catch (error) {
-          throw new HermesError(`${where}: ${messageOf(error)}`);
-        }
+    await readImagesIn(
+      file,
+      { env: process.env, envFiles },
+      {
+        skipped: skip,
+        unsure: (where, why) => unsure.add(`${where}: ${why}`),
+        image(text, where) {
+          try {
+            add(pulledName(text, config, aliases, false), where);
+          } catch (error) {
+            if (!(error instanceof HermesError)) throw error;
+            skip(where, whyNoName(text, error));
+          }
+        },
       },
-    });
+    );
   }
-  return { wanted: [...wanted.values()], skipped };
+  return { wanted: [...wanted.values()], skipped: [...skipped], unsure: [...unsure] };
+}
+
+function whyNoName(text: string, error: HermesError): string {
+  if (text.trim() === '') return 'its image is blank';
+  return /\$[({\w]|\{\{/.test(text) ? `${quoted(text)} is filled in later` : error.message;
 }
 
 /** What the gateway is asked for when a runtime pulls this. A runtime knows no aliases: only the gateway and people do. */

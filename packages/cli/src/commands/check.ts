@@ -22,7 +22,8 @@ A multi-platform image is served once one of its platforms is approved, so name 
       description: 'Hold a deployment until its images are approved:',
       command: 'helm template ./chart | hermes check -f - --platform linux/amd64 --wait 30m',
     },
-    'hermes check -f compose.yaml',
+    'hermes check -f compose.yaml --env-file prod.env',
+    'hermes check --strict -f deploy/',
   ];
   static override args = {
     image: Args.string({
@@ -34,11 +35,19 @@ A multi-platform image is served once one of its platforms is approved, so name 
   static override flags = {
     file: Flags.string({
       char: 'f',
-      summary: 'Read the images from Kubernetes YAML or JSON, or a compose file; "-" is stdin. May repeat.',
+      summary:
+        'Read the images from Kubernetes YAML or JSON, a compose file, a list of names or a folder; "-" is stdin. May repeat.',
       helpValue: 'FILE',
       multiple: true,
       multipleNonGreedy: true,
     }),
+    'env-file': Flags.string({
+      summary: "Read compose's variables from this file, in the place of .env. May repeat.",
+      helpValue: 'FILE',
+      multiple: true,
+      multipleNonGreedy: true,
+    }),
+    strict: Flags.boolean({ summary: 'Exit 1 if something in the files could not be checked, or its name is unsure.' }),
     platform: PLATFORM_FLAG,
     wait: Flags.string({
       summary: 'Wait this long for the verdicts. A rejection ends the wait.',
@@ -55,14 +64,16 @@ A multi-platform image is served once one of its platforms is approved, so name 
     const wait = parseDuration(flags.wait ?? '0');
 
     return this.withSession(flags, async (session) => {
-      const { wanted, skipped } = await gatherImages(session, typed, files);
-      for (const message of skipped) this.output.warn(`${message}.`);
+      const { wanted, skipped, unsure } = await gatherImages(session, typed, files, flags['env-file'] ?? []);
+      const warnings = [...skipped, ...unsure];
+      for (const message of warnings) this.output.warn(`${message}.`);
       if (session.config.server.mode === 'audit')
         this.output.warn('server.mode is audit. This is what enforce would serve.');
       const checked = await session.cleansUp(checkImages(session, wanted, selectors, wait));
       const refused = checked.filter(({ state }) => state !== 'approved');
 
-      if (checked.length === 0) this.output.warn('The files name no image.');
+      if (checked.length === 0)
+        this.output.warn(skipped.length > 0 ? 'No image was checked.' : 'The files name no image.');
       else this.output.print(...new Table(['IMAGE', 'DIGEST', 'SERVED', 'STATE', 'NOTES']).lines(checked.map(cellsOf)));
       for (const image of checked.filter((each) => each.state === 'approved' && refusedPlatforms(each).length > 0)) {
         const others = refusedPlatforms(image).map(({ platform }) => formatPlatform(platform));
@@ -74,7 +85,12 @@ A multi-platform image is served once one of its platforms is approved, so name 
         process.exitCode = EXIT.rejected;
         this.output.note(`${refused.length} of ${checked.length} would be refused.`, ...refused.flatMap(adviceOn));
       }
-      return { passed: refused.length === 0, images: checked.map(checkedJson), skipped };
+      const isIncomplete = flags.strict && warnings.length > 0;
+      if (isIncomplete && refused.length === 0) {
+        process.exitCode = EXIT.failed;
+        this.output.note('With --strict, the warnings above fail the check.');
+      }
+      return { passed: refused.length === 0 && !isIncomplete, images: checked.map(checkedJson), skipped, unsure };
     });
   }
 }

@@ -1,69 +1,181 @@
 import { HermesError, isObject, type JsonObject, objectOf, textOf } from '@hermes/core';
 import type { Collector } from './found.ts';
+import { assemble, type Defaults, defaultsBelow, type Reading, readImageFields, wordsOf } from './image-fields.ts';
+import { renamed } from './kustomize-images.ts';
+import { mentionsIn } from './mentions.ts';
+import { hasVersion, isImageName } from './names.ts';
+import { describesMachines, hasDefaultImage, installsFromElsewhere, runsNoImage, seemsToRunPods } from './operators.ts';
 
-const CONTAINER_LISTS = ['containers', 'initContainers', 'ephemeralContainers'];
-const WORKLOADS = /^(Pod|PodTemplate|Deployment|StatefulSet|DaemonSet|ReplicaSet|ReplicationController|Job|CronJob)$/;
-const INSTALLERS = /^(HelmRelease|HelmChart|Application|ApplicationSet|Kustomization)$/;
-// Whatever these hold is data, or describes what already runs. A Ceph volume's "image" is a disk.
-const OPAQUE_KINDS = ['ConfigMap', 'Secret', 'CustomResourceDefinition'];
-const OPAQUE_KEYS = ['metadata', 'status', 'labels', 'annotations', 'selector', 'matchLabels', 'nodeSelector', 'rbd'];
-const NAMES_AN_IMAGE = /^(image|imageName|\w+Image)$/;
-// Only an anchor that holds itself goes deeper.
-const DEEPEST = 200;
+const WORKLOADS =
+  /^(apps|batch|extensions|)\/(Pod|PodTemplate|Deployment|StatefulSet|DaemonSet|ReplicaSet|ReplicationController|Job|CronJob)$/;
+const POD_CONTAINERS = ['containers', 'initContainers', 'ephemeralContainers'];
+// Where custom resources keep what becomes a container as it stands.
+const OTHER_CONTAINERS = /^(\w*[cC]ontainers?|sidecars|steps|stepTemplate|script)$/;
+// Whatever these hold describes, selects or is a disk.
+const OPAQUE_KEYS =
+  /^(labels|matchLabels|nodeSelector|managedFields|ownerReferences|rbd|binaryData|(exempt|excluded?|allowed|ignored?|skip)Images)$/;
+// Whatever these hold is text for some program, so it can only mention an image.
+const FREE_TEXT = /^(annotations|env|args|command|volumeAttributes|parameters|params|output)$/;
+const NO_DEFAULTS: Defaults = { registry: null, version: null };
+const MAX_NAMED_MENTIONS = 3;
 
 export function isKubernetes(value: unknown): value is JsonObject {
   return isObject(value) && typeof value.kind === 'string';
 }
 
-/** Finds pod specs wherever they lie, and in a custom resource also the fields that by their names hold an image. */
-export function readKubernetes(object: JsonObject, file: string, found: Collector, depth: number = 0): void {
-  const { kind, apiVersion, metadata } = object;
-  const where = `${file}: ${[kind, textOf(objectOf(metadata).name)].filter(Boolean).join('/')}`;
-  if (OPAQUE_KINDS.includes(`${kind}`)) return;
-  if (
-    `${apiVersion}`.startsWith('kustomize.config.k8s.io/') ||
-    (kind === 'Kustomization' && apiVersion === undefined)
-  ) {
-    throw new HermesError(`${file} is a kustomization; give what "kubectl kustomize" makes of it`);
-  }
-  const group = `${apiVersion}`.split('/').at(-2) ?? '';
-  const isCustom = group.includes('.') && !group.endsWith('.k8s.io');
-  if (INSTALLERS.test(`${kind}`)) found.skipped(where, 'what it installs is not in this file');
+/** Finds pod specs wherever they lie, and in a custom resource also the fields that hold an image or its parts. */
+export function readKubernetes(object: JsonObject, file: string, found: Collector): void {
+  new ObjectReader(object, file, found).read();
+}
 
-  let hasContainers = false;
-  function visit(value: unknown, key: string, level: number): void {
-    if (level > DEEPEST) throw new HermesError(`${where} is nested too deeply`);
-    if (CONTAINER_LISTS.includes(key) && !isCustom && value !== null && !Array.isArray(value)) {
-      throw new HermesError(`${where}: ${key} is not a list`);
+class ObjectReader {
+  readonly #object: JsonObject;
+  readonly #file: string;
+  readonly #found: Collector;
+  /** As `group/Kind`. */
+  readonly #type: string;
+  readonly #where: string;
+  readonly #isWorkload: boolean;
+  readonly #checked = new Set<string>();
+  readonly #mentioned = new Set<string>();
+  readonly #seen = new Set<'container' | 'field' | 'object'>();
+
+  constructor(object: JsonObject, file: string, found: Collector) {
+    const { kind, apiVersion, metadata } = object;
+    this.#object = object;
+    this.#file = file;
+    this.#found = found;
+    this.#type = `${textOf(apiVersion)?.split('/').at(-2) ?? ''}/${kind}`;
+    this.#where = `${file}: ${[kind, textOf(objectOf(metadata).name)].filter(Boolean).join('/')}`;
+    this.#isWorkload = WORKLOADS.test(this.#type);
+  }
+
+  read(): void {
+    const [type, where, found] = [this.#type, this.#where, this.#found];
+    if (runsNoImage(type)) return;
+    const { status: _, apiVersion: __, ...body } = this.#object;
+    if (type === '/ConfigMap') this.#scanText(body.data, '');
+    else this.#visitMapping(body, '', NO_DEFAULTS);
+
+    if (installsFromElsewhere(type)) found.skipped(where, 'what it installs is not in this file');
+    else if (this.#isWorkload) {
+      if (!this.#seen.has('container')) found.skipped(where, 'it has no containers');
+    } else if (hasDefaultImage(type) ? !this.#seen.has('field') : this.#seen.size === 0 && seemsToRunPods(body)) {
+      found.skipped(where, 'its operator chooses the image, which is not in this file');
     }
-    if (Array.isArray(value)) {
-      hasContainers ||= key === 'containers' && value.length > 0;
-      for (const item of value) {
-        if (CONTAINER_LISTS.includes(key)) readContainer(objectOf(item), where, found);
-        else if (isKubernetes(item) && 'apiVersion' in item) readKubernetes(item, file, found, level + 1);
-        else visit(item, '', level + 1);
+    const mentioned = [...this.#mentioned].filter((name) => !this.#checked.has(name));
+    if (mentioned.length === 0) return;
+    const more = mentioned.length > MAX_NAMED_MENTIONS ? ` and ${mentioned.length - MAX_NAMED_MENTIONS} more` : '';
+    const names = mentioned.slice(0, MAX_NAMED_MENTIONS).join(', ');
+    found.skipped(`${where}, which mentions ${names}${more},`, 'if that is an image that will run, name it yourself');
+  }
+
+  #visit(value: unknown, key: string, path: string, defaults: Defaults): void {
+    if (OPAQUE_KEYS.test(key)) return;
+    if (FREE_TEXT.test(key)) this.#scanText(value, key);
+    else if (typeof value === 'string') this.#visitText(value, key, path, defaults);
+    else if (Array.isArray(value)) for (const item of value) this.#visit(item, key, path, defaults);
+    else if (isObject(value)) this.#visitObject(value, key, path, defaults);
+  }
+
+  #visitObject(object: JsonObject, key: string, path: string, defaults: Defaults): void {
+    const { name, image, reference } = object;
+    // A mere reference to an object has a kind too.
+    if (
+      isKubernetes(object) &&
+      'apiVersion' in object &&
+      ['spec', 'items', 'data', 'metadata'].some((each) => each in object)
+    ) {
+      this.#seen.add('object');
+      readKubernetes(object, this.#file, this.#found);
+    } else if (key === 'image' && typeof reference === 'string') {
+      this.#take(reference, 'an image volume', true);
+    } else if (object.kind === 'DockerImage' && typeof name === 'string') {
+      this.#take(name, path, false);
+    } else if (key === 'images' && typeof name === 'string' && ('newName' in object || 'newTag' in object)) {
+      this.#report(path, assemble({ name: renamed(name, object) }, { registry: null, version: 'image of its source' }));
+    } else if (this.#isContainer(object, key)) {
+      const { image: _, ...rest } = object;
+      const label = `container ${textOf(name) ?? 'with no name'}`;
+      this.#seen.add('container');
+      if (typeof image === 'string') this.#take(image, label, POD_CONTAINERS.includes(key));
+      else
+        this.#found.skipped(
+          `${this.#where}, ${label}`,
+          image == null ? 'it names no image' : 'its image is not a name',
+        );
+      this.#visitMapping(rest, path, defaults);
+    } else this.#visitMapping(object, path, defaults);
+  }
+
+  #isContainer(object: JsonObject, key: string): boolean {
+    const isInPod = POD_CONTAINERS.includes(key);
+    if (this.#isWorkload) return isInPod;
+    // With a tag or a repository beside it, the image is only a part of a name.
+    const { registry, version } = defaultsBelow(object, NO_DEFAULTS);
+    if (registry !== null || version !== null || isObject(object.image)) return false;
+    return typeof object.image === 'string' ? OTHER_CONTAINERS.test(key) : isInPod && typeof object.name === 'string';
+  }
+
+  #visitMapping(object: JsonObject, path: string, defaults: Defaults): void {
+    const key = path.slice(path.lastIndexOf('.') + 1);
+    const { readings, used } = this.#isWorkload
+      ? { readings: [], used: new Set() }
+      : readImageFields(object, key, defaults);
+    const below = (field: string): string => [path, field].filter(Boolean).join('.');
+    for (const reading of readings) this.#report(below(reading.field), reading);
+    const inherited = defaultsBelow(object, defaults);
+    for (const [field, value] of Object.entries(object)) {
+      if (POD_CONTAINERS.includes(field) && this.#isWorkload && value !== null && !Array.isArray(value)) {
+        throw new HermesError(`${this.#where}: ${field} is not a list`);
       }
-    } else if (key === 'image' && 'reference' in objectOf(value)) {
-      take(objectOf(value).reference, `${where}, an image volume`, found);
-    } else if (isCustom && NAMES_AN_IMAGE.test(key) && value) {
-      if (typeof value === 'string') found.image(value, `${where}, ${key}`);
-      else found.skipped(where, `its field ${key} is not an image's name`);
-    } else if (isObject(value)) {
-      for (const [name, inner] of Object.entries(value)) if (!OPAQUE_KEYS.includes(name)) visit(inner, name, level + 1);
+      // The keys of a map of images are the names of components.
+      const isListed = typeof value === 'string' && isImages(key) && hasVersion(value);
+      if (!used.has(field)) this.#visit(value, isListed ? key : field, below(field), inherited);
     }
   }
-  visit(object, '', depth);
-  if (!isCustom && WORKLOADS.test(`${kind}`) && !hasContainers) found.skipped(where, 'it has no containers');
+
+  #visitText(text: string, key: string, path: string, defaults: Defaults): void {
+    const isPackage = key === 'package' && this.#type.startsWith('pkg.crossplane.io/');
+    // Argo CD renames an image with "old=new".
+    const name = text.replace(/^[^=\s]+=/, '');
+    if (isPackage || (!this.#isWorkload && isImages(key) && /[/:]/.test(name) && isImageName(name))) {
+      this.#report(path, assemble({ name }, defaults));
+    } else this.#scanText(text, key);
+  }
+
+  /** In a list of names and values, and in one of arguments, a text goes by the name that comes before it. */
+  #scanText(value: unknown, label: string): void {
+    if (typeof value === 'string') for (const name of mentionsIn(value, label)) this.#mentioned.add(name);
+    else if (Array.isArray(value)) {
+      for (const [index, item] of value.entries())
+        this.#scanText(item, textOf(value[index - 1])?.match(/^-[\w-]+$/)?.[0] ?? label);
+    } else if (isObject(value)) {
+      for (const [key, inner] of Object.entries(value)) {
+        if (key.endsWith('/last-applied-configuration') || key === 'description') continue;
+        this.#scanText(inner, key === 'value' || key === 'default' ? (textOf(value.name) ?? key) : key);
+      }
+    }
+  }
+
+  #report(path: string, { image, doubt }: Omit<Reading, 'field'>): void {
+    const where = `${this.#where}, ${path}`;
+    this.#seen.add('field');
+    if (image === null) this.#found.skipped(where, `${doubt}`);
+    else if (describesMachines(this.#type) && !hasVersion(image))
+      this.#found.skipped(where, "it seems to be a machine's disk");
+    else {
+      if (doubt !== null) this.#found.unsure(where, doubt);
+      this.#take(image, path, false);
+    }
+  }
+
+  #take(image: string, label: string, isContainer: boolean): void {
+    this.#checked.add(image);
+    this.#found.image(image.trim(), `${this.#where}, ${label}`, isContainer);
+  }
 }
 
-function readContainer({ name, image }: JsonObject, object: string, found: Collector): void {
-  const where = `${object}, container ${textOf(name) ?? 'with no name'}`;
-  if (image === undefined) found.skipped(where, 'it names no image');
-  else take(image, where, found);
-}
-
-function take(image: unknown, where: string, found: Collector): void {
-  if (typeof image !== 'string')
-    throw new HermesError(`${where}: the image is not a name. If this is a template, render it first`);
-  found.image(image, where);
+function isImages(key: string): boolean {
+  return /(^| )images$/.test(wordsOf(key));
 }

@@ -1,28 +1,36 @@
-import { dirname } from 'node:path';
+import { statSync } from 'node:fs';
 import { buffer } from 'node:stream/consumers';
 import { decodeText, readTextFile } from '@hermes/config';
-import { HermesError } from '@hermes/core';
-import { isCompose, readCompose, withEnvFiles } from './compose.ts';
-import { type Collector, readDocuments } from './found.ts';
-import type { Variables } from './interpolate.ts';
-import { isKubernetes, readKubernetes } from './kubernetes.ts';
+import { nameOf, readFile } from './file.ts';
+import { readFolder } from './folder.ts';
+import type { Collector } from './found.ts';
+import { variablesOf } from './interpolate.ts';
+import { isKustomizationFile, readKustomization } from './kustomize.ts';
+import { isPlainList, readList } from './list.ts';
+import { readDocuments } from './yaml.ts';
 
-/** Tells `found` of each image in a Kubernetes or compose file; `-` is stdin. What it cannot make out is an error. */
-export async function readImagesIn(path: string, variables: Variables, found: Collector): Promise<void> {
-  const file = path === '-' ? 'stdin' : path;
+export interface ReadOptions {
+  /** For compose's variables, with the files to read in the place of `.env`. */
+  readonly env: NodeJS.ProcessEnv;
+  readonly envFiles: readonly string[];
+}
+
+/** Tells `found` of each image in a file or a folder; `-` is stdin. A file that it cannot make out is an error. */
+export async function readImagesIn(path: string, { env, envFiles }: ReadOptions, found: Collector): Promise<void> {
+  const environment = { variables: variablesOf(env), envFiles };
+  if (path !== '-' && isFolder(path)) return readFolder(path, environment, found);
+  if (isKustomizationFile(path)) return void readKustomization(path, found);
+  const file = nameOf(path);
   const text = path === '-' ? decodeText(await buffer(process.stdin), file) : readTextFile(path);
-  const documents = readDocuments(text, file).flat();
-  // A command that should have written it may have failed.
-  if (documents.length === 0) throw new HermesError(`${file} is empty`);
-  for (const [index, document] of documents.entries()) {
-    if (isKubernetes(document)) readKubernetes(document, file, found);
-    else if (isCompose(document)) {
-      const folder = dirname(path);
-      readCompose(document, { file, folder, variables: withEnvFiles(variables, folder), depth: 0 }, found);
-    } else {
-      throw new HermesError(
-        `${file}: document ${index + 1} is neither a Kubernetes object (with "kind") nor a compose file (with "services")`,
-      );
-    }
+  if (isPlainList(text)) readList(text, file, found);
+  else readFile(readDocuments(text, file, found), path, environment, found);
+}
+
+/** Reading it as a file says what is wrong with a path that cannot be examined. */
+function isFolder(path: string): boolean {
+  try {
+    return statSync(path).isDirectory();
+  } catch {
+    return false;
   }
 }

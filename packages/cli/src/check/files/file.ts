@@ -1,0 +1,47 @@
+import { dirname } from 'node:path';
+import { HermesError, isObject } from '@hermes/core';
+import { type ComposeEnvironment, isCompose, readCompose } from './compose.ts';
+import type { Collector } from './found.ts';
+import { isKubernetes, readKubernetes } from './kubernetes.ts';
+import { isKustomization, readKustomization } from './kustomize.ts';
+
+/** Whether any of a file's documents is of a kind that hermes reads. */
+export function holdsWorkloads(documents: readonly unknown[]): boolean {
+  return documents.flat().some((document) => isKubernetes(document) || isCompose(document));
+}
+
+/** Reads the documents of one file, whose path is `-` for stdin. What it cannot make out is an error. */
+export function readFile(
+  documents: readonly unknown[],
+  path: string,
+  environment: ComposeEnvironment,
+  found: Collector,
+): void {
+  const file = nameOf(path);
+  // Helm prints this before the manifests of a chart from a registry.
+  const items = documents.flat().filter((each) => !(isObject(each) && `${Object.keys(each)}` === 'Pulled,Digest'));
+  // A command that should have written it may have failed.
+  if (items.length === 0) throw new HermesError(`${file} is empty`);
+  if (documents.every(Array.isArray) && items.every((item) => typeof item === 'string')) {
+    for (const [index, name] of items.entries()) found.image(name, `${file}, item ${index + 1}`);
+    return;
+  }
+  for (const [index, document] of items.entries()) {
+    if (isKustomization(document)) {
+      if (path === '-' || items.length > 1)
+        throw new HermesError(`${file} holds a kustomization; give what "kubectl kustomize" makes of it`);
+      readKustomization(path, found);
+    } else if (isKubernetes(document)) readKubernetes(document, file, found);
+    // Files that were joined for this check would hide each other's services, so documents are not merged.
+    else if (isCompose(document)) readCompose([{ file, document }], dirname(path), environment, found);
+    else {
+      throw new HermesError(
+        `${file}: document ${index + 1} is neither a Kubernetes object (with "kind") nor a compose file (with "services")`,
+      );
+    }
+  }
+}
+
+export function nameOf(path: string): string {
+  return path === '-' ? 'stdin' : path;
+}

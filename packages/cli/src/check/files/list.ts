@@ -1,0 +1,29 @@
+import { HermesError, quoted } from '@hermes/core';
+import type { Collector } from './found.ts';
+import { hasVersion, isImageName } from './names.ts';
+
+/** Whether a text has none of YAML's or JSON's structure. */
+export function isPlainList(text: string): boolean {
+  return !/:(\s|$)|^\s*(?:[[{]|-\s|---)/m.test(text.replace(/(^|\s)#.*/g, ''));
+}
+
+/** Names on lines of their own, or several to a line as `kubectl get -o jsonpath` prints them. */
+export function readList(text: string, file: string, found: Collector): void {
+  const entries = text.split(/\r\n?|\n/).flatMap((line, index) => {
+    const where = `${file}, line ${index + 1}`;
+    const words = line.replace(/(^|\s)#.*/, '').match(/[^\s,;"'\uFEFF]+/g) ?? [];
+    // Most words are valid names, so prose and tables must be told from lists.
+    const bare = words.filter((word) => !word.includes('/') && !hasVersion(word));
+    if (words.length > 1 && 2 * bare.length >= words.length) {
+      throw new HermesError(
+        `${where}: ${quoted(line.trim())} is not YAML, JSON or a list of images; give one name on each line`,
+      );
+    }
+    return words.map((name) => ({ name, where }));
+  });
+  if (/^(images?|name)$/i.test(entries[0]?.name ?? '')) entries.shift();
+  if (entries.length === 0) throw new HermesError(`${file} is empty`);
+  if (!entries.some(({ name }) => isImageName(name)))
+    throw new HermesError(`${file} is not YAML, JSON or a list of images`);
+  for (const { name, where } of entries) found.image(name, where);
+}
