@@ -278,6 +278,7 @@ it.each([
   ['', 'is empty'],
   ['# nothing\n', 'is empty'],
   ['image: nginx', 'document 1 is neither'],
+  ['kind:\u00A0Pod\nspec: {}', 'no-break spaces'],
   ['Error: no such chart', 'document 1 is neither'],
   ['nginx 1.29 4e1b6bae1e48', 'line 1: "nginx 1.29 4e1b6bae1e48" is not'],
   ['kind: Pod\nspec:\n  a: b\n c: d', 'line 4'],

@@ -190,3 +190,16 @@ spec: { scaleTargetRef: { apiVersion: apps/v1, kind: Deployment, name: web } }
 apiVersion: infrastructure.cluster.x-k8s.io/v1beta1
 kind: GCPMachineTemplate
 spec: { template: { spec: { image: projects/p/global/images/node } } }
+---
+# finds: corp.test/a:1 corp.test/b:2 corp.test/c:3 d:4
+# warns: corp.test/e:5 together together busybox
+apiVersion: example.com/v1
+kind: Suite
+spec:
+  a: { containerImage: corp.test/a, imageTag: 1 }
+  b: { images: [{ name: corp.test/b, tag: 2 }, busybox] }
+  c: { image: corp.test/c:3, namespace: tools }
+  d: { image: { value: d:4 } }
+  e: { repository: corp.test/e, version: 5 }
+  f: { image: { registry: corp.test, project: team, name: f, tag: 6 } }
+  g: { image: corp.test/g, tag: 7, suffix: -ubi }

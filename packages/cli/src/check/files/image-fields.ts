@@ -16,7 +16,7 @@ export interface Defaults {
   readonly version: string | null;
 }
 
-type Role = 'registry' | 'repository' | 'name' | 'tag' | 'version' | 'digest';
+type Role = 'registry' | 'repository' | 'name' | 'tag' | 'version' | 'digest' | 'namespace' | 'suffix';
 type Parts = Partial<Record<Role, string>>;
 
 const ROLES: readonly [Role, RegExp][] = [
@@ -26,16 +26,23 @@ const ROLES: readonly [Role, RegExp][] = [
   ['tag', /^tag$/],
   ['version', /^version$/],
   ['digest', /^(digest|sha|sha256)$/],
+  ['namespace', /^(namespace|project|organi[sz]ation|org)$/],
+  ['suffix', /^((tag )?suffix|variant|flavou?r|distro)$/],
 ];
 // Beside an image's field these are the object's own name and address.
 const OWN_FIELDS = /^(name|ref|reference|url|uri|path|override|spec|host|prefix)$/;
 
 /** A key in lower-case words: `initImageURL` and `INIT_IMAGE_URL` are both "init image url". */
-export function wordsOf(key: string): string {
+function wordsOf(key: string): string {
   return key
     .replace(/([a-z0-9])([A-Z])/g, '$1 $2')
     .replace(/[_.-]+/g, ' ')
     .toLowerCase();
+}
+
+/** Whether a key is that of an image, of its parts, or of several images. */
+export function holdsImages(key: string): boolean {
+  return /(^| )(images?|image (config|spec|settings))$/.test(wordsOf(key));
 }
 
 function roleOf(words: string): Role | undefined {
@@ -70,7 +77,7 @@ export function readImageFields(
   key: string,
   defaults: Defaults,
 ): { readings: Reading[]; used: Set<string> } {
-  const isImage = /(^| )image$/.test(wordsOf(key));
+  const isImage = holdsImages(key);
   const used = new Set<string>();
   // By what comes before "image": `initImage` and `initImageTag` belong together.
   const groups = new Map<string, { field: string; parts: Parts }>();
@@ -96,8 +103,16 @@ export function readImageFields(
       });
     }
   }
+  // `imageTag` completes `containerImage`, if there is no other image.
+  const [main, other] = [groups.get(''), [...groups].find(([subject]) => subject !== '')?.[1]];
+  if (main && other && groups.size === 2 && !(main.parts.name ?? main.parts.repository)) {
+    other.parts = { ...main.parts, ...other.parts };
+    groups.delete('');
+  }
   const has = (...roles: Role[]): boolean => beside.some((each) => each.subject === '' && roles.includes(each.role));
-  const standsAlone = isImage ? has(...ROLES.map(([role]) => role)) : has('repository') && has('tag', 'digest');
+  const standsAlone = isImage
+    ? has('repository', 'name', 'tag', 'version', 'digest')
+    : has('repository') && has('tag', 'version', 'digest');
   if (standsAlone && !groups.has('') && !isObject(object.image)) groups.set('', { field: '', parts: {} });
 
   const readings = [...groups].map(([subject, { field, parts }]) => {
@@ -113,7 +128,7 @@ export function readImageFields(
 
 /** Operators differ in how they join the parts, so only what nearly all of them agree on gives a name. */
 export function assemble(parts: Parts, defaults: Defaults): Omit<Reading, 'field'> {
-  const { registry, repository, name, tag, version, digest } = parts;
+  const { registry, repository, name, tag, version, digest, namespace, suffix } = parts;
   const unknown = (doubt: string): Omit<Reading, 'field'> => ({ image: null, doubt });
   const last = name ?? repository;
   if (last === undefined) return unknown('it gives only a part of a name, and the rest is not in this file');
@@ -129,6 +144,13 @@ export function assemble(parts: Parts, defaults: Defaults): Omit<Reading, 'field
     return unknown(`${quoted(joined)} may get its registry from the field ${defaults.registry}`);
   }
   const own = splitReference(joined);
+  const isJoined = start < path.length - 1 || !hasHost(joined);
+  if (
+    (namespace !== undefined && isJoined && registry !== undefined) ||
+    (suffix !== undefined && !hasVersion(joined))
+  ) {
+    return unknown(`its operator puts the name together from ${quoted(joined)} and other fields`);
+  }
   if (name === undefined && !joined.includes('/') && hasHost(`${joined}/`) && own.name.includes('.')) {
     return unknown(`${quoted(joined)} is only a registry, and the rest of the name is not in this file`);
   }

@@ -1,6 +1,6 @@
 import { HermesError, isObject, type JsonObject, objectOf, textOf } from '@hermes/core';
 import type { Collector } from './found.ts';
-import { assemble, type Defaults, defaultsBelow, type Reading, readImageFields, wordsOf } from './image-fields.ts';
+import { assemble, type Defaults, defaultsBelow, holdsImages, type Reading, readImageFields } from './image-fields.ts';
 import { renamed } from './kustomize-images.ts';
 import { mentionsIn } from './mentions.ts';
 import { hasVersion, isImageName } from './names.ts';
@@ -17,7 +17,7 @@ const OPAQUE_KEYS =
 // Whatever these hold is text for some program, so it can only mention an image.
 const FREE_TEXT = /^(annotations|env|args|command|volumeAttributes|parameters|params|output)$/;
 const NO_DEFAULTS: Defaults = { registry: null, version: null };
-const MAX_NAMED_MENTIONS = 3;
+const MAX_NAMED_MENTIONS = 10;
 
 export function isKubernetes(value: unknown): value is JsonObject {
   return isObject(value) && typeof value.kind === 'string';
@@ -67,7 +67,7 @@ class ObjectReader {
     if (mentioned.length === 0) return;
     const more = mentioned.length > MAX_NAMED_MENTIONS ? ` and ${mentioned.length - MAX_NAMED_MENTIONS} more` : '';
     const names = mentioned.slice(0, MAX_NAMED_MENTIONS).join(', ');
-    found.skipped(`${where}, which mentions ${names}${more},`, 'if that is an image that will run, name it yourself');
+    found.skipped(`${where}: its mention of ${names}${more}`, 'if that is an image that will run, name it yourself');
   }
 
   #visit(value: unknown, key: string, path: string, defaults: Defaults): void {
@@ -130,7 +130,8 @@ class ObjectReader {
         throw new HermesError(`${this.#where}: ${field} is not a list`);
       }
       // The keys of a map of images are the names of components.
-      const isListed = typeof value === 'string' && isImages(key) && hasVersion(value);
+      const isListed =
+        typeof value === 'string' && readings.length === 0 && holdsImages(key) && !/pull|secret|policy/i.test(field);
       if (!used.has(field)) this.#visit(value, isListed ? key : field, below(field), inherited);
     }
   }
@@ -139,9 +140,10 @@ class ObjectReader {
     const isPackage = key === 'package' && this.#type.startsWith('pkg.crossplane.io/');
     // Argo CD renames an image with "old=new".
     const name = text.replace(/^[^=\s]+=/, '');
-    if (isPackage || (!this.#isWorkload && isImages(key) && /[/:]/.test(name) && isImageName(name))) {
-      this.#report(path, assemble({ name }, defaults));
-    } else this.#scanText(text, key);
+    const isListed = !this.#isWorkload && holdsImages(key) && isImageName(name);
+    if (isPackage || (isListed && /[/:]/.test(name))) this.#report(path, assemble({ name }, defaults));
+    else if (isListed) this.#mentioned.add(name);
+    else this.#scanText(text, key);
   }
 
   /** In a list of names and values, and in one of arguments, a text goes by the name that comes before it. */
@@ -174,8 +176,4 @@ class ObjectReader {
     this.#checked.add(image);
     this.#found.image(image.trim(), `${this.#where}, ${label}`, isContainer);
   }
-}
-
-function isImages(key: string): boolean {
-  return /(^| )images$/.test(wordsOf(key));
 }

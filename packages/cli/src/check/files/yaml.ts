@@ -28,12 +28,19 @@ export function readDocuments(text: string, file: string, found: Pick<Collector,
   const documents = [...composer.compose([...tokens, ...parser.end()], true, source.length)].map((document) => {
     const error = document.errors.find(({ message }) => !TOLERATED.test(message));
     if (error === undefined) return plainValue(document, at, found);
-    throw new HermesError(`${at(error.pos[0])}: ${error.message}${text.includes('{{') ? `. ${RENDER_IT}` : ''}`);
+    throw new HermesError(`${at(error.pos[0])}: ${error.message}${hintFor(text)}`);
   });
   return documents.filter((value) => value !== null);
 }
 
 const RENDER_IT = 'If it is a template, render it first, as with "helm template"';
+
+/** The parser's own message does not name these causes. */
+function hintFor(text: string): string {
+  if (/^```/m.test(text)) return '. Remove the ``` lines';
+  if (/^[ -]*(\w+:)?\u00A0/m.test(text)) return '. It has no-break spaces, as text from a web page does';
+  return text.includes('{{') ? `. ${RENDER_IT}` : '';
+}
 
 /** kubectl reads JSON objects that follow each other, as jq prints them. */
 function separateJson(text: string): string {
