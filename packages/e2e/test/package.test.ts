@@ -7,12 +7,12 @@ import { createHermes } from '../src/hermes.ts';
 import { localEnvironment } from '../src/settings.ts';
 import { commitAll, freshCheckout, PLAIN_PATH } from './package/checkout.ts';
 
-// The machine's own Node, which may be older than hermes needs.
-const PATH = PLAIN_PATH;
+// The machine's own Node, which may be older than hermes needs. By pnpm's NODE_PATH the command would find the workspace's.
+const MACHINE = { PATH: PLAIN_PATH, NODE_PATH: undefined };
 
 describeWith(['git', 'npm', 'trivy'], 'the npm package', () => {
   const prefixes = { tarball: tempDir(), git: tempDir() };
-  const env = { ...localEnvironment(tempDir()), PATH, npm_config_prefer_offline: 'true' };
+  const env = { ...localEnvironment(tempDir()), ...MACHINE, npm_config_prefer_offline: 'true' };
   const install = (prefix, ...args) =>
     mustRun('npm', ['install', '-g', '--prefix', prefix, ...args], { env, cwd: '/' });
   let checkout: string;
@@ -31,7 +31,7 @@ describeWith(['git', 'npm', 'trivy'], 'the npm package', () => {
     const bin = join(prefixes[source], 'bin/hermes');
     expect(realpathSync(bin)).toContain(realpathSync(prefixes[source]));
     const site = await createHermes({ console: { addr: '127.0.0.1:0' } });
-    const options = { cwd: site.dir, env: { ...site.env, PATH } };
+    const options = { cwd: site.dir, env: { ...site.env, ...MACHINE } };
     const server = startProcess(bin, ['serve'], options);
     onTestFinished(() => Promise.all([server.stop(), site.stop()]));
     const image = site.hub.put('library/app', '1', vulnerableImage());
@@ -76,12 +76,12 @@ describeWith(['git', 'npm', 'trivy'], 'the npm package', () => {
   });
 
   it('says in one line that Node is too old, when its own is missing', async ({ skip }) => {
-    const env = { PATH: PLAIN_PATH };
+    const env = MACHINE;
     const version = (await mustRun('/usr/bin/env', ['node', '-p', 'process.versions.node'], { env })).trim();
     skip(Number.parseInt(version, 10) >= 24, 'needs a Node older than 24 on PATH');
     const bare = join(tempDir(), 'cli');
     cpSync(join(checkout, 'dist/cli'), bare, { recursive: true });
-    expect(await run(join(bare, 'bin/hermes.js'), ['list'], { env })).toEqual({
+    expect(await run(join(bare, 'bin/hermes.js'), ['--version'], { env })).toEqual({
       code: 1,
       stdout: '',
       stderr: `hermes needs Node 24 or later, and this is Node ${version}. Its own Node is missing: install hermes again, with its optional dependencies.\n`,
