@@ -7,6 +7,7 @@ export * from './console/ping.ts';
 export * from './console/queue.ts';
 export * from './console/sessions.ts';
 export * from './database.ts';
+export * from './deprecated.ts';
 export * from './events/follow.ts';
 export * from './events/record.ts';
 export { findExploitAlert, loadDigestsWith, queueAlerts, takeExploitAlerts } from './feeds/alerts.ts';

@@ -15,7 +15,7 @@ import { type Service, watchService } from './service.ts';
 import { type Environment, localEnvironment, localSettings, merge, type Settings } from './settings.ts';
 
 const ROOT = join(import.meta.dirname, '../../..');
-const BIN = join(ROOT, 'packages/cli/bin/run.js');
+const BIN = 'packages/cli/bin/run.js';
 
 const READY = {
   serve: /hermes is listening on (\S+)\n/,
@@ -56,7 +56,11 @@ export interface Hermes {
 }
 
 /** With no `db` in the settings, `serve` creates an embedded database. Only listed registries can be dialled. */
-export async function createHermes(settings: Settings = {}, moreEnv: Environment = {}): Promise<Hermes> {
+export async function createHermes(
+  settings: Settings = {},
+  moreEnv: Environment = {},
+  checkout: string = ROOT,
+): Promise<Hermes> {
   const dir = tempDir();
   const [hub, port] = await Promise.all([startRegistry(), freePort()]);
   const base = merge(localSettings(dir, port), settings);
@@ -78,7 +82,7 @@ export async function createHermes(settings: Settings = {}, moreEnv: Environment
     return started;
   }
 
-  const start: Hermes['start'] = (command, options) => launch([BIN, ...wordsOf(command)], options);
+  const start: Hermes['start'] = (command, options) => launch([join(checkout, BIN), ...wordsOf(command)], options);
   const run: Hermes['run'] = (command, options) => start(command, { input: '', ...options }).exited;
   const { addr, tls } = Object(base.server);
   return {
@@ -94,7 +98,7 @@ export async function createHermes(settings: Settings = {}, moreEnv: Environment
     service(name, options = {}) {
       const anyPort = { addr: '127.0.0.1:0' };
       const own = merge(name === 'console' ? { console: anyPort } : { server: anyPort }, options.settings ?? {});
-      const main = join(ROOT, 'services', name, 'src/main.ts');
+      const main = join(checkout, 'services', name, 'src/main.ts');
       return watchService(launch([main], { ...options, settings: own }), READY[name]);
     },
     async json(command, options) {
