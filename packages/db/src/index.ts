@@ -25,6 +25,7 @@ export * from './gate/restored-pins.ts';
 export * from './gate/version.ts';
 export * from './images/attachments.ts';
 export * from './images/bases.ts';
+export * from './images/former-pins.ts';
 export * from './images/list.ts';
 export * from './images/names.ts';
 export * from './images/places.ts';

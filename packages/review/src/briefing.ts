@@ -7,6 +7,7 @@ import {
   countLicences,
   type Difference,
   diffReports,
+  findingKey,
   type ImageConfig,
   type ImageManifest,
   type ImageName,
@@ -14,6 +15,7 @@ import {
   type LicenceCount,
   type Package,
   parseManifest,
+  worstFirst,
 } from '@hermes/core';
 import {
   type Db,
@@ -28,7 +30,7 @@ import {
 } from '@hermes/db';
 import { findBehind } from './advisories.ts';
 import { type Assessment, type AssessmentConfig, loadAssessedFindings } from './findings.ts';
-import { loadUnaccepted } from './flags.ts';
+import { filterOverlooked, loadUnaccepted } from './flags.ts';
 import { type BaseImage, findBase, loadImageConfig, nameVersion, type VersionName } from './image-facts.ts';
 import { areComparable, findPredecessor, type NamedPlatform } from './predecessor.ts';
 import { advisoryWarnings, platformWarnings, repackingWarnings, reportWarnings, type Warning } from './warnings.ts';
@@ -57,7 +59,7 @@ export interface Briefing {
   readonly difference: Difference | null;
   /** The same for the packages alone, which can be compared whatever the advisories. */
   readonly packageChanges: Changes<Package> | null;
-  /** What flags it, or would if a rule approved it: the findings that no person has accepted, the worst first. */
+  /** The findings that no person has accepted, the worst first: what flags it, or what it would take over from its predecessors. */
   readonly unaccepted: readonly AssessedFinding[];
   /** It is approved but out of use, and so neither rescanned nor flagged. */
   readonly idle: boolean;
@@ -73,7 +75,7 @@ export async function brief(
   const report = platform.reportId === null ? null : await loadReport(db, platform.reportId);
   const predecessor = await findPredecessor(db, name, platform);
   const named = (of: StoredPlatform): NamedPlatform => ({ image: { ...name, digest: of.digest }, platform: of });
-  const [contents, before, imageConfig, unaccepted] = await Promise.all([
+  const [contents, before, imageConfig, flagging] = await Promise.all([
     loadContents(db, config, named(platform)),
     report && predecessor && loadContents(db, config, named(predecessor)),
     // Content that is not an image is scanned under a config that hermes made up.
@@ -85,6 +87,8 @@ export async function brief(
   const comparable = predecessor !== null && (await areComparable(db, predecessor, platform));
   const isWaiting = report !== null && awaitsVerdict(platform.state);
   const isBehind = isWaiting && (await findBehind(db, [{ platform }])).length > 0;
+  const overlooked = isWaiting ? await filterOverlooked(db, name, platform, assessment.findings) : [];
+  const flaggingKeys = new Set(flagging.map(findingKey));
   const manifest = await loadImageManifest(db, name, platform);
   const base = imageConfig && (await findBase(db, name, imageConfig));
   const added = comparable && changes ? new Set(changes.findings.added) : null;
@@ -101,7 +105,7 @@ export async function brief(
     licences: countLicences(packages),
     difference: comparable ? changes : null,
     packageChanges: changes?.packages ?? null,
-    unaccepted,
+    unaccepted: worstFirst([...flagging, ...overlooked.filter((finding) => !flaggingKeys.has(findingKey(finding)))]),
     idle: await isIdle(db, platform.manifestId),
     warnings: [
       ...(report ? reportWarnings(report) : []),

@@ -81,7 +81,7 @@ export async function loadFeedStatuses(db: Db, { feeds }: AssessmentConfig): Pro
   return { kev: statusOf('kev'), epss: statusOf('epss') };
 }
 
-function tryVexFiles(paths: readonly string[]): { statements: VexStatement[]; vexProblem: string | null } {
+export function tryVexFiles(paths: readonly string[]): { statements: VexStatement[]; vexProblem: string | null } {
   try {
     return { statements: readVexFiles(paths), vexProblem: null };
   } catch (error) {

@@ -50,6 +50,20 @@ export async function loadUnaccepted(
   return worstFirst(findings.filter((finding) => added.has(finding) || keys.has(findingKey(finding))));
 }
 
+/** Those of a waiting image's findings that are in service only through an exception. They flag nothing, but nobody accepted them. */
+export async function filterOverlooked<Item extends Finding>(
+  db: Db,
+  name: ImageName,
+  platform: StoredPlatform,
+  findings: readonly Item[],
+): Promise<Item[]> {
+  const overlooked = new Set<Item>();
+  for (const { platform: other } of await findPredecessors(db, name, platform)) {
+    for (const finding of await filterMarked(db, 'overlooked', other.manifestId, findings)) overlooked.add(finding);
+  }
+  return [...overlooked];
+}
+
 /**
  * Flags an approved image while it has unaccepted findings, and raises `new_findings` for those that `told` lacks.
  * Needs the review lock.

@@ -31,6 +31,7 @@ export * from './scans.ts';
 export * from './upstream.ts';
 export * from './verdicts/approval.ts';
 export * from './verdicts/cautions.ts';
+export { loadEditions } from './verdicts/editions.ts';
 export * from './verdicts/moved.ts';
 export { advancePin, settlePins } from './verdicts/pins.ts';
 export {

@@ -1,9 +1,9 @@
-import { type Digest, type ImageName, samePlatform, tagLikeness } from '@hermes/core';
+import { type Digest, type ImageName, nearestFirst, samePlatform } from '@hermes/core';
 import {
   type Db,
-  loadApprovals,
   loadPlatform,
   loadReport,
+  loadServedVersions,
   loadTag,
   loadVersion,
   type StoredPlatform,
@@ -23,38 +23,50 @@ const MAX_NAMES = 20;
 const MAX_TRIED = 20;
 
 /** Break-glass is given in haste and for a day, so such an image is no measure for another. */
-function precedes(other: StoredPlatform, platform: StoredPlatform): boolean {
-  return other.state === 'approved' && !other.breakGlass && other.reportId !== null && other.digest !== platform.digest;
-}
-
-async function findPinned(db: Db, name: ImageName, platform: StoredPlatform): Promise<StoredPlatform | null> {
-  const tag = name.tag === null ? null : await loadTag(db, name, name.tag);
-  const pin = tag?.pinned && tag.digest !== null ? await loadVersion(db, tag.digest) : null;
-  return pin?.platforms.find((other) => precedes(other, platform) && samePlatform(other, platform)) ?? null;
+function isMeasure({ state, breakGlass, reportId }: StoredPlatform): boolean {
+  return state === 'approved' && !breakGlass && reportId !== null;
 }
 
 /**
- * The approved image that this one would succeed: the tag's pin, or else the repository's approval for the platform under
- * the nearest tag. Of several as near, it is the latest.
+ * The other images of its platform that were in service, the nearest first: the tag's pin, the tag's earlier pins, and then
+ * the repository's other tags, unless `ownTag` is set.
  */
-export async function findPredecessor(
+async function* earlierVersions(
   db: Db,
   name: ImageName,
   platform: StoredPlatform,
-): Promise<StoredPlatform | null> {
-  const pinned = await findPinned(db, name, platform);
-  if (pinned !== null) return pinned;
-  const { tag } = name;
-  const approvals = (await loadApprovals(db, name, platform.declared)).map(({ digest, tags }) => ({
-    digest,
-    likeness: tag === null ? 0 : Math.max(0, ...tags.map((each) => tagLikeness(tag, each))),
-  }));
-  for (const { digest } of approvals.sort((a, b) => b.likeness - a.likeness).slice(0, MAX_TRIED)) {
+  { ownTag = false }: { ownTag?: boolean } = {},
+): AsyncGenerator<StoredPlatform> {
+  const tag = name.tag === null ? null : await loadTag(db, name, name.tag);
+  const pin = tag?.pinned && tag.digest !== null ? await loadVersion(db, tag.digest) : null;
+  yield* pin?.platforms.filter((other) => other.digest !== platform.digest && samePlatform(other, platform)) ?? [];
+  if (ownTag && pin === null) return;
+
+  const served = await loadServedVersions(db, name, platform.declared);
+  const ranked = name.tag === null ? served : nearestFirst(name.tag, served);
+  for (const { digest, tags } of ranked.slice(0, MAX_TRIED)) {
+    if (digest === platform.digest || (ownTag && !tags.includes(name.tag ?? ''))) continue;
     const other = await loadPlatform(db, digest);
-    if (other !== null && precedes(other, platform) && samePlatform(other, { ...platform, claimed: null }))
-      return other;
+    if (other !== null && samePlatform(other, { ...platform, claimed: null })) yield other;
   }
+}
+
+async function first(
+  versions: AsyncIterable<StoredPlatform>,
+  counts: (other: StoredPlatform) => boolean,
+): Promise<StoredPlatform | null> {
+  for await (const other of versions) if (counts(other)) return other;
   return null;
+}
+
+/** The approved image that this one would succeed. */
+export function findPredecessor(db: Db, name: ImageName, platform: StoredPlatform): Promise<StoredPlatform | null> {
+  return first(earlierVersions(db, name, platform), isMeasure);
+}
+
+/** The same among what its own tag is or was pinned to. */
+export function findEarlierPin(db: Db, name: ImageName, platform: StoredPlatform): Promise<StoredPlatform | null> {
+  return first(earlierVersions(db, name, platform, { ownTag: true }), isMeasure);
 }
 
 /** Its predecessors under `name` and its other names, each once. */
@@ -74,7 +86,10 @@ export async function areComparable(db: Db, a: StoredPlatform, b: StoredPlatform
   return onSameAdvisories(await loadReport(db, a.reportId), await loadReport(db, b.reportId));
 }
 
-/** What a rule compares an image with: each pin that it would replace under `names`, or else its predecessor under the first. */
+/**
+ * What a rule compares an image with: each pin that it would replace under `names`, or else its predecessor under the first.
+ * One that a person withdrew is not passed over, or the next rebuild would bring back what they took out of service.
+ */
 export async function findBaselines(
   db: Db,
   names: readonly ImageName[],
@@ -84,8 +99,11 @@ export async function findBaselines(
   const add = (name: ImageName, other: StoredPlatform | null): void => {
     if (other !== null) found.set(other.digest, { image: { ...name, digest: other.digest }, platform: other });
   };
-  for (const name of names.slice(0, MAX_NAMES)) add(name, await findPinned(db, name, platform));
-  const [first] = names;
-  if (found.size === 0 && first !== undefined) add(first, await findPredecessor(db, first, platform));
+  const counts = (other: StoredPlatform): boolean => isMeasure(other) || other.withheld;
+  for (const name of names.slice(0, MAX_NAMES)) {
+    add(name, await first(earlierVersions(db, name, platform, { ownTag: true }), counts));
+  }
+  const [main] = names;
+  if (found.size === 0 && main !== undefined) add(main, await first(earlierVersions(db, main, platform), counts));
   return [...found.values()];
 }

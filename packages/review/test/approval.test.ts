@@ -1,6 +1,8 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { parseCacheLocation, parseExpiry } from '@hermes/core';
 import { storeFeed } from '@hermes/db';
-import { buildIndex } from '@hermes/testkit';
+import { buildIndex, tempDir } from '@hermes/testkit';
 import { expect, test } from 'vitest';
 import { grantApproval, planApproval } from '../src/index.ts';
 import { amd64, arm64, reportOf, startReview } from './setup.ts';
@@ -101,6 +103,23 @@ test.each([
   expect((await w.platform(NAME)).state).toBe(state);
   await grantApproval(w.review, await plan(w));
   expect((await w.platform(NAME)).state).toBe('approved');
+});
+
+test('what VEX hid from the reviewer is not accepted when the statement goes while they read', async () => {
+  const file = join(tempDir(), 'vex.json');
+  const writeVex = (status) => {
+    const statement = { vulnerability: { name: 'CVE-1' }, products: [{ '@id': 'pkg:oci/app' }], status };
+    const document = { '@context': 'https://openvex.dev/ns/v0.2.0', author: 'us', timestamp: '2026-01-01T00:00:00Z' };
+    writeFileSync(file, JSON.stringify({ ...document, statements: [statement] }));
+  };
+  writeVex('fixed');
+  const w = await startReview({ settings: { vex: [file] } });
+  w.push(NAME, amd64());
+  await w.scan(NAME, { report: reportOf(['CVE-1']) });
+  const planned = await plan(w);
+  writeVex('under_investigation');
+  await expect(grantApproval(w.review, planned)).rejects.toThrow('the VEX files changed');
+  expect([(await w.platform(NAME)).state, await w.events('approve')]).toEqual(['scanned', []]);
 });
 
 test('no platform is approved if one changed after it was shown', async () => {

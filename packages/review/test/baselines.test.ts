@@ -1,5 +1,6 @@
+import { loadFormerPin } from '@hermes/db';
 import { expect, test } from 'vitest';
-import { applyPolicy, explainPolicy, flagExploited, loadUnaccepted } from '../src/index.ts';
+import { applyPolicy, brief, explainPolicy, flagExploited, loadUnaccepted } from '../src/index.ts';
 import { amd64, reportOf, startReview } from './setup.ts';
 
 const HOUR = 3_600_000;
@@ -141,6 +142,77 @@ test('a new tag is held to its own variant and line of versions, whatever was ap
   const states = [];
   for (const tag of ['15.2', '16.1', '15.2-debug']) states.push((await w.update(`app:${tag}`, A)).state);
   expect(states).toEqual(['scanned', 'approved', 'approved']);
+});
+
+test('after break-glass, a tag is held to its earlier pin and not to another variant', async () => {
+  const w = await start(rule());
+  await w.byPerson('app:stable', having());
+  await w.byPerson('app:debug', A);
+  await w.byPerson('app:stable', A, { action: 'break-glass', reason: 'an incident' });
+  expect((await w.update('app:stable', A)).state).toBe('scanned');
+
+  const { image } = await w.update('app:debug', A);
+  w.push('app:stable', image);
+  await w.observe('app:stable');
+  expect(await w.decide('app:stable')).toMatchObject({ digest: image.digest, flaggedAt: expect.any(Date) });
+});
+
+test.each([
+  ['v1', 'v2', 'v3'],
+  ['sha-1a2b3c4', 'sha-ff00aa1', 'sha-0123abc'],
+])('renewing %s does not make it the baseline after %s', async (oldest, fixed, next) => {
+  const w = await start(rule());
+  await w.byPerson(`app:${oldest}`, A);
+  expect((await w.update(`app:${fixed}`, having())).state).toBe('approved');
+  await w.give('approve', `app:${oldest}`, [await w.platform(`app:${oldest}`)], { reason: 'still needed' });
+  expect((await w.update(`app:${next}`, A)).state).toBe('scanned');
+});
+
+test.each([
+  ['reject', ['stable', 'stable', 'stable']],
+  ['rescind', ['stable', 'stable', 'stable']],
+  ['reject', ['v1', 'v2', 'v3']],
+])('no rebuild undoes a %s (%j)', async (action, [first, second, third]) => {
+  const strict = { name: 'worse', match: 'origin.test/*', action: 'reject', when: { min_new_severity: 'critical' } };
+  const w = await start(rule(), strict, { name: 'rest', match: 'origin.test/*', action: 'approve' });
+  await w.byPerson(`app:${first}`, A);
+  expect((await w.update(`app:${second}`, A)).state).toBe('approved');
+  await w[action](`app:${second}`, { reason: 'A is exploited' });
+  const waiting = await w.update(`app:${third}`, A);
+  expect(waiting.state).toBe('scanned');
+  const { explanations } = await explainPolicy(w.db, w.config, w.nameOf(`app:${third}`), waiting);
+  expect(JSON.stringify(explanations)).toContain('a person withdrew');
+  await w.give('approve', `app:${third}`, [waiting]);
+  expect((await w.update(`app:${third}`, A)).state).toBe('approved');
+});
+
+test('an update that was rejected before it was served holds up no other', async () => {
+  const w = await start(rule());
+  await w.byPerson('app:v1', having());
+  await w.update('app:v2', A);
+  await w.reject('app:v2');
+  expect((await w.update('app:v3', having())).state).toBe('approved');
+});
+
+test('a briefing shows what only an exception let in as unaccepted', async () => {
+  const w = await start(rule({ ignore_unfixed: true }));
+  await w.byPerson('app:stable', having());
+  expect((await w.update('app:stable', A)).state).toBe('approved');
+  const waiting = await w.update('app:stable', having([flaw('A', { FixedVersion: '2' })]));
+  const { added, unaccepted } = await brief(w.db, w.nameOf('app:stable'), waiting, w.config);
+  expect({ state: waiting.state, added, unaccepted }).toMatchObject({
+    state: 'scanned',
+    added: [],
+    unaccepted: [{ id: 'A' }],
+  });
+});
+
+test('a former pin is known by its tag, and by when that moved on', async () => {
+  const w = await start(rule());
+  await w.byPerson('app:stable', having());
+  const [old, next] = [await w.platform('app:stable'), await w.update('app:stable', having())];
+  const formerPin = ({ digest }) => loadFormerPin(w.db, w.nameOf('app:stable'), digest);
+  expect([await formerPin(old), await formerPin(next)]).toEqual([{ tag: 'stable', until: expect.any(Date) }, null]);
 });
 
 test('a rule accepts no finding that KEV lists', async () => {

@@ -10,11 +10,12 @@ import type { PolicySubject } from './subject.ts';
 
 const NO_PREDECESSOR: Check = { holds: false, text: 'there is no approved predecessor' };
 const APART: Check = { holds: null, text: "cannot tell, since the predecessor's report is on other advisories" };
+const WITHDRAWN: Check = { holds: null, text: 'cannot tell, since a person withdrew the image that it would succeed' };
 
 /** Each condition on findings, after notes on those that the rule overlooks; and when its exceptions end. */
 export function checkFindings(
   when: PolicyConditions,
-  { findings, predecessorFindings, predecessorIsApart, feeds }: PolicySubject,
+  { findings, predecessorFindings, predecessorIsApart, predecessorIsWithdrawn, feeds }: PolicySubject,
   now: number,
 ): { checks: Check[]; ends: readonly number[] } {
   const { counted, notes, ends, unfixed } = applyModifiers(when, findings, now);
@@ -22,8 +23,9 @@ export function checkFindings(
     (text): Check => ({ holds: true, text }),
   );
   const added = predecessorFindings && diffFindings(predecessorFindings, counted).added;
+  const uncompared = predecessorIsWithdrawn ? WITHDRAWN : predecessorIsApart ? APART : NO_PREDECESSOR;
   const add = (key: string, check: Check | null): void => {
-    const { text, ...rest } = check ?? (predecessorIsApart ? APART : NO_PREDECESSOR);
+    const { text, ...rest } = check ?? uncompared;
     checks.push({ ...rest, text: `${key}: ${text}` });
   };
   if (when.max_severity) add('max_severity', checkMaximum(when.max_severity, counted, ''));

@@ -24,6 +24,8 @@ export interface PolicySubject extends Omit<Coverage, 'foreignLayers'> {
   readonly predecessorFindings: readonly Finding[] | null;
   /** There is one, but its findings are not given, since its report is on other advisories. */
   readonly predecessorIsApart?: boolean;
+  /** A person rejected or rescinded the image that it would succeed, which therefore excuses nothing. */
+  readonly predecessorIsWithdrawn?: boolean;
   readonly firstSeenAt: Date;
   /** A person rejected or rescinded it, and none has approved it since. */
   readonly withheld: boolean;

@@ -65,30 +65,6 @@ export async function loadListingPlaces(db: Db, digest: Digest): Promise<(Place 
   return rows;
 }
 
-const MAX_APPROVALS = 500;
-
-/** What is approved in a repository for an OS and architecture, with the tags that lead to it, the latest approval first. */
-export async function loadApprovals(
-  db: Db,
-  place: Place,
-  platform: Platform | null,
-): Promise<{ digest: Digest; tags: string[] }[]> {
-  const tags = sql<
-    string[]
-  >`array(select t.name from tag_images ti join tags t on t.id = ti.tag where ti.image = i.id)`;
-  return db
-    .selectFrom('images as i')
-    .innerJoin('manifests as m', 'm.id', 'i.manifest')
-    .select(['m.digest', tags.as('tags')])
-    .where('i.repository', '=', placeId(place))
-    .where('m.state', '=', 'approved')
-    .where('m.os', 'is not distinct from', platform?.os ?? null)
-    .where('m.arch', 'is not distinct from', platform?.arch ?? null)
-    .orderBy('m.decided_at', 'desc')
-    .limit(MAX_APPROVALS)
-    .execute();
-}
-
 /** The references of a few cache copies that hold a blob. */
 export async function loadCopiesWithBlob(db: Db, digest: Digest): Promise<string[]> {
   const { rows } = await sql<{ reference: string }>`

@@ -10,7 +10,8 @@ import { type ApprovalGrounds, type Db, filterMarked, loadGrounds, type StoredPl
 import { type AssessmentConfig, loadAssessedFindings } from '../findings.ts';
 import { areComparable, findBaselines } from '../predecessor.ts';
 
-export interface Baseline extends Pick<PolicySubject, 'predecessorFindings' | 'predecessorIsApart'> {
+export interface Baseline
+  extends Pick<PolicySubject, 'predecessorFindings' | 'predecessorIsApart' | 'predecessorIsWithdrawn'> {
   readonly grounds: ApprovalGrounds;
 }
 
@@ -41,6 +42,7 @@ export async function loadBaseline(
   }
   const baselines = await findBaselines(db, names, platform);
   if (baselines.length === 0) return NO_BASELINE;
+  if (baselines.some(({ platform: other }) => other.withheld)) return { ...NO_BASELINE, predecessorIsWithdrawn: true };
   const excused: Finding[][] = [];
   const ends: number[] = [];
   for (const { image, platform: other } of baselines) {

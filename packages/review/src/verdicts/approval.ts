@@ -7,24 +7,16 @@ import {
   isInCache,
   samePlace,
 } from '@hermes/core';
-import {
-  type Db,
-  loadDirectory,
-  loadKevEdition,
-  loadSightings,
-  reviewTransaction,
-  type StoredPlatform,
-} from '@hermes/db';
+import { loadDirectory, loadSightings, reviewTransaction, type StoredPlatform } from '@hermes/db';
 import { copyToCache } from '../cache/copy.ts';
 import { placeOfCopy } from '../cache/mount-source.ts';
 import type { Review } from '../context.ts';
 import { requirePlatform, requireSeenAt } from '../find.ts';
-import { loadAssessedFindings } from '../findings.ts';
 import { markUnseen } from '../policy/hidden.ts';
 import { isListed, openReadable } from '../upstream.ts';
+import { loadEditions, refuseIfEditionsChanged } from './editions.ts';
 import {
   breakGlassTooLongError,
-  changedMeanwhileError,
   expiryOf,
   outlastsBreakGlass,
   refuseIfStale,
@@ -50,8 +42,8 @@ export interface ApprovalRequest {
   readonly root: Digest;
   readonly shown: readonly Shown[];
   readonly terms: ApprovalTerms;
-  /** The edition of the KEV catalogue that the reviewer was shown. By default, the one at the time of the plan. */
-  readonly kevEdition?: string | undefined;
+  /** What `loadEditions` gave for the briefing. By default, what it gives at the time of the plan. */
+  readonly editions?: string | undefined;
 }
 
 /** What an approval does to one platform. */
@@ -62,6 +54,7 @@ export interface ApprovalStep {
 }
 
 export interface ApprovalPlan extends ApprovalRequest {
+  readonly editions: string;
   /** Only the platforms that would change, so it is empty if there is nothing to do. */
   readonly steps: readonly ApprovalStep[];
 }
@@ -102,7 +95,7 @@ export async function planApproval(review: Review, request: ApprovalRequest): Pr
     const copy = terms.cache !== null && !(await hasCopy(review, platform, terms.cache));
     if (verdict || copy) steps.push({ platform, verdict, copy });
   }
-  return { ...request, kevEdition: request.kevEdition ?? (await loadKevEdition(review.db)), steps };
+  return { ...request, editions: request.editions ?? (await loadEditions(review.db, review.config)), steps };
 }
 
 /** Makes the copies first, so that a failed push approves nothing, and then gives all the verdicts or none. */
@@ -120,23 +113,13 @@ export async function grantApproval(review: Review, plan: ApprovalPlan, options:
       const seen = shown.find(({ digest }) => digest === platform.digest) ?? platform;
       // What a renewal keeps is read again under the lock, since another person may have renewed it meanwhile.
       const current = await requirePlatform(tx, { ...image, digest: platform.digest });
-      await refuseIfNewlyExploited(tx, plan, current);
       await applyVerdict(tx, verdictOn(review, plan, { flaggedAt: platform.flaggedAt, ...seen }, current));
       await markUnseen(tx, review.config, current);
+      // Last, so that it also covers the VEX files that were just read.
+      const named = { name: { ...image, digest: current.digest }, platform: current };
+      if (!terms.breakGlass) await refuseIfEditionsChanged(tx, review.config, named, plan.editions);
     }
   });
-}
-
-/** Only an approved image is flagged when a finding enters KEV, so a waiting one would otherwise be accepted with it unseen. */
-async function refuseIfNewlyExploited(tx: Db, plan: ApprovalPlan, platform: StoredPlatform): Promise<void> {
-  if (plan.terms.breakGlass || plan.kevEdition === (await loadKevEdition(tx))) return;
-  const { findings } = await loadAssessedFindings(tx, {}, [], platform, platform.reportId);
-  if (findings.every(({ knownExploitedSince }) => knownExploitedSince === null)) return;
-  const name = { ...plan.image, digest: platform.digest };
-  throw changedMeanwhileError(
-    name,
-    "has findings that are known to be exploited, and CISA's catalogue of those changed",
-  );
 }
 
 /** The reason and the expiry that an approval keeps if it names none. A rule's and those of break-glass are not kept. */

@@ -55,5 +55,5 @@ async function pin(tx: Db, actor: Actor, tag: StoredTag, digest: Digest): Promis
   await storeTag(tx, tag, tag.name, { digest, pinned: true, candidate: null });
   const details = tag.pinned ? { previous: tag.digest } : {};
   await recordEvent(tx, { type: 'pin', actor, image: { ...imageAt(tag, tag.name), digest }, details });
-  if (tag.pinned && tag.digest !== null) await markAddedByMove(tx, tag.digest, digest);
+  if (tag.pinned && tag.digest !== null) await markAddedByMove(tx, imageAt(tag, tag.name), tag.digest, digest);
 }

@@ -19,8 +19,8 @@ import { askFirst } from './confirm.ts';
 import { expiryOf, reasonOf, rootOf, type Submission, shownOf, unchangedPlatforms } from './submission.ts';
 
 async function give(c: Context, submission: Submission, terms: ApprovalTerms): Promise<Response> {
-  const kevEdition = submission.form.get('kev') ?? undefined;
-  const request = { image: submission.name, shown: shownOf(submission), root: rootOf(submission), terms, kevEdition };
+  const editions = submission.form.get('editions') ?? undefined;
+  const request = { image: submission.name, shown: shownOf(submission), root: rootOf(submission), terms, editions };
   return asReviewer(c, async (review) => {
     const plan = await planApproval(review, request);
     if (plan.steps.length === 0) {

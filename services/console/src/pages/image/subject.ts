@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { type Digest, type ImageName, isDigest } from '@hermes/core';
-import { type Db, loadKevEdition, loadPendingScans, type StoredPlatform, type StoredVersion } from '@hermes/db';
-import { findImage, type ResolvedImage, type StoredImage, usualPlatforms } from '@hermes/review';
+import { type Db, loadPendingScans, type StoredPlatform, type StoredVersion } from '@hermes/db';
+import { findImage, loadEditions, type ResolvedImage, type StoredImage, usualPlatforms } from '@hermes/review';
 import type { Context } from '../../context.ts';
 import { imageLink, type Query } from '../../http/links.ts';
 import { imageNamed, textParam } from '../../http/query.ts';
@@ -16,7 +16,7 @@ export interface Lookup {
   readonly from: string;
   readonly scans: ReadonlyMap<Digest, 'running' | 'waiting'>;
   /** Read before the findings are, so that it is never newer than what the page shows. */
-  readonly kevEdition: string;
+  readonly editions: string;
   /** Differs whenever something changes that a verdict rests on. An open page compares it with its own. */
   readonly stamp: string;
 }
@@ -58,7 +58,7 @@ export async function lookUp(c: Context): Promise<Lookup> {
     wanted: asked.digest,
     from: textParam(c, 'from'),
     scans,
-    kevEdition: await loadKevEdition(db),
+    editions: await loadEditions(db, config),
     stamp: createHash('sha256').update(JSON.stringify(standing)).digest('hex').slice(0, 16),
   };
 }

@@ -33,7 +33,7 @@ export async function verdictCard(c: Context, subject: Subject, refreshing: bool
   const approvable = isApprovable(platform);
   const content = html`
     <p class="shown">On ${digestLabel(platform.digest)}, ${formatPlatform(platform.platform)}, which is ${platform.state}.</p>
-    ${hiddenFields({ shown: encodeShown(platform), root: version.digest, kev: subject.kevEdition })}
+    ${hiddenFields({ shown: encodeShown(platform), root: version.digest, editions: subject.editions })}
     ${IDLE_BUTTON}
     ${otherPlatforms(subject, form)}
     ${platform.state !== 'rejected' && reasonField(form.get('reason'), platform.digest)}
