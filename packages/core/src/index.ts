@@ -52,5 +52,6 @@ export * from './text/printable.ts';
 export * from './text/spelling.ts';
 export * from './text/units.ts';
 export * from './vex/apply.ts';
-export { isApplicable, type VexSubject } from './vex/match.ts';
+export { impliesDockerHub, type VexSubject } from './vex/image.ts';
+export { whyInapplicable } from './vex/match.ts';
 export { parseOpenVex, type VexStatement } from './vex/openvex.ts';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { applyVex, describeHidden, isApplicable, parseOpenVex, withRepoDigest } from '../src/index.ts';
+import { applyVex, describeHidden, parseOpenVex, readReport, whyInapplicable, withRepoDigest } from '../src/index.ts';
 
 const [OWN, INDEX, OTHER] = ['a', 'b', 'c'].map((letter) => `sha256:${letter.repeat(64)}`);
 const imageIn = (registry, repository) => ({
@@ -7,7 +7,9 @@ const imageIn = (registry, repository) => ({
   repository,
   tags: ['1'],
   digests: [OWN, INDEX],
+  os: 'linux',
   arch: 'amd64',
+  variant: null,
   aliases: new Map([['corp', 'corp.test']]),
 });
 const APP = imageIn('corp.test', 'team/app');
@@ -44,6 +46,22 @@ test.each([
   ['pkg:oci/app?repository_url=not a name', false],
   ['pkg:oci/app?arch=arm64', false],
   ['pkg:oci/app?tag=2', false],
+  ['pkg:oci/app@1', false],
+  ['pkg:oci/app?os=linux&arch=amd64', true],
+  ['pkg:oci/app?os=windows&arch=amd64', false],
+  ['pkg:oci/team/app', true],
+  ['pkg:oci/am/app', false],
+  ['pkg:oci/corp.test/team/app', true],
+  ['pkg:oci/else.test/team/app', false],
+  ['pkg:oci/team/app?repository_url=corp.test', true],
+  ['pkg:docker/team/app@1', false],
+  ['pkg:docker/corp/team/app@1', false],
+  ['pkg:docker/team/app@1?repository_url=corp.test', true],
+  ['pkg:docker/corp.test/team/app@1?platform=linux%2Famd64', true],
+  ['pkg:docker/corp.test/team/app@1?platform=linux%2Farm64', false],
+  ['pkg:docker/corp.test/team/app@2', false],
+  [`pkg:docker/corp.test/team/app@${INDEX}`, true],
+  [`pkg:docker/corp.test/team/app@1?digest=${OTHER}`, false],
   ['pkg:oci/app?flavour=slim', false],
   [{ '@id': 'https://example.com/app', identifiers: { purl: 'pkg:oci/app' } }, true],
   [{ '@id': 'pkg:oci/app', identifiers: { purl: 'pkg:oci/app?repository_url=else.test/app' } }, false],
@@ -66,6 +84,33 @@ test("Docker Hub's spellings name one repository, and not a user's of the same n
     expect(hides(statements, [imageIn('docker.io', 'library/nginx')])).toBe(true);
     expect(hides(statements, [imageIn('docker.io', 'nginx/nginx')])).toBe(false);
   }
+});
+
+test.each(['nginx@1', 'library/nginx', 'nginx?repository_url=https://hub.docker.com'])(
+  'pkg:docker/%s is on Docker Hub',
+  (name) => {
+    const images = [
+      imageIn('docker.io', 'library/nginx'),
+      imageIn('docker.io', 'a/nginx'),
+      imageIn('corp.test', 'library/nginx'),
+    ];
+    expect(images.map((image) => hides([statement(`pkg:docker/${name}`)], [image]))).toEqual([true, false, false]);
+  },
+);
+
+test('an epoch may stand before the version', () => {
+  const finding = { ...FINDING, purl: 'pkg:deb/debian/zlib1g@1.2-1?epoch=1' };
+  const under = (version) => hides([statement(`pkg:deb/debian/zlib1g@${version}`)], [APP], finding);
+  expect(['1:1.2-1', '1.2-1', '2:1.2-1'].map(under)).toEqual([true, true, false]);
+});
+
+test('a statement that is only partly understood may bring a finding back', () => {
+  const after = (product) => hides([statement('pkg:oci/app'), statement(product, { status: 'affected' })]);
+  expect(['pkg:oci/app?flavour=slim', 'pkg:oci/app@1', 'pkg:oci/other?flavour=slim'].map(after)).toEqual([
+    false,
+    false,
+    true,
+  ]);
 });
 
 test('a finding is hidden only if it is under every name', () => {
@@ -94,9 +139,23 @@ test('aliases and the earlier form are read', () => {
   expect([hides([early('pkg:npm/@scope/lib')]), hides([early('pkg:npm/other')])]).toEqual([true, false]);
 });
 
-test('statements that can match nothing are known', () => {
-  const products = ['pkg:oci/app', 'app', appWith('lib'), { ...appWith('pkg:npm/a'), '@id': 'pkg:npm/b' }];
-  expect(read(products.map((each) => statement(each))).map(isApplicable)).toEqual([true, false, false, false]);
+test.each([
+  ['pkg:oci/team/app?os=linux', 'applies'],
+  ['pkg:docker/corp.test:5000/app@1', 'applies'],
+  [appWith('pkg:deb/debian/libc6?arch=amd64'), 'applies'],
+  ['app', 'no package URL'],
+  [appWith('pkg:npm/a', 'lib'), 'no package URL'],
+  [{ ...appWith('pkg:npm/a'), '@id': 'pkg:npm/b' }, 'only an image'],
+  ['pkg:oci/app?flavour=slim', '"flavour"'],
+  ['pkg:oci/app@1', '?tag='],
+  ['pkg:docker/app@sha256:abc', 'not a whole digest'],
+  ['pkg:docker/team/app:1', 'not the name of a repository'],
+  ['pkg:oci/app?repository_url=corp.test/app:1', 'not the name of a repository'],
+  ['pkg:generic/openssl', '"generic"'],
+  ['pkg:deb/libc6', 'lacks its distribution'],
+  [appWith('pkg:deb/debian/glibc?os_distro=bookworm'), '"os_distro"'],
+])('a statement about %j: %s', (product, words) => {
+  expect(whyInapplicable(read([statement(product)])[0]) ?? 'applies').toContain(words);
 });
 
 test.each([
@@ -123,6 +182,8 @@ test.each([
   ['github-pat', '/etc/ssl/private/ssl-cert-snakeoil.key', false],
 ])('the secret %s at %s: %s', (id, path, expected) => {
   expect(hides([], [], { kind: 'secret', id, path })).toBe(expected);
+  const Results = [{ Target: path, Class: 'secret', Secrets: [{ RuleID: id, Severity: 'HIGH' }] }];
+  expect(readReport({ SchemaVersion: 2, Results }).summary.secrets).toBe(expected ? 0 : 1);
 });
 
 test('a report gets only a repository digest that trivy can convert', () => {

@@ -17,8 +17,9 @@ export async function loadVexSubjects(
   const approved = sightings.filter(({ approvedHere }) => approvedHere);
   const places = names.length > 0 ? names : approved.length > 0 ? approved : sightings;
   const digests = [digest, ...(await loadIndexDigests(db, digest))];
+  const { os = null, arch = null, variant = null } = platform ?? {};
   return [...new Map(places.map((place) => [formatPlace(place), place]))].map(([key, { registry, repository }]) => {
     const tags = sightings.find((sighting) => formatPlace(sighting) === key)?.tags ?? [];
-    return { registry, repository, tags, digests, arch: platform?.arch ?? null, aliases };
+    return { registry, repository, tags, digests, os, arch, variant, aliases };
   });
 }

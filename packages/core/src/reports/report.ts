@@ -2,6 +2,7 @@ import { ContentError } from '../errors.ts';
 import { isObject, type JsonObject, objectOf, objectsOf, textOf } from '../json.ts';
 import { hasOsPackages, hasPackagesOfAnotherOs, lacksAdvisories, uncheckedTypeOf, wasChecked } from './coverage.ts';
 import { findSeverity, SEVERITIES, type Severity } from './severity.ts';
+import { isSnakeoilKey } from './snakeoil.ts';
 
 /** `not_assessed` means that trivy could say nothing about the content, which is not the same as clean. */
 export type Outcome = 'findings' | 'clean' | 'not_assessed';
@@ -69,6 +70,7 @@ const REVISION = 2;
 export interface ReportSummary extends ScanGaps {
   readonly outcome: Outcome;
   readonly counts: SeverityCounts;
+  /** Without Debian's snakeoil key, which is always hidden. */
   readonly secrets: number;
   readonly os: string | null;
   readonly endOfLife: boolean;
@@ -104,7 +106,7 @@ export function readReport(report: unknown, gaps: ScanGaps = {}): ReportContents
   const summary: ReportSummary = {
     outcome: checked.length === 0 ? 'not_assessed' : findings.length > 0 ? 'findings' : 'clean',
     counts: countFindings(findings),
-    secrets: findings.filter((finding) => finding.kind === 'secret').length,
+    secrets: findings.filter((finding) => finding.kind === 'secret' && !isSnakeoilKey(finding)).length,
     os: [textOf(os.Family), textOf(os.Name)].filter((part) => part !== null && part !== 'none').join(' ') || null,
     endOfLife: os.EOSL === true,
     osUnchecked:

@@ -1,6 +1,8 @@
 import type { Finding } from '../reports/report.ts';
+import { isSnakeoilKey } from '../reports/snakeoil.ts';
 import { printableLine } from '../text/printable.ts';
-import { hidesFindings, isAbout, type VexSubject } from './match.ts';
+import type { VexSubject } from './image.ts';
+import { hidesFindings, isAbout } from './match.ts';
 import type { VexStatement } from './openvex.ts';
 import { parsePurl } from './purl.ts';
 
@@ -11,7 +13,6 @@ export interface HiddenFinding extends Pick<VexStatement, 'status' | 'justificat
   readonly file: string | null;
 }
 
-const SNAKEOIL_KEY = /^\/?etc\/ssl\/private\/ssl-cert-snakeoil\.key$/;
 const SNAKEOIL = {
   status: 'not_affected',
   justification: "the placeholder key that Debian's ssl-cert package makes",
@@ -36,9 +37,7 @@ export function applyVex(
   );
 
   function wordOn(finding: Finding): Omit<HiddenFinding, 'finding'> | undefined {
-    if (finding.kind === 'secret') {
-      return finding.id === 'private-key' && SNAKEOIL_KEY.test(finding.path) ? SNAKEOIL : undefined;
-    }
+    if (finding.kind === 'secret') return isSnakeoilKey(finding) ? SNAKEOIL : undefined;
     const candidates = byId.get(finding.id.toUpperCase());
     if (candidates === undefined) return undefined;
     const purl = parsePurl(finding.purl ?? '');

@@ -1,16 +1,6 @@
-import { UsageError } from '../errors.ts';
-import { type Aliases, DOCKER_HUB, type Place, placeIn, samePlace, splitName } from '../names/place.ts';
+import { imageDefect, isImage, namesImage, type VexSubject } from './image.ts';
 import type { VexProduct, VexStatement } from './openvex.ts';
-import { coversPurl, type Purl } from './purl.ts';
-
-/** One platform's image in one repository. */
-export interface VexSubject extends Place {
-  readonly tags: readonly string[];
-  /** Its own, and those of the indexes that list it. */
-  readonly digests: readonly string[];
-  readonly arch: string | null;
-  readonly aliases: Aliases;
-}
+import { coversPurl, type Purl, packageDefect } from './purl.ts';
 
 export function hidesFindings({ status }: VexStatement): boolean {
   return status === 'not_affected' || status === 'fixed';
@@ -19,51 +9,27 @@ export function hidesFindings({ status }: VexStatement): boolean {
 /** Whether a statement is about this package in this image. Reports of the first release have no package URLs. */
 export function isAbout(statement: VexStatement, image: VexSubject, purl: Purl | null): boolean {
   // In doubt, a statement may bring a finding back, and may not hide one.
+  const inDoubt = !hidesFindings(statement);
   const isPackage = (patterns: readonly Purl[]): boolean =>
-    purl === null
-      ? !hidesFindings(statement)
-      : patterns.length > 0 && patterns.every((pattern) => coversPurl(pattern, purl));
+    purl === null ? inDoubt : patterns.length > 0 && patterns.every((pattern) => coversPurl(pattern, purl));
+  const isThisImage = ({ purls, digest }: VexProduct): boolean =>
+    (digest === null || image.digests.includes(digest)) && purls.every((each) => namesImage(each, image) ?? inDoubt);
   return statement.products.some(
     (product) =>
-      (isImage(product) ? namesImage(product, image) : isPackage(product.purls)) &&
+      (product.purls.some(isImage) ? isThisImage(product) : isPackage(product.purls)) &&
       (product.subcomponents.length === 0 || product.subcomponents.some(isPackage)),
   );
 }
 
-/** Whether it could match anything. hermes goes by package URLs, and does not know which package depends on which. */
-export function isApplicable({ products }: VexStatement): boolean {
-  return products.some((product) =>
-    product.subcomponents.length === 0
-      ? product.purls.length > 0
-      : isImage(product) && product.subcomponents.some((purls) => purls.length > 0),
-  );
+/** Why hermes cannot apply a statement to one of its products. Null if it can to all. */
+export function whyInapplicable({ products }: VexStatement): string | null {
+  return products.flatMap(defectsOf).find((defect) => defect !== null) ?? null;
 }
 
-function isImage({ purls }: VexProduct): boolean {
-  return purls.some(({ type }) => type === 'oci');
-}
-
-function namesImage({ purls, digest }: VexProduct, image: VexSubject): boolean {
-  return purls.every(
-    ({ type, path, version, qualifiers }) =>
-      type === 'oci' &&
-      path === image.repository.split('/').at(-1) &&
-      [version, digest].every((each) => each === null || image.digests.includes(each)) &&
-      [...qualifiers].every(([key, value]) => {
-        if (key === 'repository_url') return namesRepository(value, path, image);
-        return key === 'tag' ? image.tags.includes(value) : key === 'arch' && value === image.arch;
-      }),
-  );
-}
-
-/** trivy writes the whole repository. The package URL specification also has examples that leave the name off. */
-function namesRepository(url: string, name: string, image: VexSubject): boolean {
-  const given = url.replace(/^(https?|oci):\/\/|\/+$/g, '').toLowerCase();
-  try {
-    const { registry, repository } = splitName(given.endsWith(`/${name}`) ? given : `${given}/${name}`, image.aliases);
-    return samePlace(placeIn(registry ?? DOCKER_HUB, repository), image);
-  } catch (error) {
-    if (error instanceof UsageError) return false;
-    throw error;
-  }
+/** hermes goes by package URLs, and does not know which package depends on which. */
+function defectsOf({ purls, subcomponents }: VexProduct): (string | null)[] {
+  if ([purls, ...subcomponents].some(({ length }) => length === 0))
+    return ['a product or subcomponent has no package URL'];
+  if (purls.some(isImage)) return [...purls.map(imageDefect), ...subcomponents.flat().map(packageDefect)];
+  return subcomponents.length > 0 ? ['only an image can have subcomponents'] : purls.map(packageDefect);
 }

@@ -26,6 +26,17 @@ export function readConfigFile(path: string): [name: string, value: string][] {
   });
 }
 
+/** The VEX sources that a `--config` file names. What is wrong with the file itself is for `readConfigFile` to say. */
+export function vexSourcesIn(path: string): string[] {
+  try {
+    return String(settingsIn(path).get('vulnerability.vex') ?? '')
+      .split(',')
+      .filter(Boolean);
+  } catch {
+    return [];
+  }
+}
+
 function settingsIn(path: string): Map<string, unknown> {
   try {
     // The plain form of an error quotes no line of the file, which may hold a password.

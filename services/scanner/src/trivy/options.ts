@@ -2,7 +2,7 @@ import { readFile } from 'node:fs/promises';
 import { extname } from 'node:path';
 import { readTextFile } from '@hermes/config';
 import { messageOf } from '@hermes/core';
-import { readConfigFile } from './config-file.ts';
+import { readConfigFile, vexSourcesIn } from './config-file.ts';
 import { TrivyUnavailableError } from './errors.ts';
 import type { Files } from './runner.ts';
 
@@ -96,22 +96,30 @@ function parseFlags(words: readonly string[], key: string): Option[] {
 
 /** trivy is given an image's bytes and no network, so it would pass over these in silence, or fail at every scan. */
 export function refuseIgnoredVex(words: readonly string[]): void {
-  const sources = words.flatMap((word, at) => {
-    const value = word === '--vex' ? words[at + 1] : /^--vex=(.*)/s.exec(word)?.[1];
-    return value?.split(',') ?? [];
-  });
+  const flagged = valuesIn(words, /^--vex(?:=(.*))?$/s).flatMap((value) => value.split(','));
+  const config = valuesIn(words, /^(?:--config(?:=(.*))?|-c=?(.+)?)$/s).at(-1);
+  const sources = flagged.length > 0 || config === undefined ? flagged : vexSourcesIn(config);
+  const setting = flagged.length > 0 ? '--vex' : `vulnerability.vex in ${config}:`;
   for (const source of sources) {
     if (['repo', 'oci', 'sbom-ref'].includes(source)) {
       throw new TrivyUnavailableError(
-        `--vex ${source} cannot work, since trivy runs with no network: save the OpenVEX files, and list them under vex:`,
+        `${setting} ${source} cannot work, since trivy runs with no network: save the OpenVEX files, and list them under vex:`,
       );
     }
-    if (/pkg:oci\\?\//i.test(readVexSource(source))) {
+    if (/pkg:(oci|docker)\\?\//i.test(readVexSource(source))) {
       throw new TrivyUnavailableError(
-        `--vex ${source} has statements about an image, which trivy is not told the name of: list the file under vex:, as OpenVEX`,
+        `${setting} ${source} has statements about an image, which trivy is not told the name of: list the file under vex:, as OpenVEX`,
       );
     }
   }
+}
+
+/** The values of one flag. Unlike `parseFlags` it finds no fault with the others, which need not stop a worker from starting. */
+function valuesIn(words: readonly string[], flag: RegExp): string[] {
+  return words.flatMap((word, at) => {
+    const match = flag.exec(word);
+    return match === null ? [] : (match[1] ?? match[2] ?? words[at + 1] ?? []);
+  });
 }
 
 function readVexSource(path: string): string {

@@ -124,6 +124,12 @@ export function feeds() {
       [{ vex: [fileWith('{}').path] }, 'not OpenVEX'],
       [{ trivy: { args: ['--vex=repo'] } }, '--vex repo cannot work'],
       [{ trivy: { args: ['--vex', file.path] } }, 'list the file under vex:'],
+      [{ trivy: { args: ['--vex', fileWith('"pkg:docker/app"').path] } }, 'list the file under vex:'],
+      [
+        { trivy: { args: ['--config', fileWith(`vulnerability: { vex: [${file.path}] }`).path] } },
+        'list the file under vex:',
+      ],
+      [{ trivy: { args: [`-c=${fileWith('Vulnerability.vex: repo').path}`] } }, 'repo cannot work'],
     ]) {
       await expect(world.startWorker(more)).rejects.toThrow(words);
     }
