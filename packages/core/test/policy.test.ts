@@ -267,6 +267,18 @@ test.each([
   ['(MIT OR ISC) AND (GPL-3.0+)', true],
   ['MIT AND (ISC OR GPL-3.0)', false],
   ['AGPL-3.0 or later', true],
+  ...[
+    'MIT, GPL-3.0',
+    'MIT;GPL-3.0+',
+    'MIT/GPL-3.0',
+    'MIT & GPL-3.0',
+    'MIT GPL-3.0',
+    '(MIT, GPL-3.0)',
+    'ISC, MIT, and GPL-3.0',
+  ].map((list) => [list, true]),
+  ['MIT, LGPL-3.0', false],
+  ['ISC, MIT OR GPL-3.0', false],
+  ['MIT | GPL-3.0', false],
 ])('the licence %s is denied: %s', (licence, denied) => {
   const packages = [{ name: 'lib', licences: ['Zlib', licence] }];
   const when = { deny_licences: ['GPL-3.0', 'AGPL-*'] };

@@ -31,18 +31,37 @@ export function checkLicences(
   return { checks: [...notes.map((text) => ({ holds: true, text })), check], ends };
 }
 
-/** The denied licences that an SPDX expression leaves no way around. `AND` binds more tightly than `OR`. */
+// A list does not say whether it offers a choice, so each of its licences counts.
+const LIST = /[,;/]/g;
+
+/** The denied licences that an SPDX expression, or a list of them, leaves no way around. */
 function deniedIn(expression: string, patterns: readonly string[]): string[] {
+  // A comma may also be part of one name, as in "Apache License, Version 2.0".
+  const items = splitOutsideBrackets(expression, LIST);
+  if (items.length === 1) return deniedInExpression(expression, patterns);
+  const denied = items.flatMap((item) => deniedInExpression(item.replace(/^\s*(and|or)\s/i, ''), patterns));
+  return denied.length > 0 ? denied : deniedName(expression.trim(), patterns);
+}
+
+/** `AND` binds more tightly than `OR`. */
+function deniedInExpression(expression: string, patterns: readonly string[]): string[] {
   // Brackets inside a name, as in "GNU General Public License (GPL)", stay with that name.
-  const choices = splitOutsideBrackets(expression, / OR (?!(?:any )?later)/gi);
-  const parts = choices.length > 1 ? choices : splitOutsideBrackets(expression, / AND /gi);
+  const choices = splitOutsideBrackets(expression, / OR (?!(?:any )?later)|\|+/gi);
+  const parts = choices.length > 1 ? choices : splitOutsideBrackets(expression, / AND |&+/gi);
   if (parts.length > 1) {
-    const denied = parts.map((part) => deniedIn(part, patterns));
+    const denied = parts.map((part) => deniedInExpression(part, patterns));
     return choices.length > 1 && denied.some(({ length }) => length === 0) ? [] : denied.flat();
   }
   const name = expression.trim();
   // The length limits how deep a package can make this recurse.
   if (/^\(.{0,2000}\)$/.test(name)) return deniedIn(name.slice(1, -1), patterns);
+  const denied = deniedName(name, patterns);
+  // Ids may be set apart by spaces alone. A word with no version is part of a name, as in "GNU Lesser GPL".
+  const ids = name.split(/\s+/).filter((word) => /\d/.test(word));
+  return denied.length > 0 || / WITH /i.test(name) ? denied : ids.flatMap((id) => deniedName(id, patterns));
+}
+
+function deniedName(name: string, patterns: readonly string[]): string[] {
   const whole = name.toUpperCase();
   const forms = [whole, whole.replace(/(-ONLY|-OR-LATER|\+)?( WITH .*)?$/, ''), whole.replace(/ WITH .*/, '')];
   return patterns.some((pattern) => forms.some((form) => matchesGlob(pattern.toUpperCase(), form))) ? [name] : [];
