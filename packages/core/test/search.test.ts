@@ -83,15 +83,23 @@ it.each([
     'log4j.jar',
   ],
   ...['a@5.4-5.6', 'a@4-5', 'a@1.0.1a-1.0.1f', 'a@4.17.', 'a@4.17.0+', 'a<4.', 'openssl-3.0', 'openssl-3.x'],
+  ...['npm:lodash', 'npm/lodash', 'go:golang.org/x/net', 'maven:org.a:b', 'nginx:latest', 'other:lib', 'lodash:'],
+  ...['https://example.test/CVE-2021-44228', 'openssl.x86_64', 'lodash.tgz', 'lodash.'],
   ...['a>=1.0.2,<1.1, >=3.0,<3.0.17', 'a>1,<1', 'a=1,=2'],
 ])('does not understand %j', (query) => {
   expect(() => refuseUnknownForm(parseSearchTerm(query))).toThrow(/say what to find|is not/);
 });
 
-it.each(['libstdc++6', 'libldap-2.5-0', 'org.apache:log4j-core', 'golang.org/x/net', 'CVE-2021-*', 'cve-2021-44228'])(
-  'takes %j for a name',
-  (query) => expect(() => refuseUnknownForm(parseSearchTerm(query))).not.toThrow(),
-);
+it.each([
+  'libstdc++6',
+  'libldap-2.5-0',
+  'org.apache:log4j-core',
+  'junit:junit',
+  '*:log4j',
+  'golang.org/x/net',
+  'CVE-2021-*',
+  'cve-2021-44228',
+])('takes %j for a name', (query) => expect(() => refuseUnknownForm(parseSearchTerm(query))).not.toThrow());
 
 it.each([
   ...['DSA-5417-1', 'dla-3449-1', 'USN-6119-1', 'GHSA-jfh8-c2jp-5v3q', 'GO-2023-1234'].map((id) => [id, 'its CVE']),

@@ -41,6 +41,7 @@ test('there is a row for each tag, digest and platform, which names and states f
   const like = (...texts) => list({ patterns: texts.map((text) => parseNamePattern(text, w.config.aliases)) });
   expect(await like('a*')).toEqual(all.slice(0, 5));
   expect(await like('index.docker.io/a*', '*.test/o*')).toEqual([all[0], all[5]]);
+  expect(await like('NO-SUCH/*', 'A*')).toEqual(all.slice(0, 5));
   expect(await like('*:n*')).toEqual([all[0]]);
   expect(await like('a_p*')).toEqual([]);
   expect(() => like('app*@sha256:1')).toThrow(/not a pattern/);

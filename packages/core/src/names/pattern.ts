@@ -1,6 +1,6 @@
 import { UsageError } from '../errors.ts';
 import { quoted } from '../text/printable.ts';
-import { type Aliases, splitName } from './place.ts';
+import { type Aliases, namesRegistry, resolveRegistry } from './place.ts';
 
 /** `[registry/]repository[:tag]`, where `*` stands for any characters. */
 export interface NamePattern {
@@ -18,6 +18,7 @@ export function parseNamePattern(text: string, aliases: Aliases): NamePattern {
     );
   }
   const [first = '', ...rest] = name.split('/');
-  const registry = rest.length === 0 || first.includes('*') ? null : splitName(`${first}/any`, aliases).registry;
+  const hasRegistry = rest.length > 0 && !first.includes('*') && namesRegistry(first, aliases);
+  const registry = hasRegistry ? resolveRegistry(first, aliases) : null;
   return { registry, repository: (registry === null ? name : rest.join('/')).toLowerCase(), tag };
 }

@@ -117,12 +117,18 @@ const OTHER_FORMS = [
   /^pkg:|:v?\d|[-_/]v?\d+\.(\d+\.\d|(\d+[a-z]?|(\d+\.)?[x*])$)|:(amd64|arm64|armhf|i386|all)$/i,
   // A part of an advisory's id, and a file.
   /^(cve(?!-\d{4}-\d{4,}$)[-_\d][^*]*|\d{4}-\d{4,})$/i,
-  /^\/|\.(jar|deb|rpm|apk|whl|so[.\d]*)$/i,
+  /^\/|\.([jwe]ar|deb|rpm|apk|whl|gem|tgz|tar\.gz|nupkg|dll|so[.\d]*)$/i,
+  // An ecosystem before the name, rpm's architecture after it, and a name that was cut short.
+  /^(npm|node|pypi|pip|python|gem|rubygems|cargo|crates|go|golang|maven|nuget|composer|deb|debian|ubuntu|apk|alpine|rpm)[:/]/i,
+  /\.(x86_64|aarch64|noarch)$|[./-]$/,
 ];
+
+// Only Maven has a colon in a name. Its group has a dot, or is an old one such as that of junit:junit.
+const MAVEN_NAME = /^([\w-]*[.*][\w.*-]*:|([\w-]+):(?=\2))[\w.*-]+$/i;
 
 /** Call it when no package has the name. An image may name its packages anything, so odd names are searched for first. */
 export function refuseUnknownForm({ name }: SearchTerm): void {
-  if (OTHER_FORMS.some((form) => form.test(name))) {
+  if (OTHER_FORMS.some((form) => form.test(name)) || (name.includes(':') && !MAVEN_NAME.test(name))) {
     throw new UsageError(
       `${quoted(name)} is not understood, and nothing has that name: write ${FORMS}, with "*" for any characters in a name`,
     );
@@ -131,6 +137,11 @@ export function refuseUnknownForm({ name }: SearchTerm): void {
 
 // GitHub's ids, Debian's and Ubuntu's, and those with a year and a number, such as GO-2023-1234.
 const OTHER_ADVISORY = /^(ghsa-|(dsa|dla|usn)-\d|(?!cve-)[a-z]+\d*(-[a-z]+)?-\d{4}-\d+)/i;
+
+/** Whether the term may ask for an advisory, which a report has only if it was known at the time. */
+export function mayBeAdvisory({ name }: SearchTerm): boolean {
+  return /^\*?(cve|ghsa)\b|\d{4}|^\*$/i.test(name) || OTHER_ADVISORY.test(name);
+}
 
 /** What to say when nothing has a name that may have been meant in another way. */
 export function cautionOnName({ name }: SearchTerm): string | null {

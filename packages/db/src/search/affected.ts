@@ -2,6 +2,7 @@ import {
   cautionOnName,
   type Digest,
   matchesVersion,
+  mayBeAdvisory,
   type Place,
   type Platform,
   parseSearchTerm,
@@ -14,6 +15,7 @@ import { type RawBuilder, sql } from 'kysely';
 import type { Db } from '../database.ts';
 import { counted } from './counted.ts';
 import { DECLARED_PLATFORM, STATE_NOW } from './fragments.ts';
+import { cautionOnIdleImages } from './idle.ts';
 import { matchesOf } from './matches.ts';
 import type { Page, Paged } from './page.ts';
 
@@ -58,6 +60,7 @@ export async function findAffected(db: Db, query: string, page: Page): Promise<A
       `${sourceless === 1 ? '1 report is' : `${sourceless} reports are`} from before hermes stored source packages, and cannot be searched by those until the image is scanned again.`,
     uncertain && found.total > 0 && 'A version that could not be compared is listed too, and marked "?".',
     isUnknown && cautionOnName(term),
+    mayBeAdvisory(term) && (await cautionOnIdleImages(db)),
   ];
   return { ...found, cautions: cautions.filter((caution) => typeof caution === 'string') };
 }
