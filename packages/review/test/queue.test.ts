@@ -151,7 +151,8 @@ test('the queue sorts and filters by findings, and gives the row after one that 
 
   expect(await tags({})).toEqual(['stub', 'bad', 'low']);
   expect(await tags({ sort: 'age' })).toEqual(['low', 'bad', 'stub']);
-  expect((await queue(w, { sort: 'fixable' })).map(({ fixable }) => fixable)).toEqual([2, 1, null]);
+  // The worst platform describes a row in this order too.
+  expect((await queue(w, { sort: 'fixable' })).map(({ fixable }) => fixable)).toEqual([2, 0, null]);
   expect(await queue(w, { severity: 'HIGH' })).toMatchObject([{ digest: arm64(2).digest, matching: 1 }]);
 
   const filter = { states: ['queued', 'scanned'], sort: 'severity' };

@@ -74,6 +74,29 @@ it('gives the change for a moved tag only on the same advisories', async () => {
   expect((await client.get('/?q=moved')).text).toContain('2 new, 1 gone');
 });
 
+it('keeps what changed apart from what no person has accepted, and counts a package once', async () => {
+  const add = async (tag, findings, versions) => {
+    const name = `registry.example/apart:${tag}`;
+    const manifest = await world.add(name, image(name));
+    const contents = (some) => {
+      const made = report(some, {
+        packages: Object.fromEntries(vulnerabilities(11).map((each) => [each.PkgName, each.InstalledVersion])),
+      });
+      made.Results[0].Packages.push(...versions.map((Version, n) => ({ Name: 'copied', Version, FilePath: `/${n}` })));
+      return made;
+    };
+    await world.scan(name, manifest, contents(findings.slice(0, 1)));
+    await world.decide('approve', name, manifest);
+    await world.scan(name, manifest, contents(findings));
+    return name;
+  };
+  await add(1, vulnerabilities(9), ['1.0', '1.1']);
+  const page = await client.get(pageOf(await add(2, vulnerabilities(4), ['2.0', '2.1'])));
+  expect(page.text).toMatch(/Not accepted yet ?3 advisories.*What changed ?since 1 .*0 new findings.*5 findings gone/);
+  expect(page.text).toMatch(/1 package changed ?copied 1.0, 1.1 → 2.0, 2.1/);
+  await world.query('update manifests set flagged_at = null');
+});
+
 it('sorts and filters the queue, draws to scale, and goes on in that order after a verdict', async () => {
   for (const count of [40, 3, 20]) await scanned(`order/${count}:1`, count);
   const names = ({ text }) => text.match(/(?<=order\/)\d+(?=:1)/g);

@@ -40,12 +40,14 @@ describeWith(['chromium'], 'in a browser', () => {
     ['a history', pageOf('registry.example/tools/miner:latest', '&tab=history')],
     ['a stub', pageOf('registry.example/private/billing:1')],
     ['an error', '/no/such/page'],
-  ])('%s passes axe in light and dark, and fits a phone', async (_, path) => {
+  ])('%s passes axe in light and dark, and fits every width', async (_, path) => {
     await page.setViewportSize({ width: 1360, height: 900 });
     await visit(path);
     expect(await violations(page)).toEqual([]);
-    await page.setViewportSize({ width: 360, height: 800 });
-    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
+    for (const width of [360, 840, 1024, 1280, 1440]) {
+      await page.setViewportSize({ width, height: 800 });
+      expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(width);
+    }
     expect(page.problems).toEqual([]);
   });
 

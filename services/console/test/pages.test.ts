@@ -22,7 +22,7 @@ const listed = ({ html }) => html.split('<tbody>')[1].match(/(?<=>)SAMPLE-\d+/g)
 it('opens with the difference from the pin', async () => {
   const { text } = await client.get(pageOf(MOVED));
   expect(text).toMatch(
-    /What changed.*4 new findings.*12 findings gone.*bash 5.2.21-2 → 5.2.37-1.*nano 8.1-1 removed.*Findings/,
+    /What changed.*4 new findings.*12 findings gone.*jq 1.8.1-3 added.*bash 5.2.21-2 → 5.2.37-1.*nano 8.1-1 removed.*Findings/,
   );
   expect(listed(await client.get(pageOf(MOVED, '&show=added&sort=id')))).toEqual(
     [46, 47, 48, 49].map((n) => `SAMPLE-10${n}`),
@@ -30,7 +30,7 @@ it('opens with the difference from the pin', async () => {
 });
 
 it.each([
-  ['platform/proxy:3.1', /since the report that it was approved on 3 new findings/],
+  ['platform/proxy:3.1', /Not accepted yet ?3 advisories \(3 findings\).*What changed ?Nothing to compare with/],
   ['tools/legacy-reports:7', /past its end of life.*It holds 1 secret/],
   ['charts/monitoring:4.2.0', /Not assessed/],
   ['platform/dns:1.13.1', /No findings/],

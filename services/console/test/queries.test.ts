@@ -1,8 +1,8 @@
 import { STATE_GROUPS } from '@hermes/core';
-import { findAffected, loadEvents, loadPulls, loadQueue } from '@hermes/db';
+import { findAffected, loadEvents, loadPulls, loadQueue, QUEUE_SORTS } from '@hermes/db';
 import { createDatabase } from '@hermes/testkit/vitest';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { report, vulnerabilities } from './support/reports.ts';
+import { NOT_ASSESSED, report, vulnerabilities } from './support/reports.ts';
 import { addSample, image, index, MOVED } from './support/sample.ts';
 import { named, startWorld, type World } from './support/world.ts';
 
@@ -62,6 +62,24 @@ describe('the queue', () => {
     const next = await world.add(name, index('partly-2'));
     await approve(next.children[0]);
     expect(await pending()).toMatchObject([{ digest: next.children[1].digest, candidate: true }]);
+  });
+
+  it('takes * in a name as list does', async () => {
+    expect(paths(await queue({ search: 'DATA/*' })).sort()).toEqual(['data/cache', 'data/postgres']);
+    expect(paths(await queue({ search: '*/p*s:18.*' }))).toEqual(['data/postgres']);
+  });
+
+  it.each([
+    ['critical', report(vulnerabilities(1, 24))],
+    ['unassessed', NOT_ASSESSED],
+  ])('describes an index by its %s platform, in every order', async (path, worst) => {
+    const name = `registry.example/${path}:1`;
+    const [amd64, arm64] = (await world.add(name, index(path))).children;
+    await world.scan(name, amd64, report([], { packages: { musl: '1' } }));
+    await world.scan(name, arm64, worst);
+    await world.request('validate_pending', `registry.example/${path}@${amd64.digest}`, amd64);
+    for (const sort of QUEUE_SORTS)
+      expect(await queue({ search: path, sort })).toMatchObject([{ digest: arm64.digest, matching: 2, requests: 1 }]);
   });
 
   it('lists the flagged, and the expiring until they expire', async () => {
@@ -135,6 +153,20 @@ describe('findAffected', () => {
       cautions: [expect.stringContaining('1 report is from before'), expect.stringContaining('could not be compared')],
     });
     expect((await find('CVE-2021-44228')).cautions).toEqual([]);
+  });
+
+  it('says how many idle images may lack an advisory', async () => {
+    const cautions = async (query) =>
+      (await findAffected(world.db, query, ALL)).cautions.filter((each) => each.includes('idle'));
+    const [{ digest }] = await world.platformsOf(name);
+    await world.query(`update manifests set idle = true where digest = '${digest}'`);
+    expect(await cautions('CVE-2030-0100')).toEqual([]);
+    await world.worker(new Date());
+    for (const query of ['CVE-2030-0100', 'cve-*', 'GHSA-jfh8-c2jp-5v3q'])
+      expect(await cautions(query)).toEqual([
+        expect.stringMatching(`^1 idle image .* hermes rescan registry.example/search@${digest}$`),
+      ]);
+    expect(await cautions('openssl')).toEqual([]);
   });
 
   it('puts approved images first, with what was found', async () => {

@@ -3,6 +3,7 @@ import {
   type Changes,
   countFindings,
   type Finding,
+  groupPackageChanges,
   type Package,
   printableLine,
   SEVERITIES,
@@ -65,20 +66,10 @@ export function upgradeItems(upgrades: readonly Upgrade[]): Line[] {
 
 /** One line for each package, with those that the image did not have before first. */
 export function packageItems(changes: readonly Changes<Package>[]): Line[] {
-  const versions = (side: keyof Changes<Package>): Map<string, string> => {
-    const packages = changes.flatMap((each) => each[side]);
-    const byName = Map.groupBy(packages, ({ name }) => name);
-    return new Map(
-      [...byName].map(([name, all]) => [name, [...new Set(all.map(({ version }) => version))].join(', ')]),
-    );
-  };
-  const [added, removed] = [versions('added'), versions('removed')];
-  const rows = [
-    ...[...added].filter(([name]) => !removed.has(name)).map(([name, now]) => ['+', short(name), now]),
-    ...[...added]
-      .filter(([name]) => removed.has(name))
-      .map(([name, now]) => ['~', short(name), `${removed.get(name)} to ${now}`]),
-    ...[...removed].filter(([name]) => !added.has(name)).map(([name, was]) => ['-', short(name), was]),
-  ];
+  const rows = groupPackageChanges(changes).map(({ name, added, removed }) => {
+    const [now, was] = [added.join(', '), removed.join(', ')];
+    if (removed.length === 0) return ['+', short(name), now];
+    return added.length === 0 ? ['-', short(name), was] : ['~', short(name), `${was} to ${now}`];
+  });
   return new Table().lines(rows, '  ');
 }

@@ -78,3 +78,22 @@ function missingFrom<Item>(others: readonly Item[], items: readonly Item[], key:
   const known = new Set(others.map(key));
   return items.filter((item) => !known.has(key(item)));
 }
+
+/** The versions of one package that came and went. One of the two lists may be empty. */
+export interface PackageChange extends Changes<string> {
+  readonly name: string;
+}
+
+/** One entry for each name, however many copies of it there are: those that are new, then the replaced, then those that are gone. */
+export function groupPackageChanges(changes: readonly Changes<Package>[]): PackageChange[] {
+  const byName = (side: keyof Changes<Package>): Map<string, Package[]> =>
+    Map.groupBy(
+      changes.flatMap((each) => each[side]),
+      ({ name }) => name,
+    );
+  const versions = (copies: readonly Package[] = []): string[] => [...new Set(copies.map(({ version }) => version))];
+  const [added, removed] = [byName('added'), byName('removed')];
+  return [...new Set([...added.keys(), ...removed.keys()])]
+    .map((name) => ({ name, added: versions(added.get(name)), removed: versions(removed.get(name)) }))
+    .sort((a, b) => Math.sign(a.removed.length) - Math.sign(b.removed.length));
+}

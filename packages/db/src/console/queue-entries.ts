@@ -1,5 +1,6 @@
 import { isAtLeast, SEVERITIES, type Severity, type State, storable } from '@hermes/core';
 import { type RawBuilder, sql } from 'kysely';
+import { likePattern } from '../search/like.ts';
 import { NAMED_FLAGGED, NAMED_STATE, namedPlatforms } from '../search/named-platforms.ts';
 
 /** Most requested, worst findings, most fixable findings, or longest waiting first. */
@@ -9,7 +10,7 @@ export type QueueSort = (typeof QUEUE_SORTS)[number];
 export interface QueueFilter {
   /** Empty for all. */
   readonly states: readonly State[];
-  /** Words that must each occur in the name or in a digest. */
+  /** Words that must each occur in the name or in a digest. In a name, `*` stands for any characters. */
   readonly search?: string;
   /** Only approved images with new findings, the latest first; or with an expiry, the soonest first. */
   readonly only?: 'flagged' | 'expiring' | undefined;
@@ -32,7 +33,7 @@ const microseconds = (column: string): RawBuilder<number> =>
 /** How many findings in the column `summary` have a fix. */
 export const FIXABLE: RawBuilder<number> = sumOf(SEVERITIES, 'fixable');
 
-// What each order compares, the least first. It picks a name's platform, and then orders the names. No report is last.
+// What each order compares, the least first. No report is last.
 const RANKS: Record<QueueSort | 'flagged' | 'expiring', RawBuilder<number>[]> = {
   requests: [sql`0`],
   severity: SEVERITIES.toReversed().map((severity) => sql`coalesce(-${countOf(severity, 'total')}, 1)`),
@@ -41,6 +42,10 @@ const RANKS: Record<QueueSort | 'flagged' | 'expiring', RawBuilder<number>[]> = 
   flagged: [sql`-${microseconds('flagged_at')}`],
   expiring: [microseconds('expires_at')],
 };
+
+// The worst platform describes its name, so that a clean one cannot stand for one with findings, or for one not checked.
+const WORST_FIRST = sql`${sql.join(SEVERITIES.toReversed().map((severity) => sql`coalesce(${countOf(severity, 'total')}, 0) desc`))},
+  (state = 'errored' or summary->>'outcome' = 'not_assessed' or summary->>'endOfLife' = 'true') is not true`;
 
 // Most platforms of an index are never scanned, since nobody runs them. They must not keep it in the queue for ever.
 const MATTERS = sql`(state <> 'queued' or untouched or own_requests > 0 or (pin is not null and exists (
@@ -87,17 +92,19 @@ export function queueEntries(filter: QueueFilter): RawBuilder<unknown> {
       ${namedPlatforms({ roots: rootsOf(filter) })} and ${searchCondition(search)}
     ),
     leads as (
-      select distinct on (key) key, repository, tag, tag_id, root, pinned, pin, digest, error, manifest, state, flagged_at, expires_at,
+      select distinct on (key) key, repository, tag, tag_id, root, pinned, pin, digest, error, manifest, state, summary,
+        max(flagged_at) filter (where flagged) over name as flagged_at,
+        ${only === 'expiring' ? sql`min(expires_at) over name` : sql`expires_at`} as expires_at,
         sum(own_requests) over name as platform_requests, max(active_at) over name as active_at, count(*) over name as matching,
-        min(waiting_since) over name as waiting_since, ${ranks} as rank
+        min(waiting_since) over name as waiting_since
       from platforms x
       where ${states.length === 0 ? sql`true` : sql`state = any(${states})`} and ${only === undefined ? MATTERS : ONLY[only]}
         and ${severe ? sql`${severe} > 0` : sql`true`}
       window name as (partition by key)
-      order by key, rank, own_requests desc, scan_report is null, ordinal
+      order by key, ${WORST_FIRST}, own_requests desc, scan_report is null, ordinal
     )
     select key, repository, tag, root, pinned, pin, digest, error, manifest, state, flagged_at, expires_at, matching, waiting_since,
-      total.requests, total.active_at, rank || array[-total.requests, -${microseconds('total.active_at')}, key] as rank
+      total.requests, total.active_at, ${ranks} || array[-total.requests, -${microseconds('total.active_at')}, key] as rank
     from leads l, lateral (
       select (l.platform_requests + coalesce(requests, 0))::bigint as requests, greatest(l.active_at, requested_at) as active_at
       from (${NAME_REQUESTS}) named
@@ -122,7 +129,7 @@ function searchCondition(search: string): RawBuilder<unknown> {
     .filter(Boolean)
     .slice(0, 8);
   const conditions = words.map((word) => {
-    const inName = sql`strpos(lower((select registry || '/' || repository from places where id = n.repository) || coalesce(':' || n.tag, '')), ${word}) > 0`;
+    const inName = sql`lower((select registry || '/' || repository from places where id = n.repository) || coalesce(':' || n.tag, '')) like ${likePattern(`*${word}*`)}`;
     if (!/^(sha\d+:[0-9a-f]+|[0-9a-f]{8,})$/.test(word)) return inName;
     return sql`(${inName} or strpos(n.digest, ${word}) > 0 or n.root in (
       select e.root from manifest_platforms e join manifests root on root.id = e.root

@@ -18,7 +18,7 @@ export interface QueuePin {
   readonly summary: ReportSummary | null;
 }
 
-/** A name and what it resolves to, described by the platform that most wants attention among those that match. */
+/** A name and what it resolves to, described by the platform with the worst findings among those that match. */
 export interface QueueRow extends Place {
   readonly tag: string | null;
   /** The manifest or index. Null for the stub of a tag. */

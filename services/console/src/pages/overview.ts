@@ -37,15 +37,18 @@ export async function overviewPage(c: Context): Promise<Response> {
       facts({ Period: `${DAYS} days`, 'By policy': number(verdicts.byPolicy), 'By people': number(verdicts.byPeople) }),
     ),
     figure(
-      'Advisories last used',
+      'Advisories published',
       null,
       advisoriesUpdatedAt
         ? html`<span class="${stale && 'soon'}">${relativeTime(advisoriesUpdatedAt)}</span>`
         : 'No report',
-      (['kev', 'epss'] as const).map(
-        (name) =>
-          html`<p class="${feeds[name].state === 'current' ? 'muted' : 'soon'}">${feedSentence(name, feeds)}</p>`,
-      ),
+      [
+        advisoriesUpdatedAt && html`<p class="muted">The date of trivy's database in the latest report.</p>`,
+        (['kev', 'epss'] as const).map(
+          (name) =>
+            html`<p class="${feeds[name].state === 'current' ? 'muted' : 'soon'}">${feedSentence(name, feeds)}</p>`,
+        ),
+      ],
     ),
   ];
   const body = html`${heading('Overview', 'What waits for a person, and how current the scans are.')}

@@ -28,15 +28,14 @@ export function urgentCards(subject: Subject, { breakdown, unaccepted }: Briefin
       <div class="changes single"><div><ul>${lines}</ul></div></div>
     </section>`;
   };
-  // For an approved image, "What changed" lists the unaccepted findings.
-  const inherited = subject.platform.state === 'approved' ? [] : groupByAdvisory(unaccepted);
+  const meaning = subject.platform.state === 'approved' ? 'Renew would accept' : 'your approval would accept';
   return [
     card('exploited', 'Known to be exploited', "in CISA's catalogue", breakdown.exploited),
     card(
       'unaccepted',
       'Not accepted yet',
-      'that no person has accepted, and that your approval would accept',
-      inherited,
+      `(${counted(unaccepted.length, 'finding')}) that no person has accepted, and that ${meaning}`,
+      groupByAdvisory(unaccepted),
     ),
   ];
 }

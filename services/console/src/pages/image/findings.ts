@@ -22,7 +22,6 @@ import { exploitedTag, fixLabel, scores } from '../../views/findings.ts';
 import { capitalised, clipped, NOTHING, number } from '../../views/format.ts';
 import { type Content, type Html, html, outsideLink } from '../../views/html.ts';
 import { type Column, pagedTable } from '../../views/table.ts';
-import type { Comparison } from './difference.ts';
 import { filterForm, nothingMatches, searched, shownItems } from './list-filter.ts';
 import { SCOPE_NAMES, SCOPES } from './scopes.ts';
 import type { Subject } from './subject.ts';
@@ -52,10 +51,9 @@ export function findingsTab(
   c: Context,
   subject: Subject,
   briefing: Briefing & { readonly report: StoredReport },
-  comparison: Comparison | null,
 ): Html {
   const { findings: all, hidden } = briefing.assessment;
-  const changes = comparison?.findings;
+  const changes = briefing.difference?.findings;
   if (all.length === 0 && !(textParam(c, 'show') === 'removed' && changes?.removed.length))
     return hidden.length > 0
       ? emptyState('tray', 'Every finding is hidden', 'The tab "Hidden" says on whose word.')

@@ -1,3 +1,4 @@
+import type { Changes, Package } from '@hermes/core';
 import { loadPackages, type StoredReport } from '@hermes/db';
 import type { Context } from '../../context.ts';
 import { linkTo } from '../../http/links.ts';
@@ -6,7 +7,6 @@ import { emptyState } from '../../views/blocks.ts';
 import { clipped, NOTHING } from '../../views/format.ts';
 import { type Html, html } from '../../views/html.ts';
 import { pagedTable } from '../../views/table.ts';
-import type { Comparison } from './difference.ts';
 import { filterForm, nothingMatches, searched, shownItems } from './list-filter.ts';
 import type { Subject } from './subject.ts';
 
@@ -16,10 +16,9 @@ export async function packagesTab(
   c: Context,
   subject: Subject,
   report: StoredReport,
-  comparison: Comparison | null,
+  changes: Changes<Package> | undefined,
 ): Promise<Html> {
   const all = await loadPackages(c.var.site.db, report.id);
-  const changes = comparison?.packages;
   if (all.length === 0 && !changes?.removed.length)
     return emptyState('tray', 'No packages', 'trivy recognised none in it.');
   const packages = searched(

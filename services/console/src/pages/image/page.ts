@@ -13,7 +13,7 @@ import { page } from '../../views/layout.ts';
 import { workerNotice } from '../../views/workers.ts';
 import { summaryCard, urgentCards } from './briefing.ts';
 import { contentsCard, detailsCard, downloadsCard } from './details.ts';
-import { differenceCard, loadComparison } from './difference.ts';
+import { differenceCard } from './difference.ts';
 import { standingNotices, warningNotices } from './notices.ts';
 import { platformPicker, versionPicker } from './pickers.ts';
 import { refreshReports } from './refresh.ts';
@@ -77,7 +77,6 @@ async function resolvedParts(c: Context, subject: Subject, refreshing: boolean):
     brief(db, name, platform, config),
     loadSightings(db, platform.digest),
   ]);
-  const comparison = await loadComparison(db, platform, briefing);
   const approved = platform.state === 'approved';
   const blocked = judge(version.standings, Date.now()).state === 'blocked';
   return {
@@ -94,10 +93,10 @@ async function resolvedParts(c: Context, subject: Subject, refreshing: boolean):
       versionPicker(subject),
       await platformPicker(db, subject),
       urgentCards(subject, briefing),
-      briefing.report && differenceCard(subject, comparison, briefing),
+      briefing.report && differenceCard(subject, briefing),
       warningNotices(subject, briefing),
       summaryCard(subject, briefing),
-      await reportCard(c, subject, briefing, comparison),
+      await reportCard(c, subject, briefing),
     ],
     aside: [
       await verdictCard(c, subject, refreshing),

@@ -5,7 +5,6 @@ import { choices, emptyState } from '../../views/blocks.ts';
 import { capitalised } from '../../views/format.ts';
 import { type Html, html } from '../../views/html.ts';
 import { historyTable, pullsTable } from './activity.ts';
-import type { Comparison } from './difference.ts';
 import { findingsTab } from './findings.ts';
 import { hiddenTab, sourcesTab, upgradesTab } from './groups.ts';
 import { packagesTab } from './packages.ts';
@@ -14,12 +13,7 @@ import { type Subject, subjectLink } from './subject.ts';
 const TABS = ['findings', 'sources', 'upgrades', 'hidden', 'packages', 'history', 'pulls'] as const;
 
 /** The long lists. Only the open one is loaded. */
-export async function reportCard(
-  c: Context,
-  subject: Subject,
-  briefing: Briefing,
-  comparison: Comparison | null,
-): Promise<Html> {
+export async function reportCard(c: Context, subject: Subject, briefing: Briefing): Promise<Html> {
   const open = choiceParam(c, 'tab', TABS) ?? 'findings';
   const tabs = TABS.filter((tab) => tab !== 'hidden' || tab === open || briefing.assessment.hidden.length > 0).map(
     (tab) => ({
@@ -40,8 +34,8 @@ export async function reportCard(
         'No report yet',
         'Nothing is known of what is in this image until it has been scanned.',
       );
-    if (open === 'packages') return packagesTab(c, subject, report, comparison);
-    if (open === 'findings') return findingsTab(c, subject, { ...briefing, report }, comparison);
+    if (open === 'packages') return packagesTab(c, subject, report, briefing.packageChanges ?? undefined);
+    if (open === 'findings') return findingsTab(c, subject, { ...briefing, report });
     return { sources: sourcesTab, upgrades: upgradesTab, hidden: hiddenTab }[open](c, subject, briefing);
   }
 
