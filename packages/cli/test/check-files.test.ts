@@ -156,6 +156,7 @@ it.each([
     [],
     ['not a variable', 'T is required'],
   ],
+  ['a compose document with no services', 'services: { a: { image: a:1 } }\n---\nvolumes: {}', ['a:1'], []],
   ['a remote file', 'include: [oci://corp.test/stack]\nservices: { a: { image: a:1 } }', ['a:1'], ['remote file']],
 ])('reads %s', async (_, content, images, warnings) => {
   expect(await read(content)).toEqual({ images, warnings: saying(...warnings) });
@@ -176,6 +177,11 @@ it('follows an unset variable through .env, and takes other files in its place',
   );
 });
 
+it('checks both of two included services of one name', async () => {
+  const beside = { 'a.yaml': 'services: { web: { image: a:1 } }', 'b.yaml': 'services: { web: { image: b:2 } }' };
+  expect((await read('include: [a.yaml, b.yaml]', { beside })).images).toEqual(['a:1', 'b:2']);
+});
+
 it('reads a folder, and tells of what it passes over', async () => {
   const dir = write({
     'a/pod.yml': pod('a:1'),
@@ -194,6 +200,7 @@ it('reads a folder, and tells of what it passes over', async () => {
   expect(await readPath(dir)).toEqual({
     images: ['web:2', 'a:1'],
     warnings: saying(
+      'web:1.*compose.override.yaml replaces it',
       'values.yaml: it is neither',
       'web.yaml: it is a template',
       'images.txt',
@@ -245,6 +252,7 @@ services:
   project: { image: "@{COMPOSE_PROJECT_NAME}/app:1" }
   merged: { image: own:1, <<: *base }
   far: { extends: { file: lib/a.yaml, service: a } }
+  heir: { extends: part }
   dropped: { image: dropped:1 }
   replaced: { image: replaced:1 }
   kept: { image: kept:1 }`,

@@ -3,6 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { parseChallenge } from '../src/auth/challenge.ts';
 import { mainScope } from '../src/auth/scope.ts';
 import { nextPage, pageQuery } from '../src/http/link.ts';
+import { quotaOf } from '../src/http/quota.ts';
 
 const RUNS = { seed: 7, numRuns: 500 };
 const soup = (...words) => fc.array(fc.oneof(fc.constantFrom(...words), fc.string())).map((parts) => parts.join(''));
@@ -87,4 +88,17 @@ describe('links', () => {
     });
     await fc.assert(property, RUNS);
   });
+});
+
+it.each([
+  ['100;w=21600', '76;w=21600', { limit: 100, remaining: 76, windowSeconds: 21_600 }],
+  ['10; w=3600', '0', { limit: 10, remaining: 0, windowSeconds: 3600 }],
+  ['600', '599', null],
+  ['0;w=60', '0;w=60', null],
+  ['100;w=60', '-1;w=60', null],
+  ['99999999999;w=60', '1;w=60', null],
+  ['100;w=60', undefined, null],
+])('reads the quota headers %s and %s', (limit, remaining, quota) => {
+  const headers = { 'ratelimit-limit': limit, 'ratelimit-remaining': remaining };
+  expect(quotaOf({ headers, moved: 'no' })).toEqual(quota);
 });

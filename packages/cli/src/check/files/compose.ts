@@ -91,11 +91,14 @@ function loadProject(parts: readonly Part[], project: Project): Map<string, Load
   for (const part of parts) {
     const { file, document } = part;
     for (const entry of [document.include ?? []].flat()) {
-      for (const [name, loaded] of loadIncluded(entry, file, project)) add(name, loaded);
+      for (const [name, loaded] of loadIncluded(entry, file, project)) {
+        // Compose's versions differ on which of two included services of one name counts, so both are checked.
+        add(services.has(name) ? `${name} of ${loaded.file}` : name, loaded);
+      }
     }
     for (const [name, service] of Object.entries(servicesOf(document))) {
       if (service === RESET) services.delete(name);
-      else add(name, { file, variables: project.variables, service: loadService(part, name, project) });
+      else add(name, { file, variables: project.variables, service: loadService(part, name, project, services) });
     }
     for (const name of Object.keys(objectOf(document.models))) {
       project.found.skipped(`${file}: model ${name}`, "Docker's model runner fetches it, and not the runtime");
@@ -120,7 +123,12 @@ function mergeServices(base: JsonObject, own: JsonObject): JsonObject {
   return merged;
 }
 
-function loadService({ file, document }: Part, name: string, project: Project): JsonObject {
+function loadService(
+  { file, document }: Part,
+  name: string,
+  project: Project,
+  earlier?: Map<string, Loaded>,
+): JsonObject {
   const service = servicesOf(document)[name];
   if (service !== null && !isObject(service)) throw new HermesError(`${file}: service ${name} is not a mapping`);
   const own = objectOf(service);
@@ -131,9 +139,17 @@ function loadService({ file, document }: Part, name: string, project: Project): 
   const baseName = interpolate(textOf(base.service) ?? '', project.variables).text;
   const parts = path === undefined ? [{ file, document }] : readParts(path, project.found);
   const part = parts.findLast((each) => Object.hasOwn(servicesOf(each.document), baseName));
+  const included = path === undefined && part === undefined && earlier?.get(baseName);
+  if (included) return mergeServices(withImageExpanded(included), own);
   if (part === undefined) throw new HermesError(`${path ?? file} has no service ${quoted(baseName)} to extend`);
   const next = deeper(project, file, path === undefined ? project.folder : dirname(path));
-  return mergeServices(loadService(part, baseName, next), own);
+  return mergeServices(loadService(part, baseName, next, path === undefined ? earlier : undefined), own);
+}
+
+/** An included service's image takes the variables of its own project. */
+function withImageExpanded({ service, variables }: Loaded): JsonObject {
+  const { text, unset, fault } = interpolate(textOf(service.image) ?? '', variables);
+  return text !== '' && unset.length === 0 && fault === null ? { ...service, image: text } : service;
 }
 
 function loadIncluded(entry: unknown, file: string, project: Project): Map<string, Loaded> {

@@ -34,12 +34,19 @@ export function readFile(
     } else if (isKubernetes(document)) readKubernetes(document, file, found);
     // Files that were joined for this check would hide each other's services, so documents are not merged.
     else if (isCompose(document)) readCompose([{ file, document }], dirname(path), environment, found);
-    else {
+    else if (!(items.some(isCompose) && isComposeWithoutServices(document))) {
       throw new HermesError(
         `${file}: document ${index + 1} is neither a Kubernetes object (with "kind") nor a compose file (with "services")`,
       );
     }
   }
+}
+
+function isComposeWithoutServices(document: unknown): boolean {
+  return (
+    isObject(document) &&
+    Object.keys(document).every((key) => /^(version|name|volumes|networks|secrets|configs|x-.*)$/.test(key))
+  );
 }
 
 export function nameOf(path: string): string {

@@ -33,7 +33,7 @@ export function readFolder(folder: string, environment: ComposeEnvironment, foun
       mains.includes(file) &&
       files.find((each) => dirname(each) === dirname(file) && OVERRIDE_FILE.test(basename(each)));
     if (override) {
-      readCompose([...readParts(file, found), ...readParts(override, found)], dirname(file), environment, noting);
+      readOverridden(file, override, environment, noting);
       done.add(resolve(override));
       readAny = true;
     } else if (DOCUMENT.test(file)) readAny = readIfKnown(file, environment, noting) || readAny;
@@ -75,6 +75,19 @@ function readKustomizations(files: readonly string[], found: Collector): Set<str
     if (!all.some((other) => other.file !== file && other.uses.has(resolve(file)))) readKustomization(file, found);
   }
   return new Set(all.flatMap(({ uses }) => [...uses]));
+}
+
+/** An override is often for development only, so the images that it takes away get a warning. */
+function readOverridden(file: string, override: string, environment: ComposeEnvironment, found: Collector): void {
+  const [parts, folder] = [readParts(file, found), dirname(file)];
+  const alone = new Map<string, string>();
+  readCompose(parts, folder, environment, { ...SILENT, image: (text, where) => alone.set(text, where) });
+  const image: Collector['image'] = (text, where) => {
+    alone.delete(text);
+    found.image(text, where);
+  };
+  readCompose([...parts, ...readParts(override, found)], folder, environment, { ...found, image });
+  for (const [text, where] of alone) found.skipped(`${where}, ${text},`, `${basename(override)} replaces it`);
 }
 
 function readIfKnown(file: string, environment: ComposeEnvironment, found: Collector): boolean {
