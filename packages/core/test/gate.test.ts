@@ -27,9 +27,7 @@ const anyEntry = fc
   );
 const anyEntries = fc.array(anyEntry, { maxLength: 3 });
 const inForce = ({ state, expiresAt }) => state === 'approved' && Number(expiresAt) !== NOW;
-const honest = ({ claimed, declared }) => declared === null || claimed.arch === declared.arch;
-const servable = (entries) =>
-  entries.some(inForce) && entries.every((one) => honest(one) && (!one.exposed || inForce(one)));
+const servable = (entries) => entries.some(inForce) && entries.every((one) => !one.exposed || inForce(one));
 
 describe('judge', () => {
   test.each([
@@ -40,7 +38,7 @@ describe('judge', () => {
     ['scanned', [entry('errored'), entry('scanned', 'arm64')]],
     ['approved', [entry('approved', 'amd64', { exposed: true, claimed: linux('x86_64', 'v2') })]],
     ['blocked', [entry('approved'), entry(null, 'arm64', { exposed: true })]],
-    ['blocked', [entry('approved', 'amd64', { claimed: { ...linux('amd64'), os: 'windows' } })]],
+    ['approved', [entry('approved', 'amd64', { claimed: { ...linux('amd64'), os: 'windows' } })]],
   ])('case %# is %s', (state, entries) => expect(judge(entries, NOW).state).toBe(state));
 
   test('an approval ends at the instant of its expiry, and does not lend the refusal its reason', () => {
@@ -49,7 +47,7 @@ describe('judge', () => {
     expect(judge(entries, NOW)).toEqual({ state: 'rescinded', reason: 'the approval expired' });
   });
 
-  test('an index is approved exactly when a platform is, none lies, and none that is unapproved is given away', () =>
+  test('an index is approved exactly when a platform is, and none that is unapproved is given away', () =>
     forAll(anyEntries, (entries) => {
       expect(judge(entries, NOW).state === 'approved').toBe(servable(entries));
       expect(judge(entries.toReversed(), NOW).state).toBe(judge(entries, NOW).state);
@@ -102,6 +100,12 @@ describe('judgeAdvance', () => {
   const arm = (state, variant) => claiming(state, linux('arm', variant));
   const amd64 = entry('approved');
   test.each([
+    [
+      'waiting',
+      "a rule's approval of another architecture",
+      [amd64],
+      [entry('approved', 'amd64', { declared: linux('arm64'), policyRule: 'all' })],
+    ],
     ['waiting', 'a twin, before or after', [amd64], [amd64, entry('scanned')]],
     ['waiting', 'an artifact under its platform', [amd64], [entry('queued', 'amd64', { declared: null }), amd64]],
     ['waiting', 'an entry with no platform', [amd64], [amd64, entry('queued', 'arm64', { claimed: null })]],
@@ -167,7 +171,6 @@ describe('judgeAdvance', () => {
 
   test('a pin advances by itself exactly when all that a served node could pick from the candidate is served', () =>
     forAll(anyEntries, anyEntries, (from, to) => {
-      fc.pre(from.every(honest));
       const keepsServing = ({ claimed }) => {
         const pickable = to.filter((one) => one.claimed.arch === claimed.arch);
         return pickable.length > 0 && pickable.every(inForce);

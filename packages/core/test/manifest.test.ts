@@ -52,6 +52,12 @@ test('content that goes round the gateway is marked', () => {
   expect([hostedBlobs(manifest).length, imageSize(manifest)]).toEqual([3, 22]);
 });
 
+test('a key in another letter case is read as Go reads it', () => {
+  const inCapitals = (document) => JSON.stringify(document).replace(/"\w+":/g, (key) => key.toUpperCase());
+  const exposed = { ...index, manifests: [{ ...entry, urls: ['https://elsewhere.test/'], data: 'e30=' }] };
+  for (const document of [image, index, exposed]) expect(parse(inCapitals(document))).toEqual(parse(document));
+});
+
 test.each([
   ['Docker schema 1', { schemaVersion: 1, fsLayers: [] }],
   ['schemaVersion 2', { ...image, schemaVersion: '2' }],
@@ -60,8 +66,8 @@ test.each([
   ['not a known manifest type', { ...image, mediaType: 'text/html' }],
   ['spells "layers"', { ...image, Layers: [] }],
   ['spells "manifests"', { ...image, manifeſts: [] }],
-  ['spells "urls"', { ...image, layers: [{ ...layer, URLs: [] }] }],
-  ['spells "os"', { ...index, manifests: [{ ...entry, platform: { OS: 'linux' } }] }],
+  ['spells "urls"', { ...image, layers: [{ ...layer, urls: [], URLs: [] }] }],
+  ['spells "os"', { ...index, manifests: [{ ...entry, platform: { OS: 'linux', Os: 'windows' } }] }],
   ['"layers" twice', JSON.stringify(image).replace('{', '{"l\\u0061yers":[],')],
   ['does not match its digest', { ...image, config: { ...config, data: 'W10=' } }],
   ['no valid size', { ...image, layers: [{ ...layer, size: -1 }] }],

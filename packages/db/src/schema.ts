@@ -89,6 +89,15 @@ export interface Schema {
     manifest: number | null;
     exposed: boolean;
   };
+  entry_faults: { repository: number; digest: Digest; fault: string | null };
+  partial_fetches: {
+    registry: string;
+    repository: string;
+    digest: Digest;
+    body: Buffer;
+    read_anonymously: boolean;
+    fetched_at: Generated<Date>;
+  };
   blobs: Row & { digest: Digest; size: number; media_type: string };
   manifest_blobs: { manifest: number; blob: number; role: 'config' | 'layer'; ordinal: number; size: number };
   images: Row & {

@@ -239,9 +239,16 @@ describe('content', () => {
       ['a key with a long s', /}$/, ',"manifeſts":[]}'],
       ['a key with an escaped long s', /}$/, ',"manife\\u017Fts":[]}'],
       ['an escaped key', /}$/, ',"\\u006danifests":[]}'],
-      ['respelled urls', '"size"', '"URLs":["http://127.0.0.1:1/"],"size"'],
+      ['urls in two spellings', '"size"', '"URLs":["http://127.0.0.1:1/"],"urls":[],"size"'],
       ['a respelled platform', '"os"', '"OS":"windows","os"'],
     ].map(([what, from, to]) => ['scanner', what, indexWith(edited(from, to), [good, AMD]), KEYS, 'cannot be read']),
+    [
+      'scanner',
+      'urls in capitals that the row hides',
+      indexWith(edited('"size"', '"URLs":["http://127.0.0.1:1/"],"size"'), [good, AMD]),
+      PLATFORMS,
+      'hides that it gives',
+    ],
     [
       'scanner',
       'an index with layers',

@@ -33,7 +33,14 @@ import { type Assessment, type AssessmentConfig, loadAssessedFindings } from './
 import { filterOverlooked, loadUnaccepted } from './flags.ts';
 import { type BaseImage, findBase, loadImageConfig, nameVersion, type VersionName } from './image-facts.ts';
 import { areComparable, findPredecessor, type NamedPlatform } from './predecessor.ts';
-import { advisoryWarnings, platformWarnings, repackingWarnings, reportWarnings, type Warning } from './warnings.ts';
+import {
+  advisoryWarnings,
+  listingWarnings,
+  platformWarnings,
+  repackingWarnings,
+  reportWarnings,
+  type Warning,
+} from './warnings.ts';
 
 export { findPredecessor };
 
@@ -111,6 +118,7 @@ export async function brief(
       ...(report ? reportWarnings(report) : []),
       ...advisoryWarnings(isBehind, isWaiting && !comparable ? predecessor : null),
       ...platformWarnings(platform, await hasForeignLayers(db, name, platform)),
+      ...(await listingWarnings(db, name, platform)),
       ...repackingWarnings(await loadWithheldRepackings(db, platform.digest)),
     ],
   };

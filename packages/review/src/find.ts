@@ -15,10 +15,12 @@ import {
   loadDigestsSeenAt,
   loadPlatform,
   loadTag,
+  loadUnheldEntries,
   loadVersion,
   type StoredPlatform,
   type StoredTag,
   type StoredVersion,
+  type UnheldEntry,
 } from '@hermes/db';
 
 /** One platform's manifest, which the caller has reason to think that hermes holds. */
@@ -44,6 +46,11 @@ export async function platformsSeenAt<Item extends { readonly digest: Digest }>(
     platforms.map(({ digest }) => digest),
   );
   return platforms.filter(({ digest }) => seen.has(digest));
+}
+
+/** The platforms of an index that hermes does not hold, less those that the repository is known to lack. */
+export async function unheldPlatforms(db: Db, place: Place, version: StoredVersion): Promise<UnheldEntry[]> {
+  return (await loadUnheldEntries(db, place, version)).filter(({ missing }) => !missing);
 }
 
 /** An approval must not be won by showing one repository's digest under the name of another. */

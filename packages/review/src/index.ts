@@ -11,9 +11,10 @@ export * from './findings.ts';
 export { flagFindings, loadUnaccepted } from './flags.ts';
 export { type BaseImage, formatVersion, nameVersion, type VersionName } from './image-facts.ts';
 export { type Reviewer, withRegistries } from './observe/ask.ts';
-export { fetchTree } from './observe/fetch-tree.ts';
+export { fetchTree, fetchWanted } from './observe/fetch-tree.ts';
 export * from './observe/observe.ts';
 export * from './observe/other-names.ts';
+export { openSource } from './observe/source.ts';
 export * from './platforms.ts';
 export * from './policy/apply.ts';
 export * from './policy/explain.ts';
@@ -45,8 +46,15 @@ export {
 export * from './verdicts/scope.ts';
 export { rejectStub } from './verdicts/stub.ts';
 export * from './verdicts/unfetched.ts';
-export * from './verdicts/verdict.ts';
+export { applyVerdict, giveVerdict } from './verdicts/verdict.ts';
 export * from './vex.ts';
 export * from './visibility.ts';
 export * from './voiding/verify.ts';
-export { foreignLayerWarnings, indexWarning, reportWarnings, STALE_DATABASE_AGE, type Warning } from './warnings.ts';
+export {
+  foreignLayerWarnings,
+  indexWarning,
+  reportWarnings,
+  STALE_DATABASE_AGE,
+  unheldNotes,
+  type Warning,
+} from './warnings.ts';

@@ -3,14 +3,26 @@ import {
   barsOf,
   formatImage,
   formatPlatform,
+  type ImageName,
   imageAt,
   indexDefect,
   isOutdated,
+  type Place,
   type Platform,
+  platformFlags,
   printableLine,
   shortDigest,
 } from '@hermes/core';
-import type { Repacking, StoredPlatform, StoredReport, StoredVersion } from '@hermes/db';
+import {
+  type Db,
+  loadFalseLabel,
+  loadTablePairs,
+  type Repacking,
+  type StoredPlatform,
+  type StoredReport,
+  type StoredVersion,
+  type UnheldEntry,
+} from '@hermes/db';
 
 export interface Warning {
   readonly kind:
@@ -23,6 +35,8 @@ export interface Warning {
     | 'not_comparable'
     | 'withheld'
     | 'repacked'
+    | 'mislabelled'
+    | 'lazy_loading'
     | 'break_glass';
   /** Safe for a terminal. */
   readonly message: string;
@@ -97,6 +111,48 @@ export function repackingWarnings([withheld]: readonly Repacking[]): Warning[] {
     true,
     `It has the config or the files of ${which}: ${reason ?? 'no reason was given'}`,
   ]);
+}
+
+/** The warnings that follow from how a repository's indexes list a platform. */
+export async function listingWarnings(db: Db, place: Place, platform: StoredPlatform): Promise<Warning[]> {
+  const label = await loadFalseLabel(db, [place], platform);
+  const pairs = await loadTablePairs(db, place, platform);
+  const tables = pairs
+    .filter(({ image }) => image.digest === platform.digest)
+    .map(({ table }) => shortDigest(table.digest));
+  const names = `lists it as ${formatPlatform(label ?? null)}, but its config says ${formatPlatform(platform.declared)}`;
+  return thoseThatApply(
+    ['mislabelled', label !== undefined, `An index ${names}. It may not run there, and only a person can approve it.`],
+    [
+      'lazy_loading',
+      tables.length > 0,
+      `Its lazy-loading table ${tables.join(', ')} is approved with it. trivy does not read that, and nodes that use it trust it to say where each file is.`,
+    ],
+  );
+}
+
+/** What to say of the platforms of an index that hermes does not hold. */
+export function unheldNotes(
+  name: ImageName,
+  unheld: readonly UnheldEntry[],
+): { faults: string[]; waiting: string | null } {
+  const faults = unheld.flatMap(({ digest, platform, fault }) =>
+    fault === null
+      ? []
+      : printableLine(
+          `The entry for ${formatPlatform(platform)} (${shortDigest(digest)}) cannot be reviewed: ${fault}`,
+          600,
+        ),
+  );
+  const rest = unheld.filter(({ fault }) => fault === null);
+  const names = rest.map(
+    ({ platform, state }) => `${formatPlatform(platform)}${state === 'rejected' ? ' (rejected)' : ''}`,
+  );
+  const command = `hermes scan ${platformFlags(rest.slice(0, 1).map(({ platform }) => platform))} ${formatImage(name)}`;
+  return {
+    faults,
+    waiting: rest.length === 0 ? null : `Not fetched yet: ${names.join(', ')}. To fetch one: ${command}`,
+  };
 }
 
 export function foreignLayerWarnings(platform: Platform | null, foreignLayers: boolean): Warning[] {

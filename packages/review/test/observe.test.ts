@@ -28,7 +28,7 @@ test('the platforms of nested indexes are queued, with their bytes as they came'
   expect(await w.query('select body from manifests where digest = $1', [odd.digest])).toEqual([{ body: odd.bytes }]);
 });
 
-test('a second look fetches only the root, and a chart has no platform', async () => {
+test('a second look costs one request, and a chart has no platform', async () => {
   const w = await startReview();
   w.push('app:1', buildIndex([amd64(), helmChart()]));
   await w.observe('app:1');
@@ -53,16 +53,15 @@ test.each([
   expect(digestsOf(await w.observe('app:1'))).toEqual([amd64().digest, arm64().digest]);
 });
 
-test('gateways forget an index that turns out to lie', async () => {
+test('gateways forget an index that turns out to give an entry away', async () => {
   const w = await startReview();
-  const liar = buildIndex([{ child: amd64(2), platform: ARM }]);
+  const liar = buildIndex([{ child: arm64(), urls: ['https://elsewhere.test/manifest'] }]);
   const index = w.push('app:1', buildIndex([amd64(), liar]));
   w.registry.deleteManifest('app', liar.digest);
   await w.approve('app:1');
   w.push('app:1', index);
-  await w.observe(`app@${liar.digest}`);
   const before = await w.query('select version from served_version');
-  await w.observe('app:1');
+  await w.observe(`app@${liar.digest}`);
   expect(await w.served('app:1')).toBe('blocked');
   expect(await w.query('select version from served_version')).not.toEqual(before);
 });
@@ -94,14 +93,14 @@ test.each([
   ['an entry', { child: amd64(), platform: ARM }],
   ["a nested index's entry", buildIndex([{ child: amd64(), platform: ARM }])],
   ['the entry for a nested index', { child: buildIndex([amd64()]), platform: ARM }],
-])('where %s lies about the platform, the index is neither served nor pinned', async (_, entry) => {
+])('where %s denies the config, the image is judged under the platform of the index', async (_, entry) => {
   const w = await startReview();
-  w.push('app:1', buildIndex([entry]));
+  const index = w.push('app:1', buildIndex([entry]));
   await w.approve('app:1');
-  expect(await w.served('app:1')).toBe('blocked');
+  expect(await w.served('app:1')).toBe(index.digest);
   expect(await w.find('app:1')).toMatchObject({
-    tag: { pinned: false },
-    current: { platforms: [{ platform: { arch: 'amd64' } }] },
+    tag: { pinned: true },
+    current: { platforms: [{ platform: { arch: 'arm64' } }] },
   });
 });
 
@@ -127,6 +126,7 @@ test('an attestation is served with its subject, and anything runnable in its pl
 test('a signature cannot be queued', async () => {
   const w = await startReview();
   const name = `app:${attachmentTag(amd64(), 'sig')}`;
+  w.push('app:1', amd64());
   w.push(name, buildSignature(amd64()));
   await w.stub(name);
   await expect(w.observe(name)).rejects.toThrow(/is an attachment of sha256:/);
@@ -162,7 +162,11 @@ test.each([
     /digest|match/,
   ],
   ['a config that does not match', (registry) => Object.assign(registry.quirks, { corruptBlob: true }), /digest|match/],
-  ['a config that is gone', (registry) => registry.deleteBlob('app', arm64().config.digest), /is incomplete/],
+  [
+    'the loss of every config',
+    (registry) => [amd64(), arm64()].map(({ config }) => registry.deleteBlob('app', config.digest)),
+    /is incomplete/,
+  ],
 ])('%s stores nothing but the cause', async (_, spoil, cause) => {
   const w = await startReview();
   w.push('app:1', buildIndex([amd64(), arm64()]));

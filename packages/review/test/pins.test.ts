@@ -93,7 +93,7 @@ test('a tag is pinned although its approved platform is only to be had elsewhere
 test.each([
   [true, [{ child: amd64(), platform: { os: 'Linux', architecture: 'x86_64' } }, arm64()]],
   [false, [arm64()]],
-  [false, [{ child: amd64(), platform: { os: 'linux', architecture: 'arm64' } }]],
+  [true, [{ child: amd64(), platform: { os: 'linux', architecture: 'arm64' } }]],
   [false, [amd64(), { child: arm64(), urls: ['https://elsewhere.test/'] }]],
 ])('a gateway may pin a tag only to an index that is served: case %#', async (served, entries) => {
   const w = await startReview();

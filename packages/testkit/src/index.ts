@@ -2,6 +2,7 @@ export {
   attachmentTag,
   buildArtifact,
   buildAttestation,
+  buildLazyLoadingTable,
   buildReferrer,
   buildSignature,
   helmChart,

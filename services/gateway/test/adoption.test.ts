@@ -119,7 +119,6 @@ describe('an index', () => {
   test.each([
     ['data', (child) => ({ data: child.bytes.toString('base64') }), 'carries data or urls'],
     ['urls', () => ({ urls: ['https://elsewhere.test/manifest'] }), 'carries data or urls'],
-    ['a false platform', () => ({ platform: { os: 'linux', architecture: 's390x' } }), 'is an image for linux/arm64'],
   ])('is neither served nor adopted if an unapproved entry has %s', async (seed, fields, cause) => {
     const [amd64, arm64] = pair(seed);
     const { name, repository, image } = publish(buildIndex([amd64, { child: arm64, ...fields(arm64) }]));

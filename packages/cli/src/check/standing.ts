@@ -4,6 +4,7 @@ import {
   type Facts,
   formatPlatform,
   type ImageName,
+  isUnknownPlatform,
   type Judgement,
   judge,
   type Platform,
@@ -11,7 +12,7 @@ import {
   platformOf,
   referenceOf,
 } from '@hermes/core';
-import { loadManifestFacts, loadVersion } from '@hermes/db';
+import { loadManifestFacts, loadUnheldEntries, loadVersion } from '@hermes/db';
 import type { Session } from '../base/session.ts';
 import { matching, parseSelectors, platformList, type Selectors } from '../images/platforms.ts';
 
@@ -61,7 +62,17 @@ export async function loadStanding(
     return { ...whole, digest, platforms: [], settled };
   }
 
-  const all = decision.image.platforms.map((standing) => ({ standing, platform: platformOf(standing) }));
+  const version =
+    decision.image.platforms.some(({ state }) => state === null) && (await loadVersion(db, decision.image.digest));
+  const faulty = version ? (await loadUnheldEntries(db, name, version)).filter(({ fault }) => fault !== null) : [];
+  const all = decision.image.platforms
+    // An attestation that nobody has asked for yet.
+    .filter(({ state, claimed }) => state !== null || !isUnknownPlatform(claimed))
+    .map(
+      (each): PlatformStanding =>
+        faulty.some(({ digest }) => digest === each.digest) ? { ...each, state: 'errored' } : each,
+    )
+    .map((standing) => ({ standing, platform: platformOf(standing) }));
   const lone = all.length === 1 && (selectors.length === 0 || all[0]?.platform === null);
   const lacking = lone ? undefined : selectors.find((selector) => matching(all, [selector]).length === 0);
   if (lacking !== undefined && lacking !== 'all') {
@@ -80,7 +91,15 @@ export async function loadStanding(
   const verdict = selectors.length > 0 && refused.length > 0 ? judge(refused, now) : whole;
   // In the other states, a reason is left over from an earlier verdict.
   const told = verdict.state !== 'approved' && ['rejected', 'rescinded', 'voided', 'blocked'].includes(verdict.state);
-  return { state: verdict.state, reason: told ? verdict.reason : null, digest, platforms, settled };
+  const fault =
+    verdict.state === 'errored' && faulty.find((each) => refused.some(({ digest }) => digest === each.digest));
+  return {
+    state: verdict.state,
+    reason: told ? verdict.reason : fault ? fault.fault : null,
+    digest,
+    platforms,
+    settled,
+  };
 }
 
 /** A runtime asks for a platform by its own digest, where what the index says of it has no part. */

@@ -14,7 +14,7 @@ import { HermesCommand } from '../base/command.ts';
 import { EXIT } from '../base/failure.ts';
 import { imageArg, PLATFORM_FLAG } from '../base/flags.ts';
 import type { Session } from '../base/session.ts';
-import { lookAfresh } from '../images/afresh.ts';
+import { findUnfetched, lookAfresh } from '../images/afresh.ts';
 import { resolveName } from '../images/name.ts';
 import { parseSelectors, platformList, platformsToReview, type Selectors } from '../images/platforms.ts';
 import { refresh, scanPlatforms } from '../images/scanning.ts';
@@ -48,8 +48,8 @@ If a pinned tag has moved, A means the pinned version and B the new one.`;
     const { args, flags } = await this.parse(Diff);
     const selectors = parseSelectors(flags.platform);
     return this.withSession(flags, async (session) => {
-      const from = await loadSide(session, args.a, 'current');
-      const to = await loadSide(session, args.b, 'candidate');
+      const from = await loadSide(session, args.a, 'current', selectors);
+      const to = await loadSide(session, args.b, 'candidate', selectors);
       const platforms: object[] = [];
       for (const [older, newer] of pairPlatforms(session, from, to, selectors)) {
         platforms.push(
@@ -61,12 +61,19 @@ If a pinned tag has moved, A means the pinned version and B the new one.`;
   }
 }
 
-async function loadSide(session: Session, text: string, preferred: 'current' | 'candidate'): Promise<Side> {
+async function loadSide(
+  session: Session,
+  text: string,
+  preferred: 'current' | 'candidate',
+  selectors: Selectors,
+): Promise<Side> {
   const name = await resolveName(session, text);
   const stored = await findImage(session.db, name);
   const upToDate = stored?.kind === 'resolved' && (preferred === 'current' || !stored.tag?.movedTo);
-  const image = upToDate ? stored : await lookAfresh(session, name);
-  return { name, version: image[preferred] ?? image.current };
+  const image = upToDate ? stored : await lookAfresh(session, name, selectors);
+  const version = image[preferred] ?? image.current;
+  if ((await findUnfetched(session, name, version, selectors)).length === 0) return { name, version };
+  return { name, version: (await lookAfresh(session, { ...name, digest: version.digest }, selectors)).current };
 }
 
 function pairPlatforms(
@@ -75,9 +82,10 @@ function pairPlatforms(
   to: Side,
   selectors: Selectors,
 ): [StoredPlatform, StoredPlatform][] {
-  const olders = from.version.platforms;
-  const newers = platformsToReview(to.name, to.version.platforms, selectors, session.config.scanner.platforms);
-  const lone = olders.length === 1 && to.version.platforms.length === 1;
+  const imagesOf = ({ version }: Side): StoredPlatform[] => version.platforms.filter(({ tableOf }) => !tableOf);
+  const olders = imagesOf(from);
+  const newers = platformsToReview(to.name, imagesOf(to), selectors, session.config);
+  const lone = olders.length === 1 && imagesOf(to).length === 1;
   const pairs = newers.flatMap((newer): [StoredPlatform, StoredPlatform][] => {
     const older = olders.find(({ platform }) => lone || platformKey(platform) === platformKey(newer.platform));
     if (older === undefined) session.output.warn(`${formatImage(from.name)} has no ${platformList([newer])}.`);

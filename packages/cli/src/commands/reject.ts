@@ -9,6 +9,7 @@ import {
   type ResolvedImage,
   rejectUnfetched,
   scopeOf,
+  unheldPlatforms,
   withdrawalCautions,
 } from '@hermes/review';
 import { HermesCommand } from '../base/command.ts';
@@ -79,9 +80,11 @@ function chooseVersion(session: Session, name: ImageName, pin: Digest, candidate
 
 async function rejectStored(
   session: Session,
-  { name, current: { digest, platforms } }: ResolvedImage,
+  { name, current }: ResolvedImage,
   { selectors, reason }: Options,
 ): Promise<object> {
+  const { digest } = current;
+  const platforms = [...current.platforms, ...(await unheldPlatforms(session.db, name, current))];
   const scope = await scopeOf(await reviewerOf(session), name, digest, namedPlatforms(name, platforms, selectors));
   if (scope.platforms.length === 0) throw nothingGivenError(name, scope.leftOut);
   const open = scope.platforms.filter(({ state }) => state !== 'rejected');
@@ -105,13 +108,14 @@ async function rejectNew(
   let whole = await output.during(`Looking up ${formatImage(name)}`, () => lookUpUnfetched(reviewer, name));
   if (whole.stubs.length > 0 && selectors.some((selector) => selector !== 'all')) {
     // A stub has no platforms to choose from. This waits longer, and fails with the cause.
-    await lookAfresh(session, name);
+    await lookAfresh(session, name, selectors);
     whole = await lookUpUnfetched(reviewer, name);
   }
   if (earlier !== undefined) {
     output.warn(`${formatImage(earlier.name)} has moved from ${earlier.current.digest}. This rejects both versions.`);
     const seen = await platformsSeenAt(db, name, earlier.current.platforms);
-    const more = seen.filter((old) => !whole.platforms.some(({ digest }) => digest === old.digest));
+    const unheld = await unheldPlatforms(db, name, earlier.current);
+    const more = [...seen, ...unheld].filter((old) => !whole.platforms.some(({ digest }) => digest === old.digest));
     whole = { ...whole, platforms: [...whole.platforms, ...more] };
   }
   if (whole.stubs.length + whole.platforms.length === 0) throw nothingGivenError(name, whole.leftOut);

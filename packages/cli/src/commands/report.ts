@@ -15,8 +15,9 @@ import { HermesCommand } from '../base/command.ts';
 import { IMAGE_ARG, PLATFORM_FLAG } from '../base/flags.ts';
 import type { Session } from '../base/session.ts';
 import { resolveName } from '../images/name.ts';
-import { namedPlatforms, parseSelectors, platformChoices } from '../images/platforms.ts';
+import { parseSelectors, platformChoices } from '../images/platforms.ts';
 import { requireResolved } from '../images/stored.ts';
+import { namedHeldPlatforms } from '../images/unheld.ts';
 import { convertReport } from '../reports/convert.ts';
 import { readTemplate, writeWhole } from '../reports/files.ts';
 import { imageJson, label, machineJson, summaryJson } from '../show/image.ts';
@@ -58,7 +59,7 @@ With --json the default format is json. A format that is JSON is printed as it i
 
     return this.withSession(flags, async (session) => {
       const { name, current } = await requireResolved(session, await resolveName(session, args.image));
-      const named = namedPlatforms(name, current.platforms, selectors);
+      const named = await namedHeldPlatforms(session, name, current, selectors);
       const chosen = await choosePlatforms(session, name, named, format);
       const parts: Buffer[] = [];
       const platforms: object[] = [];
@@ -102,14 +103,28 @@ async function choosePlatforms(
   platforms: readonly StoredPlatform[],
   format: ReportFormat,
 ): Promise<Reported[]> {
-  const reported = platforms.filter((platform): platform is Reported => platform.reportId !== null);
+  const reported = platforms.filter(
+    (platform): platform is Reported => platform.reportId !== null && platform.tableOf === undefined,
+  );
   if (reported.length === 0) {
     throw new HermesError(`${formatImage(name)} has no report. To make one: hermes scan ${formatImage(name)}`);
   }
   if (reported.length === 1 || format === 'table') return reported;
-  return session.prompts.choose(
-    `${formatImage(name)} has reports for several platforms`,
-    platformChoices(reported),
-    `the ${format} format holds one, so choose it with --platform`,
-  );
+  const choices = platformChoices(reported);
+  const [first, ...twins] =
+    choices.length === 1
+      ? reported
+      : await session.prompts.choose(
+          `${formatImage(name)} has reports for several platforms`,
+          choices,
+          `the ${format} format holds one, so choose it with --platform, or name it by its digest`,
+        );
+  if (first === undefined) return [];
+  if (twins.length > 0) {
+    const others = twins.map(({ digest }) => formatImage({ ...name, digest })).join(', ');
+    session.output.warn(
+      `${label(name, first)} is listed more than once. This is the first entry; for the rest, name ${others}.`,
+    );
+  }
+  return [first];
 }

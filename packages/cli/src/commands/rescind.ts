@@ -4,8 +4,9 @@ import { nothingGivenError, type ResolvedImage, scopeOf } from '@hermes/review';
 import { HermesCommand } from '../base/command.ts';
 import { IMAGE_ARG, PLATFORM_FLAG, VERDICT_FLAGS } from '../base/flags.ts';
 import { resolveName } from '../images/name.ts';
-import { namedPlatforms, parseSelectors, platformChoices } from '../images/platforms.ts';
+import { parseSelectors, platformChoices } from '../images/platforms.ts';
 import { requireResolved } from '../images/stored.ts';
+import { namedHeldPlatforms } from '../images/unheld.ts';
 import { confirmWithdrawal, narrowed, reviewerOf } from '../verdicts/withdrawal.ts';
 
 export default class Rescind extends HermesCommand {
@@ -28,13 +29,13 @@ If a pinned tag has moved, this means the pinned version.`;
       await session.requireReviewer();
       const image = await requireResolved(session, await resolveName(session, args.image));
       const { name, current: version } = image;
-      const named = namedPlatforms(name, version.platforms, selectors);
+      const named = await namedHeldPlatforms(session, name, version, selectors);
       const approved = named.filter(({ state }) => state === 'approved');
       if (approved.length === 0) throw notApprovedError(image, named);
       const scope = await scopeOf(await reviewerOf(session), name, version.digest, approved);
       let { platforms } = scope;
       if (platforms.length === 0) throw nothingGivenError(name, scope.leftOut);
-      if (platforms.length > 1 && selectors.length === 0) {
+      if (platformChoices(platforms).length > 1 && selectors.length === 0) {
         platforms = await session.prompts.choose(
           `${formatImage(name)} is approved for several platforms`,
           [...platformChoices(platforms), { value: platforms, name: 'all' }],

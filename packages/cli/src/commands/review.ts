@@ -101,7 +101,7 @@ async function reviewOne(session: Session, row: QueueRow, { selectors, reason, d
   const stored = await findImage(db, name);
   const lead = row.digest === null ? [] : [{ digest: row.digest }];
   const fetched = stored?.kind === 'resolved' && (await platformsSeenAt(db, name, lead)).length > 0;
-  const { current, candidate } = fetched ? stored : await lookAfresh(session, name);
+  const { current, candidate } = fetched ? stored : await lookAfresh(session, name, selectors);
   const version = row.root === current.digest ? current : (candidate ?? current);
 
   const platforms = await ownPlatforms(session, name, version);

@@ -7,8 +7,9 @@ import { IMAGE_ARG, PLATFORM_FLAG } from '../base/flags.ts';
 import type { Session } from '../base/session.ts';
 import { isWorkersOwnTrouble, lookAfresh, NoWorkerError } from '../images/afresh.ts';
 import { resolveName } from '../images/name.ts';
-import { parseSelectors, platformsToReview, type Selectors } from '../images/platforms.ts';
+import { parseSelectors, type Selectors } from '../images/platforms.ts';
 import { type ScanOptions, scanPlatforms } from '../images/scanning.ts';
+import { chooseForReview, unheldJson } from '../images/unheld.ts';
 import { type Gate, gateFailure } from '../reports/gate.ts';
 import { loadScanned, type Scanned, type ScannedImage } from '../reports/scanned.ts';
 import { findingJson } from '../show/difference.ts';
@@ -71,15 +72,16 @@ A running worker does the scan. With none, or if only your own Docker login can 
       readVexFiles(session.config.vex);
       const name = await resolveName(session, args.image);
       const options = { force: flags.force, maxAge: gate ? session.config.scanner.rescan_interval : undefined };
-      const { digest, platforms } = await scanImage(session, name, selectors, options);
+      const { digest, platforms, lacking = [] } = await scanImage(session, name, selectors, options);
       const { output } = this;
-      const all = output.json ? [] : platforms.map(({ briefed }) => briefed);
+      const all = output.json ? [] : platforms.map(({ briefed }) => briefed).filter(({ tableOf }) => !tableOf);
       output.print(...(flags.brief ? [] : await tableLines(name, all)), ...briefingLines(output, name, all));
       const documents = platforms.map((scanned) => conclude(session, name, scanned, gate));
-      const passed = gate && documents.every((each) => each.gate_failure === null);
+      for (const each of gate ? lacking : []) output.note(`${label(name, each)} fails the gate: it has no report.`);
+      const passed = gate && lacking.length === 0 && documents.every((each) => each.gate_failure === null);
       // Without a gate, a rejection is a failure only where it leaves no report to print.
       if (passed === false || platforms.some(({ summary }) => summary === null)) process.exitCode = EXIT.rejected;
-      return { ...imageJson(name, digest), passed, platforms: documents };
+      return { ...imageJson(name, digest), passed, platforms: documents, unfetched: lacking.map(unheldJson) };
     });
   }
 }
@@ -91,14 +93,15 @@ async function scanImage(
   options: ScanOptions,
 ): Promise<ScannedImage> {
   try {
-    const { current, candidate } = await lookAfresh(session, name);
+    const { current, candidate } = await lookAfresh(session, name, selectors);
     const version = candidate ?? current;
-    const chosen = platformsToReview(name, version.platforms, selectors, session.config.scanner.platforms);
+    const { chosen, lacking } = await chooseForReview(session, name, version, selectors);
     const platforms = await scanPlatforms(session, name, version, chosen, options);
     if (candidate)
       session.output.note(`${formatImage(name)} has moved. This is its candidate; the pin is ${current.digest}.`);
     return {
       digest: version.digest,
+      lacking,
       platforms: await Promise.all(platforms.map((each) => loadScanned(session, name, each))),
     };
   } catch (error) {
@@ -122,7 +125,7 @@ function conclude(
   if (hidden !== null && output.json)
     output.note(`In ${label(name, scanned)}, ${hidden}. trivy's table and counts include them.`);
   const failure = gate && gateFailure(gate, scanned);
-  if (gate)
+  if (gate && (failure !== null || !stored?.tableOf))
     output.note(`${label(name, scanned)} ${failure === null ? 'passes the gate' : `fails the gate: ${failure}`}.`);
   const document = {
     ...(stored === null ? { ...machineJson(scanned.digest, scanned.platform), state } : platformJson(stored)),

@@ -1,11 +1,28 @@
 import { formatImage, formatPlace, type ImageName, imageAt, referenceOf } from '@hermes/core';
-import { countDeferred, loadReportBody, loadSightings, type StoredPlatform, type StoredVersion } from '@hermes/db';
-import { brief, deferralText, findImage, indexWarning, type ResolvedImage, type StubImage } from '@hermes/review';
+import {
+  countDeferred,
+  loadReportBody,
+  loadSightings,
+  type StoredPlatform,
+  type StoredVersion,
+  type UnheldEntry,
+} from '@hermes/db';
+import {
+  brief,
+  deferralText,
+  findImage,
+  indexWarning,
+  type ResolvedImage,
+  type StubImage,
+  unheldNotes,
+  unheldPlatforms,
+} from '@hermes/review';
 import { HermesCommand } from '../base/command.ts';
 import { IMAGE_ARG, PLATFORM_FLAG } from '../base/flags.ts';
 import type { Session } from '../base/session.ts';
 import { resolveName, unknownImageError } from '../images/name.ts';
 import { matching, namedPlatforms, parseSelectors, type Selectors } from '../images/platforms.ts';
+import { unheldJson } from '../images/unheld.ts';
 import { BRIEF_FLAG } from '../show/flags.ts';
 import { imageJson, platformJson, summaryJson } from '../show/image.ts';
 import { type Briefed, factLines, toBriefed, warningLines } from '../show/platform.ts';
@@ -68,7 +85,11 @@ async function viewImage(
 ): Promise<object> {
   const { output } = session;
   const { name, tag, current, candidate } = image;
-  if (selectors.length > 0) namedPlatforms(name, [...current.platforms, ...(candidate?.platforms ?? [])], selectors);
+  const unheldOf = (version: StoredVersion | null): Promise<UnheldEntry[]> =>
+    version === null ? Promise.resolve([]) : unheldPlatforms(session.db, name, version);
+  const [unheld, unheldNext] = [await unheldOf(current), await unheldOf(candidate)];
+  const listed = [...current.platforms, ...(candidate?.platforms ?? []), ...unheld, ...unheldNext];
+  if (selectors.length > 0) namedPlatforms(name, listed, selectors);
   // These are printed after the tables of both versions.
   const briefings: Line[] = [];
   const viewVersion = async (title: string, version: StoredVersion): Promise<object[]> => {
@@ -79,8 +100,10 @@ async function viewImage(
     const tables = isBrief ? [] : await tableLines(name, all);
     if (candidate && tables.length > 0) output.print(`${title} ${version.digest}`);
     output.print(...tables);
-    const defect = indexWarning(version, []);
-    briefings.push(`${title} ${version.digest}`, ...warningLines(defect ? [{ message: defect }] : []), '');
+    const rest = matching(version === current ? unheld : unheldNext, selectors);
+    const { faults, waiting } = unheldNotes(candidate ? { ...name, digest: version.digest } : name, rest);
+    const warnings = [indexWarning(version, []) ?? [], faults].flat().map((message) => ({ message }));
+    briefings.push(`${title} ${version.digest}`, ...warningLines(warnings), ...(waiting ? [waiting] : []), '');
     briefings.push(...briefingLines(output, name, all));
     return [];
   };
@@ -93,7 +116,14 @@ async function viewImage(
     output.print(`Upstream it has moved to ${tag.movedTo}, which has not been fetched.`);
     next ??= { digest: tag.movedTo, platforms: [] };
   }
-  return { ...imageJson(name, current.digest), pinned, platforms, candidate: next, stub: null };
+  return {
+    ...imageJson(name, current.digest),
+    pinned,
+    platforms,
+    unfetched: matching(unheld, selectors).map(unheldJson),
+    candidate: next,
+    stub: null,
+  };
 }
 
 async function briefPlatform({ db, config }: Session, name: ImageName, platform: StoredPlatform): Promise<Briefed> {

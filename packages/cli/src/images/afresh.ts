@@ -1,5 +1,5 @@
-import { formatImage, HermesError, type ImageName, referenceOf } from '@hermes/core';
-import { loadManifestBytes, recordStub, vouchForTag } from '@hermes/db';
+import { formatImage, HermesError, type ImageName, imageAt, referenceOf } from '@hermes/core';
+import { loadManifestBytes, recordStub, type StoredVersion, type UnheldEntry, vouchForTag } from '@hermes/db';
 import {
   findImage,
   isListed,
@@ -7,9 +7,12 @@ import {
   observeImage,
   type ResolvedImage,
   requestResolve,
+  selectorsOrUsual,
+  unheldPlatforms,
   upstreamObjection,
 } from '@hermes/review';
 import type { Session } from '../base/session.ts';
+import { matching, type Selectors } from './platforms.ts';
 import { requireResolved } from './stored.ts';
 
 /** The login may store nothing, and no worker could do the work for it. */
@@ -17,11 +20,25 @@ export class NoWorkerError extends HermesError {
   override name = 'NoWorkerError';
 }
 
-/** What a name is upstream now, stored. */
-export function lookAfresh(session: Session, name: ImageName): Promise<ResolvedImage> {
+/** What a name is upstream now, stored, with the platforms that were named or else the usual ones. */
+export function lookAfresh(session: Session, name: ImageName, named: Selectors = []): Promise<ResolvedImage> {
+  const selectors = selectorsOrUsual(session.config, named);
   return session.output.during(`Looking up ${formatImage(name)}`, async () =>
-    (await session.login()).mayStore ? observeAsNamed(session, name) : observeThroughWorker(session, name),
+    (await session.login()).mayStore
+      ? observeAsNamed(session, name, selectors)
+      : observeThroughWorker(session, name, selectors),
   );
+}
+
+/** The platforms of a version that these would select, and that nobody has fetched yet. */
+export async function findUnfetched(
+  { db, config }: Session,
+  name: ImageName,
+  version: StoredVersion,
+  named: Selectors,
+): Promise<UnheldEntry[]> {
+  const unheld = await unheldPlatforms(db, name, version);
+  return matching(unheld, selectorsOrUsual(config, named)).filter(({ fault }) => fault === null);
 }
 
 /** Whether a worker's failure to read an image leaves hope for this machine's own logins and trust. */
@@ -30,24 +47,24 @@ export function isWorkersOwnTrouble(error: unknown): boolean {
 }
 
 /** Looking gains a host no trust. But workers may help this command, and a tag that the person brings is not traffic. */
-async function observeAsNamed(session: Session, name: ImageName): Promise<ResolvedImage> {
+async function observeAsNamed(session: Session, name: ImageName, selectors: Selectors): Promise<ResolvedImage> {
   const { db, config, named } = session;
-  if (!named.has(name.registry) || isListed(config, name.registry)) return observe(session, name);
+  if (!named.has(name.registry) || isListed(config, name.registry)) return observe(session, name, selectors);
   await session.allowWorkers(name);
   const newTag = name.digest === null && (await findImage(db, name)) === null ? name.tag : null;
-  const image = await observe(session, name);
+  const image = await observe(session, name, selectors);
   if (newTag !== null) await vouchForTag(db, name, newTag);
   return image;
 }
 
-async function observe(session: Session, name: ImageName): Promise<ResolvedImage> {
+async function observe(session: Session, name: ImageName, selectors: Selectors): Promise<ResolvedImage> {
   try {
-    return await observeImage(await session.review(), name);
+    return await observeImage(await session.review(), name, selectors);
   } catch (error) {
     if (!isRegistryError(error, 'denied', 'not-found', 'unavailable', 'rate-limited')) throw error;
     // A worker may have a login or a route that this machine lacks. If it fails too, our own error says more.
-    const asked = requestResolve(session.database, name, { signal: session.signal });
-    if ((await session.cleansUp(asked).catch(() => null)) === 'done') return requireResolved(session, name);
+    const resolved = await askWorker(session, name, selectors).catch(() => null);
+    if (resolved !== null) return resolved;
     if (error.kind === 'denied') {
       error.message += `. If the name is right, run "docker login ${name.registry}", or give hermes a login under registries`;
     }
@@ -66,15 +83,26 @@ async function despiteOutage(session: Session, name: ImageName, error: HermesErr
   throw new HermesError(`${error.message}. For what hermes last saw there, name ${formatImage({ ...name, digest })}`);
 }
 
-async function observeThroughWorker(session: Session, name: ImageName): Promise<ResolvedImage> {
-  const { db, config, database, signal } = session;
+/** A worker fetches the usual platforms of a name, and any other when it is asked for by its digest. */
+async function askWorker(session: Session, name: ImageName, selectors: Selectors): Promise<ResolvedImage | null> {
+  const resolve = async (each: ImageName): Promise<boolean> =>
+    (await session.cleansUp(requestResolve(session.database, each, { signal: session.signal }))) === 'done';
+  if (!(await resolve(name))) return null;
+  const { current, candidate } = await requireResolved(session, name);
+  for (const { digest } of await findUnfetched(session, name, candidate ?? current, selectors)) {
+    if (!(await resolve(imageAt(name, digest)))) return null;
+  }
+  return requireResolved(session, name);
+}
+
+async function observeThroughWorker(session: Session, name: ImageName, selectors: Selectors): Promise<ResolvedImage> {
+  const { db, config } = session;
   const objection = upstreamObjection(config, (await session.directory()).caches, name);
   if (objection !== null) throw new HermesError(objection);
   if ((await findImage(db, name)) === null)
     await recordStub(db, name, referenceOf(name), config.limits.unresolved_stubs);
-  if ((await session.cleansUp(requestResolve(database, name, { signal }))) === 'done') {
-    return requireResolved(session, name);
-  }
+  const resolved = await askWorker(session, name, selectors);
+  if (resolved !== null) return resolved;
   throw new NoWorkerError(
     `no worker is running to fetch ${formatImage(name)}, and this database login may only queue it`,
   );

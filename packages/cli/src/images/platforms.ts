@@ -1,19 +1,18 @@
+import type { Config } from '@hermes/config';
 import {
   formatImage,
   formatPlatform,
   HermesError,
   type ImageName,
-  type Platform,
+  isSelected,
+  type OnPlatform,
   type PlatformSelector,
   parsePlatformSelector,
-  selectsPlatform,
+  platformKey,
   UsageError,
 } from '@hermes/core';
+import { usualPlatforms } from '@hermes/review';
 import type { Choice } from '../terminal/prompts.ts';
-
-interface OnPlatform {
-  readonly platform: Platform | null;
-}
 
 /** What `--platform` was given: empty if it was not. */
 export type Selectors = readonly PlatformSelector[];
@@ -23,9 +22,7 @@ export function parseSelectors(texts: readonly string[] = []): Selectors {
 }
 
 export function matching<Item extends OnPlatform>(items: readonly Item[], selectors: Selectors): Item[] {
-  return items.filter(
-    ({ platform }) => selectors.length === 0 || selectors.some((selector) => selectsPlatform(selector, platform)),
-  );
+  return items.filter((item) => selectors.length === 0 || isSelected(selectors, item));
 }
 
 /** The platforms that were named, or all. A name that the image lacks is an error, so that no typo passes as done. */
@@ -47,22 +44,28 @@ export function platformsToReview<Item extends OnPlatform>(
   name: ImageName,
   items: readonly Item[],
   selectors: Selectors,
-  configured: readonly string[],
+  config: Config,
 ): Item[] {
   if (selectors.length > 0 || items.length <= 1) return namedPlatforms(name, items, selectors);
-  const usual = matching(items, parseSelectors(configured));
-  if (usual.length > 0) return usual;
+  const usual = usualPlatforms(config, items);
+  if (usual.length > 0) return [...usual];
   throw new UsageError(
     `${formatImage(name)} has none of scanner.platforms; choose with --platform from ${platformList(items)}`,
   );
 }
 
 export function platformList(items: readonly OnPlatform[]): string {
-  return items.map(({ platform }) => formatPlatform(platform)).join(', ');
+  return [...new Set(items.map(({ platform }) => formatPlatform(platform)))].join(', ');
 }
 
+/** One for each platform, with all the entries that an index has for it. */
 export function platformChoices<Item extends OnPlatform & { digest: string }>(
   items: readonly Item[],
 ): Choice<Item[]>[] {
-  return items.map((item) => ({ value: [item], name: formatPlatform(item.platform), detail: item.digest }));
+  const groups = Map.groupBy(items, ({ platform, digest }) => (platform === null ? digest : platformKey(platform)));
+  return [...groups.values()].map((value) => ({
+    value,
+    name: platformList(value),
+    detail: value.map(({ digest }) => digest).join(', '),
+  }));
 }

@@ -11,9 +11,11 @@ export interface Gate {
 /** Why a platform does not pass, or null. */
 export function gateFailure(
   { severity, ignoreUnfixed, allow }: Gate,
-  { state, summary, findings, foreignLayers }: Scanned,
+  { state, stored, summary, findings, foreignLayers }: Scanned,
 ): string | null {
   if (state === 'rejected') return 'it is rejected';
+  // A lazy-loading table has no packages of its own: its image passes or fails for it.
+  if (stored?.tableOf !== undefined) return null;
   if (summary === null) return 'it has no report';
   // A worker of an earlier release may have answered the request for a scan.
   if (isOutdated(summary)) return 'its report was made by an earlier release of hermes';

@@ -1,5 +1,5 @@
 import type { Digest, ImageName, Platform, ReportSummary, State } from '@hermes/core';
-import type { StoredPlatform } from '@hermes/db';
+import type { StoredPlatform, UnheldEntry } from '@hermes/db';
 import { type Assessment, brief, hasForeignLayers, type Warning } from '@hermes/review';
 import type { Session } from '../base/session.ts';
 import { type Briefed, toBriefed } from '../show/platform.ts';
@@ -22,6 +22,8 @@ export interface ScannedImage {
   /** Of the manifest or index. */
   readonly digest: Digest;
   readonly platforms: readonly Scanned[];
+  /** Platforms that were meant too, and that hermes could not fetch. */
+  readonly lacking?: readonly UnheldEntry[];
 }
 
 export async function loadScanned({ db, config }: Session, name: ImageName, stored: StoredPlatform): Promise<Scanned> {

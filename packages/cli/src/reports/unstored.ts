@@ -13,13 +13,15 @@ import {
   assessFindings,
   foreignLayerWarnings,
   hasOutdatedReport,
+  openSource,
   reportWarnings,
-  withOwnAccess,
+  unheldPlatforms,
 } from '@hermes/review';
 import { scanUnstored, type UnstoredScan } from '@hermes/scanner';
 import type { Session } from '../base/session.ts';
 import { platformsToReview, type Selectors } from '../images/platforms.ts';
 import { type ScanOptions, wantsScan } from '../images/scanning.ts';
+import { isHeld } from '../images/unheld.ts';
 import type { Briefed } from '../show/platform.ts';
 import { stateText } from '../show/state.ts';
 import { loadScanned, type Scanned, type ScannedImage } from './scanned.ts';
@@ -33,11 +35,13 @@ export async function scanHere(
 ): Promise<ScannedImage> {
   const { db, config, output, signal } = session;
   const review = await session.review();
-  const { digest } = await withOwnAccess(review.registries, name, (each) => each.getManifest(referenceOf(name)));
+  const { digest } = (await openSource(review, name)).root;
   const rejectedName = await isRejectedStub(db, name, [referenceOf(name), digest]);
 
   const version = await loadVersion(db, digest);
-  const known = version && platformsToReview(name, version.platforms, selectors, config.scanner.platforms);
+  const unheld = version === null ? [] : await unheldPlatforms(db, name, version);
+  const meant = version && platformsToReview(name, [...version.platforms, ...unheld], selectors, config);
+  const known = meant?.every(isHeld) ? meant : null;
   const isDue = async (platform: StoredPlatform): Promise<boolean> =>
     wantsScan(platform, options) || (platform.state !== 'rejected' && (await hasOutdatedReport(db, platform)));
   if (known && !rejectedName && !(await Promise.all(known.map(isDue))).includes(true)) {

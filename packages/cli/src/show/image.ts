@@ -9,10 +9,11 @@ import {
 import type { StoredPlatform } from '@hermes/db';
 import { type Line, styled } from '../terminal/text.ts';
 
-type Identified = Pick<StoredPlatform, 'digest' | 'platform'>;
+type Identified = Pick<StoredPlatform, 'digest' | 'platform' | 'tableOf'>;
 
 /** The full name, and the platform if the content has one. */
-export function label(name: ImageName, { platform }: Pick<Identified, 'platform'>): string {
+export function label(name: ImageName, { platform, tableOf }: Omit<Identified, 'digest'>): string {
+  if (tableOf !== undefined) return `${formatImage(name)} (lazy-loading table for ${formatPlatform(platform)})`;
   return `${formatImage(name)}${platform === null ? '' : ` (${formatPlatform(platform)})`}`;
 }
 
@@ -38,6 +39,7 @@ export function machineJson(digest: string, platform: Platform | null): object {
 export function platformJson(stored: StoredPlatform): object {
   return {
     ...machineJson(stored.digest, stored.platform),
+    ...(stored.tableOf && { table_of: stored.tableOf }),
     state: stored.state,
     error: stored.error,
     cache_registry: stored.cacheRegistry,

@@ -15,6 +15,7 @@ type Known = 'assessment' | 'breakdown' | 'warnings';
 export interface Briefed extends Pick<Briefing, Known>, Partial<Omit<Briefing, Known>> {
   readonly digest: Digest;
   readonly platform: Platform | null;
+  readonly tableOf?: Digest | undefined;
   readonly state: Cell;
   /** Null if it has no report. */
   readonly summary: ReportSummary | null;
@@ -46,6 +47,7 @@ export function toBriefed(db: Db, stored: StoredPlatform, briefing: Briefing, mo
     ...briefing,
     digest,
     platform,
+    tableOf: stored.tableOf,
     state: marks.length === 0 ? stateText(state) : styled('red', `${state} (${marks.join(', ')})`),
     summary: report?.summary ?? null,
     history: [

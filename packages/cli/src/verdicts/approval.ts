@@ -64,7 +64,9 @@ export async function propose(
       output.present(`${label(name, platform)} is already ${approvedText(platform)}${why}. Nothing changed.`);
       continue;
     }
-    all.push(toBriefed(db, platform, briefing));
+    // A lazy-loading table is shown as a warning of its image.
+    const isShown = steps.some((step) => step.platform.digest === platform.tableOf);
+    if (!isShown) all.push(toBriefed(db, platform, briefing));
   }
 
   const defect = indexWarning(version, platforms);

@@ -4,7 +4,7 @@ import {
   formatImage,
   formatPlatform,
   type ImageName,
-  type PlatformStanding,
+  platformFlags,
   platformOf,
 } from '@hermes/core';
 import { advancePin, droppedByCandidate, findImage } from '@hermes/review';
@@ -30,13 +30,10 @@ export async function followPin(session: Session, name: ImageName, approved: Dig
     }
   }
   const awaited = awaitedEntries(image.current.standings, image.candidate.standings, Date.now());
-  const next = awaited.length === 0 ? '' : ` To move it: hermes approve ${platformFlags(awaited)} ${formatImage(name)}`;
+  const next =
+    awaited.length === 0
+      ? ''
+      : ` To move it: hermes approve ${platformFlags(awaited.map(platformOf))} ${formatImage(name)}`;
   output.present(`${formatImage(name)} stays pinned to ${image.current.digest}.${next}`);
   return false;
-}
-
-/** Only `all` selects an entry that has no platform. */
-function platformFlags(entries: readonly PlatformStanding[]): string {
-  const names = entries.map(platformOf).map((each) => (each ? formatPlatform({ ...each, osVersion: null }) : 'all'));
-  return [...new Set(names.includes('all') ? ['all'] : names)].map((name) => `--platform ${name}`).join(' ');
 }

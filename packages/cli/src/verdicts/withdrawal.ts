@@ -78,7 +78,8 @@ export async function withdrawalJson(
   const stored = (digest && (await loadVersion(db, digest)))?.platforms ?? [];
   const now = async (each: FoundPlatform): Promise<object> => {
     const found = stored.find((one) => one.digest === each.digest) ?? (await loadPlatform(db, each.digest));
-    return found === null ? { ...machineJson(each.digest, each.platform), state: each.state } : platformJson(found);
+    if (found !== null) return platformJson(found);
+    return { ...machineJson(each.digest, each.platform), state: result === 'rejected' ? result : each.state };
   };
   const machines = (some: readonly FoundPlatform[]): object[] =>
     some.map((each) => machineJson(each.digest, each.platform));

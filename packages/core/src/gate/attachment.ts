@@ -7,6 +7,7 @@ import { looksLikeArchive } from '../oci/archive.ts';
 import type { Descriptor } from '../oci/descriptor.ts';
 import type { ImageManifest, IndexManifest, Manifest } from '../oci/manifest.ts';
 import { isImageConfigType } from '../oci/media-types.ts';
+import { isUnknownPlatform } from '../oci/platform.ts';
 import { parseStrictJson, valuesUnder } from '../oci/strict-json.ts';
 import { isManifestDocument, isStatementType } from './statements.ts';
 
@@ -62,7 +63,7 @@ function isBlank(value: unknown): boolean {
 
 /** Whether a runtime that is given an index could pick this entry. `child` is what it names, or null if that is unknown. */
 export function isSelectable(entry: Descriptor, child: Manifest | null): boolean {
-  if (entry.hasPlatform) return entry.platform?.os !== 'unknown' || entry.platform.arch !== 'unknown';
+  if (entry.hasPlatform) return !isUnknownPlatform(entry.platform);
   // Runtimes fall back on an entry with no platform.
   return child?.kind !== 'image' || isImageConfigType(child.config.mediaType);
 }

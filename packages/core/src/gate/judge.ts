@@ -5,7 +5,7 @@ import { type State, stateAt } from '../review/states.ts';
 /** One platform of an image, and its verdict. A lone manifest has one; an index has one for each image below it. */
 export interface PlatformStanding {
   readonly digest: Digest;
-  /** Null if the registry never gave hermes this entry of the index. */
+  /** Null if hermes does not hold this entry of the index: nobody has wanted it, or it is missing or faulty. */
   readonly state: State | null;
   readonly expiresAt: Date | null;
   readonly reason: string | null;
@@ -15,6 +15,8 @@ export interface PlatformStanding {
   readonly claimed: Platform | null;
   /** Its entry has `data` or `urls`, so whoever holds the index can get it without asking hermes. */
   readonly exposed: boolean;
+  /** The rule that gave its verdict. Needed only to move a pin. */
+  readonly policyRule?: string | null;
 }
 
 export type Judgement =
@@ -42,18 +44,15 @@ export function judge(platforms: readonly PlatformStanding[], now: number): Judg
   return { state: 'queued', reason: null };
 }
 
-/** What in an index would let an unapproved image through, or pass one platform's image off as another's. */
+/** What in an index would let an unapproved image through. */
 export function indexDefect(platforms: readonly PlatformStanding[], now: number): string | null {
-  for (const platform of platforms) {
-    const { claimed, declared } = platform;
-    if (claimed !== null && declared !== null && !sameMachine(claimed, declared)) {
-      return `its entry for ${formatPlatform(claimed)} is an image for ${formatPlatform(declared)}`;
-    }
-    if (platform.exposed && !isApproved(platform, now)) {
-      return `its unapproved entry for ${formatPlatform(platformOf(platform))} carries data or urls`;
-    }
-  }
-  return null;
+  const exposed = platforms.find((platform) => platform.exposed && !isApproved(platform, now));
+  return exposed ? `its unapproved entry for ${formatPlatform(platformOf(exposed))} carries data or urls` : null;
+}
+
+/** The index gives another OS or architecture than the config. Cross-builds often get the config wrong. */
+export function isMislabelled({ claimed, declared }: Pick<PlatformStanding, 'claimed' | 'declared'>): boolean {
+  return claimed !== null && declared !== null && !sameMachine(claimed, declared);
 }
 
 export function isApproved(platform: PlatformStanding, now: number): boolean {
@@ -62,7 +61,7 @@ export function isApproved(platform: PlatformStanding, now: number): boolean {
 
 /** The platform to show. Runtimes choose by the index, which often knows a variant that the config leaves out. */
 export function platformOf({ claimed, declared }: Pick<PlatformStanding, 'claimed' | 'declared'>): Platform | null {
-  if (claimed === null || declared === null || !sameMachine(claimed, declared)) return declared ?? claimed;
+  if (claimed === null || declared === null || !sameMachine(claimed, declared)) return claimed ?? declared;
   return {
     ...declared,
     variant: claimed.variant ?? declared.variant,

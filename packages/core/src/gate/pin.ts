@@ -1,5 +1,5 @@
 import { isCanonical, type Platform, platformKey, preferenceOf, sameMachine } from '../oci/platform.ts';
-import { isApproved, judge, type PlatformStanding, samePlatform } from './judge.ts';
+import { isApproved, isMislabelled, judge, type PlatformStanding, samePlatform } from './judge.ts';
 import { lostToRuntimes, type ManifestTree, type Version } from './runtimes.ts';
 
 export type Advance =
@@ -25,7 +25,7 @@ export function judgeAdvance(
   if (judge(candidate, now).state !== 'approved') return { kind: 'waiting' };
   if (awaitedEntries(pin, candidate, now).length > 0) return { kind: 'waiting' };
   const lacking = pin.filter((old) => isApproved(old, now) && !candidate.some((entry) => succeeds(entry, old)));
-  // What is still unapproved is missing from the registry, so no verdict could make up for it.
+  // What is still unapproved is missing or faulty, so no verdict could make up for it.
   const stranded = successions(pin, candidate, now)
     .filter(({ next }) => next.length === 0 || !next.every((entry) => isApproved(entry, now)))
     .flatMap(({ served }) => served);
@@ -40,7 +40,12 @@ export function awaitedEntries<Entry extends PlatformStanding>(
   now: number,
 ): Entry[] {
   const pickable = new Set(successions(pin, candidate, now).flatMap(({ next }) => next));
-  return candidate.filter((entry) => pickable.has(entry) && entry.state !== null && !isApproved(entry, now));
+  return candidate.filter((entry) => pickable.has(entry) && entry.state !== null && !mayTakeOver(entry, now));
+}
+
+/** A rule's approval says nothing of a platform that the image's config denies. */
+function mayTakeOver(entry: PlatformStanding, now: number): boolean {
+  return isApproved(entry, now) && !(isMislabelled(entry) && entry.policyRule);
 }
 
 /** What one kind of node gets from the pin, and what it could get from the candidate. */

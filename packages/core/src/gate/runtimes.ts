@@ -1,10 +1,12 @@
 // Runtimes read an index in different ways. So a pusher can rearrange approved images until some of them find none.
 
-import { objectOf, textOf } from '../json.ts';
+import { objectOf, objectsOf, textOf } from '../json.ts';
 import type { Digest } from '../names/digest.ts';
+import { readDescriptor } from '../oci/descriptor.ts';
 import { isIndexType, MANIFEST_TYPES } from '../oci/media-types.ts';
 import { type Platform, platformKey, preferenceOf, readPlatform, sameMachine } from '../oci/platform.ts';
-import { isApproved, type PlatformStanding, platformOf } from './judge.ts';
+import { valuesUnder } from '../oci/strict-json.ts';
+import { isApproved, isMislabelled, type PlatformStanding, platformOf } from './judge.ts';
 
 /** A manifest or an index, and the verdicts on its platforms. */
 export interface Version {
@@ -119,7 +121,7 @@ function isExact(entry: Entry, child: Stored): boolean {
 }
 
 function needsFeatures({ platform }: Entry): boolean {
-  return [objectOf(platform)['os.features'] ?? []].flat().length > 0;
+  return valuesUnder(platform, 'os.features').flatMap((features) => features ?? []).length > 0;
 }
 
 const RUNTIMES: readonly Runtime[] = [
@@ -142,7 +144,7 @@ const RUNTIMES: readonly Runtime[] = [
 /** The approved platforms of a pin that some runtime on some Linux node gets, and for which the candidate gives it nothing. */
 export function lostToRuntimes(pin: Version, candidate: Version, tree: ManifestTree, now: number): PlatformStanding[] {
   const indexes = new Map<string, readonly Entry[]>();
-  for (const [digest, { index }] of tree) if (index) indexes.set(digest, JSON.parse(String(index)).manifests ?? []);
+  for (const [digest, { index }] of tree) if (index) indexes.set(digest, entriesOf(index));
 
   function resolve(runtime: Runtime, node: Platform, digest: string): string | null {
     const entries = indexes.get(digest);
@@ -154,15 +156,36 @@ export function lostToRuntimes(pin: Version, candidate: Version, tree: ManifestT
 
   function servedBy({ digest, standings }: Version, runtime: Runtime, node: Platform): PlatformStanding | undefined {
     const picked = resolve(runtime, node, digest);
-    return standings.find((each) => each.digest === picked && isApproved(each, now) && canRun(node, each.declared));
+    const suits = (each: PlatformStanding): boolean =>
+      canRun(node, each.declared) || (isMislabelled(each) && canRun(node, each.claimed));
+    return standings.find((each) => each.digest === picked && isApproved(each, now) && suits(each));
+  }
+
+  /** A config that denies the node is doubted only if the pin's did too, and no entry agrees with it. */
+  function replaces(next: PlatformStanding, old: PlatformStanding, node: Platform): boolean {
+    if (next.digest === old.digest || canRun(node, next.declared)) return true;
+    const isConfirmed = [...pin.standings, ...candidate.standings].some(
+      (each) => each.digest === next.digest && !isMislabelled(each),
+    );
+    return !canRun(node, old.declared) && !isConfirmed;
   }
 
   const named = pin.standings.flatMap((each) => platformOf(each) ?? []).filter(({ os }) => os === 'linux');
   const nodes = new Map([...named, ...COMMON_NODES].map((node) => [platformKey(node), node]));
   const lost = [...nodes.values()].flatMap((node) =>
-    RUNTIMES.flatMap((runtime) => (servedBy(candidate, runtime, node) ? [] : (servedBy(pin, runtime, node) ?? []))),
+    RUNTIMES.flatMap((runtime) => {
+      const [old, next] = [servedBy(pin, runtime, node), servedBy(candidate, runtime, node)];
+      return old === undefined || (next !== undefined && replaces(next, old, node)) ? [] : old;
+    }),
   );
   return [...new Set(lost)];
+}
+
+function entriesOf(index: Buffer): Entry[] {
+  return objectsOf(valuesUnder(JSON.parse(String(index)), 'manifests')[0]).map((written) => {
+    const entry = readDescriptor(written, 'an index entry');
+    return { ...entry, digest: String(entry.digest), size: Number(entry.size) };
+  });
 }
 
 function bestOf(entries: readonly Entry[], rankOf: (entry: Entry) => number | null): Entry | undefined {

@@ -1,8 +1,8 @@
 import { ContentError } from '../errors.ts';
-import { isObject, objectOf, storable, textOf } from '../json.ts';
+import { isObject, type JsonObject, objectOf, storable, textOf } from '../json.ts';
 import { algorithmOf, type Digest, digestOf, isDigest } from '../names/digest.ts';
 import { type Platform, readPlatform } from './platform.ts';
-import { refuseRespelledKeys } from './strict-json.ts';
+import { readFields } from './strict-json.ts';
 
 export type Annotations = Readonly<Record<string, string>>;
 
@@ -26,9 +26,15 @@ export interface Descriptor {
 const FIELDS = ['mediaType', 'digest', 'size', 'platform', 'artifactType', 'annotations', 'urls', 'data'];
 const PLATFORM_FIELDS = ['os', 'architecture', 'variant', 'os.version'];
 
-export function parseDescriptor(value: unknown, what: string): Descriptor {
-  if (!isObject(value)) throw new ContentError(`${what} is missing or is not an object`);
-  refuseRespelledKeys(value, FIELDS, what);
+/** A descriptor as it is written, but for the letter case of its keys. */
+export function readDescriptor(written: unknown, what: string): JsonObject {
+  if (!isObject(written)) throw new ContentError(`${what} is missing or is not an object`);
+  const value = readFields(written, FIELDS, what);
+  return isObject(value.platform) ? { ...value, platform: readFields(value.platform, PLATFORM_FIELDS, what) } : value;
+}
+
+export function parseDescriptor(written: unknown, what: string): Descriptor {
+  const value = readDescriptor(written, what);
   const { digest, size, urls, data } = value;
   if (typeof digest !== 'string' || !isDigest(digest)) throw new ContentError(`${what} has no sha256 or sha512 digest`);
   if (typeof size !== 'number' || !Number.isSafeInteger(size) || size < 0) {
@@ -42,7 +48,7 @@ export function parseDescriptor(value: unknown, what: string): Descriptor {
     mediaType: textOf(value.mediaType) ?? '',
     digest,
     size,
-    platform: parsePlatformFields(value.platform, what),
+    platform: readPlatform(value.platform),
     hasPlatform: value.platform != null,
     artifactType: textOf(value.artifactType),
     annotations: readAnnotations(value.annotations),
@@ -53,8 +59,7 @@ export function parseDescriptor(value: unknown, what: string): Descriptor {
 }
 
 export function parsePlatformFields(value: unknown, what: string): Platform | null {
-  refuseRespelledKeys(objectOf(value), PLATFORM_FIELDS, what);
-  return readPlatform(value);
+  return readPlatform(readFields(objectOf(value), PLATFORM_FIELDS, what));
 }
 
 export function readAnnotations(value: unknown): Annotations {

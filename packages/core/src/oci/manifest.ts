@@ -20,7 +20,7 @@ import {
   OCI_MANIFEST,
 } from './media-types.ts';
 import type { Platform } from './platform.ts';
-import { parseStrictJson, refuseRespelledKeys } from './strict-json.ts';
+import { parseStrictJson, readFields } from './strict-json.ts';
 
 interface Common {
   readonly mediaType: string;
@@ -57,8 +57,7 @@ export function parseManifest(bytes: Uint8Array, limits: ManifestLimits = NO_LIM
   if (bytes.length > limits.manifest_size) {
     throw new ContentError(`the manifest is larger than ${formatSize(limits.manifest_size)} (limits.manifest_size)`);
   }
-  const document = parseStrictJson(bytes, 'the manifest');
-  refuseRespelledKeys(document, FIELDS, 'the manifest');
+  const document = readFields(parseStrictJson(bytes, 'the manifest'), FIELDS, 'the manifest');
   const common: Common = {
     mediaType: mediaTypeOf(document),
     artifactType: textOf(document.artifactType),

@@ -16,6 +16,11 @@ const GUESSED_CONFIG_TYPES = new Set(['application/octet-stream', 'application/j
 const FILESYSTEM_LAYER =
   /^application\/vnd\.(?:oci\.image\.layer\.(?:nondistributable\.)?v1\.tar(?:\+gzip|\+zstd)?|docker\.image\.rootfs\.(?:foreign\.)?diff\.tar(?:\.gzip|\.zstd)?)$/;
 
+/** An entry that gives no type may still be a manifest. */
+export function isOtherThanManifest(mediaType: string): boolean {
+  return mediaType !== '' && !MANIFEST_TYPES.includes(mediaType);
+}
+
 export function isIndexType(mediaType: string): boolean {
   return mediaType === OCI_INDEX || mediaType === DOCKER_INDEX;
 }

@@ -12,6 +12,8 @@ export interface Platform {
 /** What `--platform` takes. A selector with no variant matches every variant. */
 export type PlatformSelector = 'all' | Omit<Platform, 'osVersion'>;
 
+const SELECTOR = /^([a-z0-9]+)\/([a-z0-9_-]+)(?:\/([a-z0-9.]+))?$/;
+
 const ARCH_NAMES = new Map([
   ['x86_64', 'amd64'],
   ['x86-64', 'amd64'],
@@ -46,7 +48,7 @@ export function readPlatform(value: unknown): Platform | null {
 export function parsePlatformSelector(text: string): PlatformSelector {
   const lower = text.trim().toLowerCase();
   if (lower === 'all') return 'all';
-  const [, os, arch, variant] = /^([a-z0-9]+)\/([a-z0-9_-]+)(?:\/([a-z0-9.]+))?$/.exec(lower) ?? [];
+  const [, os, arch, variant] = SELECTOR.exec(lower) ?? [];
   if (os === undefined || arch === undefined) {
     throw new UsageError(`${quoted(text)} is not a platform: write os/arch[/variant], such as linux/amd64, or "all"`);
   }
@@ -57,6 +59,31 @@ export function selectsPlatform(selector: PlatformSelector, platform: Platform |
   if (selector === 'all') return true;
   if (platform === null || !sameMachine(selector, platform)) return false;
   return selector.variant === null || selector.variant === variantOf(platform);
+}
+
+/** A platform of an image. An index may list one digest under further platforms. */
+export interface OnPlatform {
+  readonly platform: Platform | null;
+  readonly otherPlatforms?: readonly Platform[];
+}
+
+export function isSelected(
+  selectors: readonly PlatformSelector[],
+  { platform, otherPlatforms = [] }: OnPlatform,
+): boolean {
+  return selectors.some((selector) => [platform, ...otherPlatforms].some((each) => selectsPlatform(selector, each)));
+}
+
+/** What BuildKit lists an attestation under. */
+export function isUnknownPlatform(platform: Platform | null): boolean {
+  return platform?.os === 'unknown' && platform.arch === 'unknown';
+}
+
+/** The `--platform` flags that select these. Only `all` selects one that has no platform, or an oddly written one. */
+export function platformFlags(platforms: readonly (Platform | null)[]): string {
+  const names = platforms.map((each) => (each ? formatPlatform({ ...each, osVersion: null }) : ''));
+  const selectors = names.every((name) => SELECTOR.test(name)) ? new Set(names) : ['all'];
+  return [...selectors].map((name) => `--platform ${name}`).join(' ');
 }
 
 export function sameMachine(a: Pick<Platform, 'os' | 'arch'>, b: Pick<Platform, 'os' | 'arch'>): boolean {

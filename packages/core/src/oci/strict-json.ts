@@ -26,12 +26,24 @@ export function parseStrictJson(bytes: Uint8Array, what: string): JsonObject {
   return document;
 }
 
-/** Go also matches keys in any letter case, so a field that hermes reads must have its exact spelling. */
-export function refuseRespelledKeys(object: JsonObject, fields: readonly string[], what: string): void {
-  for (const key of Object.keys(object)) {
-    const field = fields.find((name) => name !== key && fold(name) === fold(key));
-    if (field !== undefined) throw new ContentError(`${what} spells "${field}" as ${quoted(key)}`);
-  }
+/**
+ * The object with these fields under their usual spelling, since Go matches keys in any letter case. It merges two
+ * spellings of one field, and its parsers disagree on letters beyond ASCII, such as the long s, so both are refused.
+ */
+export function readFields(object: JsonObject, fields: readonly string[], what: string): JsonObject {
+  const spellings = new Map<string, string>();
+  const entries = Object.entries(object).map(([key, value]) => {
+    const field = fields.includes(key) ? key : fields.find((name) => fold(name) === fold(key));
+    if (field === undefined) return [key, value];
+    const other = spellings.get(field);
+    if (other !== undefined) {
+      throw new ContentError(`${what} spells "${field}" in two ways, as ${quoted(other)} and ${quoted(key)}`);
+    }
+    if (!/^[ -~]*$/.test(key)) throw new ContentError(`${what} spells "${field}" as ${quoted(key)}`);
+    spellings.set(field, key);
+    return [field, value];
+  });
+  return Object.fromEntries(entries);
 }
 
 /** What a Go program could read under these field names: the values of the keys that match in any letter case. */

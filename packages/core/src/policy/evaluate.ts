@@ -1,5 +1,6 @@
 import { shortDigest } from '../names/digest.ts';
 import { formatImage } from '../names/reference.ts';
+import { formatPlatform } from '../oci/platform.ts';
 import { awaitsScan } from '../review/states.ts';
 import { printableLine } from '../text/printable.ts';
 import { describeHidden } from '../vex/apply.ts';
@@ -106,6 +107,9 @@ function barTo(rule: PolicyRule, subject: PolicySubject, inDoubt: PolicyRule | n
   if (subject.withheld) return 'a person rejected or rescinded it, so only a person may approve it';
   if (subject.repacks !== undefined) {
     return `it has the config or the files of ${shortDigest(subject.repacks)}, which a person withdrew, so only a person may approve it`;
+  }
+  if (subject.mislabelledAs !== undefined) {
+    return `an index lists it as ${formatPlatform(subject.mislabelledAs)}, which its config denies, so only a person may approve it`;
   }
   const bars = barsOf({ ...subject, foreignLayers: subject.incomplete }, rule.allow);
   return bars.length === 0

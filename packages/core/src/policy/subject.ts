@@ -1,6 +1,7 @@
 import type { Exploitation, FeedStatuses } from '../feeds/feeds.ts';
 import type { Digest } from '../names/digest.ts';
 import type { ImageName } from '../names/reference.ts';
+import type { Platform } from '../oci/platform.ts';
 import type { Finding, Package } from '../reports/report.ts';
 import type { State } from '../review/states.ts';
 import type { HiddenFinding } from '../vex/apply.ts';
@@ -31,6 +32,8 @@ export interface PolicySubject extends Omit<Coverage, 'foreignLayers'> {
   readonly withheld: boolean;
   /** An image of which the same is true, and whose config or diff ids this one has. */
   readonly repacks?: Digest | undefined;
+  /** An index lists it under this platform, which is not that of its config. */
+  readonly mislabelledAs?: Platform | undefined;
   /** It has foreign layers, which the scan did not see. */
   readonly incomplete: boolean;
 }

@@ -4,7 +4,17 @@ import type { Db } from '../database.ts';
 
 /** Whether a tag's pin may move to its candidate, by their verdicts and by how their indexes are written. */
 export async function loadAdvance(db: Db, pin: Version, candidate: Version): Promise<Advance> {
-  return judgeMove(pin, candidate, await loadTree(db, [pin.digest, candidate.digest]), Date.now());
+  const tree = await loadTree(db, [pin.digest, candidate.digest]);
+  const unheld = candidate.standings.filter(({ digest, state }) => state === null && !tree.has(digest));
+  const { rows: faulty } = await sql<{ digest: string }>`
+    select digest from entry_faults where digest = any(${unheld.map(({ digest }) => digest)})`.execute(db);
+  // An entry that nobody has asked for is not lost, so the pin waits for it.
+  const standings = candidate.standings.map((each) =>
+    unheld.includes(each) && !faulty.some(({ digest }) => digest === each.digest)
+      ? { ...each, state: 'queued' as const }
+      : each,
+  );
+  return judgeMove(pin, { ...candidate, standings }, tree, Date.now());
 }
 
 async function loadTree(db: Db, roots: readonly string[]): Promise<ManifestTree> {

@@ -1,4 +1,14 @@
-import { type Digest, type Platform, type PlatformStanding, platformOf, type State, stateAt } from '@hermes/core';
+import {
+  type Digest,
+  imageOfTable,
+  type Platform,
+  type PlatformStanding,
+  parseManifest,
+  platformOf,
+  type State,
+  samePlatform,
+  stateAt,
+} from '@hermes/core';
 import { type Selectable, sql } from 'kysely';
 import type { Db } from '../database.ts';
 import type { ManifestsTable } from '../schema.ts';
@@ -9,6 +19,10 @@ export interface StoredPlatform extends PlatformStanding {
   /** As it stands now: an approval past its expiry reads `rescinded`. */
   readonly state: State;
   readonly platform: Platform | null;
+  /** The further platforms under which the index lists the same digest. */
+  readonly otherPlatforms?: readonly Platform[];
+  /** It is no platform, but the lazy-loading table of this image of the same index. */
+  readonly tableOf?: Digest | undefined;
   readonly error: string | null;
   readonly reportId: number | null;
   readonly scannedAt: Date | null;
@@ -30,7 +44,7 @@ export interface StoredVersion {
   readonly digest: Digest;
   /** Each digest once, in the index's order. */
   readonly platforms: readonly StoredPlatform[];
-  /** Every entry, also those that the registry lacks: what `judge` takes. */
+  /** Every entry, also those that hermes does not hold: what `judge` takes. */
   readonly standings: readonly PlatformStanding[];
 }
 
@@ -84,10 +98,32 @@ export async function loadVersion(db: Db, digest: Digest): Promise<StoredVersion
     const manifest = byId.get(row.manifest ?? 0);
     if (manifest === undefined) return { ...entry, state: null, expiresAt: null, reason: null, declared: null };
     const platform = toStoredPlatform(entry, manifest);
-    if (!platforms.has(platform.digest)) platforms.set(platform.digest, platform);
+    const first = platforms.get(platform.digest);
+    if (first === undefined) platforms.set(platform.digest, platform);
+    else if (platform.platform !== null && !samePlatform(first, platform)) {
+      platforms.set(first.digest, { ...first, otherPlatforms: [...(first.otherPlatforms ?? []), platform.platform] });
+    }
     return platform;
   });
-  return { manifestId: root.id, digest, platforms: [...platforms.values()], standings };
+  return { manifestId: root.id, digest, platforms: await markTables(db, digest, [...platforms.values()]), standings };
+}
+
+async function markTables(db: Db, root: Digest, platforms: StoredPlatform[]): Promise<StoredPlatform[]> {
+  const artifacts = platforms.filter(({ declared }) => declared === null).map(({ digest }) => digest);
+  if (artifacts.length === 0 || artifacts.length === platforms.length) return platforms;
+  const { rows } = await sql<{ digest: Digest; body: Buffer }>`
+    select digest, body from manifests
+    where digest = ${root} or (digest = any(${artifacts}) and position('vnd.amazon.soci' in body) > 0)`.execute(db);
+  if (rows.length === 1) return platforms;
+  const manifests = new Map(rows.map(({ digest, body }) => [digest, parseManifest(body)]));
+  const index = manifests.get(root);
+  return platforms.map((platform) => {
+    const entry = index?.kind === 'index' && index.entries.find(({ digest }) => digest === platform.digest);
+    const child = manifests.get(platform.digest);
+    const image = entry && child && imageOfTable(entry, child);
+    const isPaired = image && platforms.some(({ digest, declared }) => digest === image && declared !== null);
+    return isPaired ? { ...platform, tableOf: image } : platform;
+  });
 }
 
 /** One platform's manifest, by its own digest. Null for an index. */

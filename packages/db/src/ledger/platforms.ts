@@ -5,6 +5,8 @@ import {
   digestOf,
   type IndexManifest,
   isFilesystemLayerType,
+  isGivenAway,
+  isOtherThanManifest,
   isSelectable,
   type Manifest,
   type Platform,
@@ -88,7 +90,6 @@ async function entriesBelow(
     // Swapped bytes are reported under their own digest. Following them could lead in a circle.
     return body && digestOf(body, algorithmOf(digest)) === digest ? parseManifest(body) : null;
   };
-  const isGivenAway = (entry: Descriptor): boolean => entry.inline || entry.foreign;
   // These need no row. An index may list one digest both as an attachment and as a platform.
   const attachments = new Set(
     index.entries.filter((entry) => {
@@ -110,11 +111,12 @@ async function entriesBelow(
   const entries: Entry[] = [];
   for (const descriptor of index.entries) {
     const { digest, platform } = descriptor;
+    const mayBePassedOver = isOtherThanManifest(descriptor.mediaType) && !isGivenAway(descriptor);
     const entry = {
       digest,
       exposed: above.exposed || isGivenAway(descriptor) || exposedSubjects.has(digest),
       claims: platform === null ? above.claims : [...above.claims, platform],
-      needsRow: above.needsRow && !attachments.has(descriptor),
+      needsRow: above.needsRow && !attachments.has(descriptor) && !mayBePassedOver,
     };
     const nested = parsed(descriptor);
     if (nested?.kind !== 'index') {

@@ -16,6 +16,7 @@ import { TRUST } from './0010-trust.ts';
 import { FINDINGS } from './0011-findings.ts';
 import { EXPLOITS } from './0012-exploits.ts';
 import { SEARCH } from './0013-search.ts';
+import { ENTRIES } from './0014-entries.ts';
 import { QUOTAS } from './0015-quotas.ts';
 import { DELIVERIES } from './0016-deliveries.ts';
 import { SCAN_CACHE } from './0017-scan-cache.ts';
@@ -38,6 +39,7 @@ const STATEMENTS: Readonly<Record<MigrationName, string>> = {
   '0011-findings': FINDINGS,
   '0012-exploits': EXPLOITS,
   '0013-search': SEARCH,
+  '0014-entries': ENTRIES,
   '0015-quotas': QUOTAS,
   '0016-deliveries': DELIVERIES,
   '0017-scan-cache': SCAN_CACHE,

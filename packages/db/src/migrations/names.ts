@@ -15,6 +15,7 @@ export const MIGRATION_NAMES = [
   '0011-findings',
   '0012-exploits',
   '0013-search',
+  '0014-entries',
   '0015-quotas',
   '0016-deliveries',
   '0017-scan-cache',

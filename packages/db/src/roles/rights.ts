@@ -36,6 +36,8 @@ export const TABLE_RIGHTS: Readonly<Record<string, Rights>> = {
   },
   manifest_platforms: { all: 'select', scanner: 'insert, update (manifest), delete' },
   manifests_to_check: {},
+  entry_faults: { all: 'select', scanner: WRITE },
+  partial_fetches: { scanner: WRITE },
   blobs: STORED,
   manifest_blobs: STORED,
   images: {

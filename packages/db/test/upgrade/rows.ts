@@ -68,6 +68,9 @@ export const ROWS = {
     insert into vex_files values (1, 'app.json', '{}');
     insert into epss_scores values ('CVE-2021-23337', 0.00123)`,
   '0013-search': `insert into request_counts (repository, tag, digest, requests, requested_at) values (1, 'asked', '', 2, now())`,
+  '0014-entries': `
+    insert into entry_faults values (1, '${REJECTED}', 'the manifest is not valid JSON');
+    insert into partial_fetches values ('corp.test', 'team/app', '${REJECTED}', '{}', true)`,
   '0015-quotas': `insert into registry_quotas values ('docker.io', 'anonymous', 100, 76, 21600)`,
   '0016-deliveries': `
     insert into webhook_receivers (receiver, paused_until) values ('a hash', '2999-01-01Z');

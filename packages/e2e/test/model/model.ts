@@ -1,5 +1,5 @@
 // What hermes promises, written plainly. It imports nothing. Content is what the testkit builds, compared by identity;
-// an index may also have `lies`, or `exposes` one of its children.
+// an index may also list its only child under the architecture `lies`, or `exposes` one of its children.
 
 export const platformsOf = (content) => content.children ?? [content];
 
@@ -45,7 +45,7 @@ export class Model {
 
   isApproved(content) {
     const approved = (image) => this.states.get(image) === 'approved';
-    if (!this.states.has(content) || content.lies || (content.exposes && !approved(content.exposes))) return false;
+    if (!this.states.has(content) || (content.exposes && !approved(content.exposes))) return false;
     return platformsOf(content).some(approved);
   }
 
@@ -53,7 +53,10 @@ export class Model {
   #lost({ pin, latest }) {
     const served = (content) =>
       platformsOf(content).flatMap((image) => (this.isApproved(image) ? image.platform.architecture : []));
-    return pin ? served(pin).filter((architecture) => !served(latest).includes(architecture)) : [];
+    if (!pin || pin === latest) return [];
+    const before = served(pin).map((architecture) => pin.lies ?? architecture);
+    // An image that denies its platform takes over no node by itself.
+    return before.filter((architecture) => latest.lies || !served(latest).includes(architecture));
   }
 
   #movePins() {
@@ -64,7 +67,7 @@ export class Model {
 
   /** A person agrees to lose the platforms that the latest content lacks. False if more than that holds the pin back. */
   advance(tag) {
-    const offered = platformsOf(tag.latest).map(({ platform }) => platform.architecture);
+    const offered = (tag.latest.lies ? [] : platformsOf(tag.latest)).map(({ platform }) => platform.architecture);
     if (!this.isApproved(tag.latest) || this.#lost(tag).some((each) => offered.includes(each))) return false;
     tag.pin = tag.latest;
     return true;
@@ -85,7 +88,7 @@ export class Model {
       return ['served', moved ? 'moved tag' : repository.reader ? 'private' : tag ? 'tag' : 'digest', content];
     }
     const states = platformsOf(content).map((image) => this.states.get(image));
-    if (states.includes('approved')) return ['pending', content.lies ? 'lying index' : 'exposing index'];
+    if (states.includes('approved')) return ['pending', 'exposing index'];
     if (this.rejectedByName.has(content)) return ['rejected', 'passed on from a name'];
     return [states.includes('rejected') ? 'rejected' : 'pending', 'manifest'];
   }

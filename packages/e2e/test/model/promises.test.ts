@@ -21,7 +21,7 @@ const OUTCOMES = {
     'private',
     'blob',
   ],
-  pending: ['manifest', 'stub', 'unreadable', 'lying index', 'exposing index', 'blob', 'blob approved elsewhere'],
+  pending: ['manifest', 'stub', 'unreadable', 'exposing index', 'blob', 'blob approved elsewhere'],
   rejected: ['manifest', 'name', 'passed on from a name'],
   private: ['manifest', 'blob'],
   absent: ['manifest'],

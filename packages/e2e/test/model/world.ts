@@ -19,7 +19,7 @@ export const CONTENTS = [
   ...[amd1, amd2, amd3, arm1],
   ...INDEXES,
   { ...buildIndex([amd1, { child: arm2, data: arm2.bytes.toString('base64') }]), exposes: arm2 },
-  { ...buildIndex([{ child: amd2, platform: arm2.platform }]), lies: true },
+  { ...buildIndex([{ child: amd2, platform: arm2.platform }]), lies: 'arm64' },
 ];
 
 /** The paths that mean the same. */

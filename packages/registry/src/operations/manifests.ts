@@ -26,7 +26,9 @@ export async function getManifest(session: Session, reference: string): Promise<
   const bytes = await readDocument(session, await expectDocument(session, answer, name), `the manifest of ${name}`);
   // Parsed first, so that schema 1, whose digest is not that of its bytes, is refused by name.
   const manifest = parseManifest(bytes, session.network.limits);
-  const digest = digestOf(bytes, isDigest(reference) ? algorithmOf(reference) : 'sha256');
+  // A registry may hold a tag's manifest under sha512 alone. Its header only chooses the algorithm, and only if it is true.
+  const named = isDigest(reference) ? reference : (answer.headers['docker-content-digest'] ?? '');
+  const digest = isDigest(named) && digestOf(bytes, algorithmOf(named)) === named ? named : digestOf(bytes);
   if (isDigest(reference) && digest !== reference) {
     throw new ContentError(`${session.site.registry} sent a manifest that does not match its digest for ${name}`);
   }

@@ -31,6 +31,7 @@ import {
   updateManifest,
 } from '@hermes/db';
 import { ANONYMOUS, type FetchedManifest } from '@hermes/registry';
+import { storeListedAttestations } from '../attachments/listed.ts';
 import type { Review } from '../context.ts';
 import { recordFailure } from '../scans.ts';
 import { parseStored } from '../stored.ts';
@@ -125,6 +126,7 @@ async function push(review: Review, request: CacheRequest, copy: Place & { tag: 
     if (subject === platform.digest) {
       await pushManifest(parseStored(subject, stored.bytes), copy.tag);
       await recordCaching(db, imageId, isPublic);
+      await storeListedAttestations(db, origin, request.root, { digest: subject, imageId }, review.config);
     }
     for (const [attachment, tag] of await currentAttachments(review, origin, {
       digest: subject,

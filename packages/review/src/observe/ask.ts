@@ -1,9 +1,10 @@
-import { HermesError, type ImageName, type Place, referenceOf } from '@hermes/core';
+import { HermesError, type ImageName, type Place } from '@hermes/core';
 import { type Database, DatabaseError, loadDirectory } from '@hermes/db';
 import { type Access, type FetchedManifest, type RegistryClient, RegistryError } from '@hermes/registry';
 import type { Review } from '../context.ts';
 import { requestResolve } from '../requests/requests.ts';
-import { connectRegistries, upstreamObjection, withOwnAccess } from '../upstream.ts';
+import { connectRegistries, upstreamObjection } from '../upstream.ts';
+import { openSource } from './source.ts';
 
 /** Dependencies of a withdrawal. It connects to registries by itself, so that it can break off. */
 export interface Reviewer extends Omit<Review, 'db' | 'registries'> {
@@ -63,12 +64,10 @@ export function askForRoot(
   review: Asker,
   name: ImageName,
 ): Promise<{ root: FetchedManifest; access: Access } | HermesError> {
-  return askRegistry(review, name, ANSWER_TIMEOUT_MS, (registries) =>
-    withOwnAccess(registries, name, async (repository) => ({
-      root: await repository.getManifest(referenceOf(name)),
-      access: repository.access,
-    })),
-  );
+  return askRegistry(review, name, ANSWER_TIMEOUT_MS, async (registries) => {
+    const { source, root } = await openSource({ db: review.db, registries }, name);
+    return { root, access: source.repository.access };
+  });
 }
 
 /** Whether a worker has stored what the name is. It may have a login or a route that this process lacks. */

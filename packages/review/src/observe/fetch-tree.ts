@@ -1,11 +1,18 @@
 import {
   attestedDigest,
   ContentError,
+  canWait,
   type Descriptor,
   type Digest,
+  formatPlatform,
+  type HermesError,
   type ImageManifest,
   type IndexManifest,
+  isGivenAway,
   isImageConfigType,
+  isListedAsAttestation,
+  isOtherThanManifest,
+  isPassedOver,
   isSelectable,
   isStandardConfigType,
   type Platform,
@@ -13,48 +20,64 @@ import {
   rootfsOf,
   sameMachine,
 } from '@hermes/core';
-import { loadAttachment, loadManifestBytes, type NewManifest, type PlatformEntry } from '@hermes/db';
-import { ANONYMOUS, type FetchedManifest, type Repository } from '@hermes/registry';
+import { hasEntryFault, loadManifestBytes, type NewManifest, type PlatformEntry } from '@hermes/db';
+import { type FetchedManifest, RegistryError, type Repository } from '@hermes/registry';
 import { inspectAttachment } from '../attachments/check.ts';
 import { type FetchedAttachment, fetchAttachment } from '../attachments/fetch.ts';
 import type { Review } from '../context.ts';
-import { probeManifest } from '../probe.ts';
-import { parseStored } from '../stored.ts';
-import { nullIfNotFound } from '../upstream.ts';
+import { isRegistryError } from '../upstream.ts';
+import { ManifestSource } from './source.ts';
 
 export interface ObservedManifest extends NewManifest {
   readonly readAnonymously: boolean;
 }
 
-/** A manifest and all below it, as one repository serves them. */
+/** A manifest and what was fetched below it, as one repository serves them. */
 export interface Tree {
   /** Children come before their index, so the root is last. */
   readonly manifests: ReadonlyMap<Digest, ObservedManifest>;
   readonly attestations: readonly { readonly subject: Digest; readonly manifests: readonly FetchedAttachment[] }[];
+  /** Why an entry that was asked for is not among them. Null if the repository lacks it. */
+  readonly faults: ReadonlyMap<Digest, string | null>;
 }
 
-interface Child {
-  readonly fetched: FetchedManifest;
-  readonly justFetched: boolean;
+/** Whether someone wants an entry of an index now. */
+export type Wanted = (entry: Pick<Descriptor, 'digest' | 'platform'>) => boolean;
+
+/** An index of no more entries costs so little that it is fetched whole. */
+const SMALL_INDEX = 4;
+
+/** A limit on all the levels of an index together, which is no single entry's fault. */
+class IndexLimitError extends ContentError {}
+
+/** Fetches and verifies all of an image. It writes nothing. */
+export function fetchTree(review: Review, repository: Repository, root: FetchedManifest): Promise<Tree> {
+  const source = new ManifestSource(review, repository);
+  return fetchWanted(review, source, source.take(root));
 }
 
-/** Fetches and verifies everything that is needed to describe an image. It writes nothing. */
-export async function fetchTree(
-  { db, config, registries }: Review,
-  repository: Repository,
+/** Fetches and verifies what is needed to describe an image, and the entries that are wanted. It writes nothing. */
+export async function fetchWanted(
+  { db, config }: Review,
+  source: ManifestSource,
   root: FetchedManifest,
+  wanted: Wanted | null = null,
 ): Promise<Tree> {
   const { limits } = config;
+  const { repository } = source;
   const { place } = repository;
   const manifests = new Map<Digest, ObservedManifest>();
   const attestations: Tree['attestations'][number][] = [];
+  const faults = new Map<Digest, string | null>();
+  let firstFailure: HermesError | undefined;
   let entriesSeen = 0;
 
-  async function visit(fetched: FetchedManifest, depth: number, justFetched: boolean): Promise<ObservedManifest> {
+  async function visit(fetched: FetchedManifest, depth: number): Promise<ObservedManifest> {
     const { digest, manifest } = fetched;
     const repeated = manifest.kind === 'image' && manifests.get(digest);
     if (repeated) return repeated;
     const stored = await loadManifestBytes(db, place, digest);
+    const readAnonymously = await source.showsPublic(digest);
     const described =
       manifest.kind === 'index'
         ? { platform: null, entries: await visitEntries(manifest, depth) }
@@ -62,8 +85,6 @@ export async function fetchTree(
             ...(stored === null ? await describeConfig(manifest) : { platform: stored.platform }),
             entries: [{ digest, claimed: null, exposed: false }],
           };
-    const readAnonymously =
-      (justFetched && repository.access.kind === 'anonymous') || (!stored?.image?.public && (await isPublic(digest)));
     const observed = { ...fetched, ...described, readAnonymously };
     manifests.set(digest, observed);
     return observed;
@@ -71,26 +92,48 @@ export async function fetchTree(
 
   async function visitEntries(index: IndexManifest, depth: number): Promise<PlatformEntry[]> {
     if (depth > limits.index_depth) {
-      throw new ContentError(`the index is nested more than ${limits.index_depth} levels deep (limits.index_depth)`);
+      throw new IndexLimitError(`the index is nested more than ${limits.index_depth} levels deep (limits.index_depth)`);
     }
     // All levels together, or a few small indexes that name each other could cost a billion requests.
     entriesSeen += index.entries.length;
     if (entriesSeen > limits.index_entries) {
-      throw new ContentError(`the index has more than ${limits.index_entries} entries (limits.index_entries)`);
+      throw new IndexLimitError(`the index has more than ${limits.index_entries} entries (limits.index_entries)`);
     }
-    const images: { entry: Descriptor; below: ObservedManifest | null }[] = [];
+    const images = new Map<Descriptor, ObservedManifest | null>();
     // An attestation is approved with its subject, so one that the index gives away counts against that.
     const exposedSubjects = new Set<Digest>();
+    const waiting: Descriptor[] = [];
+    // An index that gives an entry away may be served only once all is known of it.
+    const mayWait = wanted !== null && depth === 1 && !index.entries.some(isGivenAway);
+    const take = async (entry: Descriptor, isNeeded: boolean): Promise<void> => {
+      try {
+        const child = await source.entry(entry.digest);
+        const subject = child && (await takeAttestation(index, entry, child));
+        if (child === null) faults.set(entry.digest, null);
+        if (subject === null) images.set(entry, child && (await visit(child, depth + 1)));
+        else images.delete(entry);
+        if (subject !== null && isGivenAway(entry)) exposedSubjects.add(subject);
+      } catch (error) {
+        noteFailure(entry, error, isNeeded);
+      }
+    };
+
     for (const entry of index.entries) {
-      const child = await fetchChild(entry.digest);
-      const subject = child && (await takeAttestation(index, entry, child));
-      if (subject === null)
-        images.push({ entry, below: child && (await visit(child.fetched, depth + 1, child.justFetched)) });
-      else if (entry.inline || entry.foreign) exposedSubjects.add(subject);
+      // What hermes holds from any repository has a verdict that counts here too, whatever type the index gives it.
+      const isStored = (await loadManifestBytes(db, place, entry.digest)) !== null;
+      if (!isStored && isPassedOver(entry, index)) continue;
+      images.set(entry, null);
+      const isNeeded = !mayWait || !canWait(entry) || isStored || wanted(entry);
+      const isCheap = index.entries.length <= SMALL_INDEX && !(await hasEntryFault(db, place, entry.digest));
+      if (isNeeded || isCheap || (await source.held(entry.digest))) await take(entry, isNeeded);
+      else if (!isListedAsAttestation(entry)) waiting.push(entry);
     }
-    return images.flatMap(({ entry, below }) => {
-      const exposed = entry.inline || entry.foreign || exposedSubjects.has(entry.digest);
-      // An entry that the registry lacks, or an index with nothing in it, still takes the pulls for its platform.
+    // The review queue lists platforms, so an image with none would drop out of it.
+    for (const entry of waiting) if (!hasImage()) await take(entry, true);
+
+    return [...images].flatMap(([entry, below]) => {
+      const exposed = isGivenAway(entry) || exposedSubjects.has(entry.digest);
+      // An entry that hermes does not hold, or an index with nothing in it, still takes the pulls for its platform.
       const leaves = below?.entries.length ? below.entries : [{ digest: entry.digest, claimed: null, exposed }];
       return leaves.map((leaf) => ({
         digest: leaf.digest,
@@ -100,40 +143,54 @@ export async function fetchTree(
     });
   }
 
-  /** Null for an entry that the registry lacks, as mirrors of one platform often do. */
-  async function fetchChild(digest: Digest): Promise<Child | null> {
-    const repeated = manifests.get(digest);
-    if (repeated) return { fetched: repeated, justFetched: false };
-    const stored = await loadManifestBytes(db, place, digest);
-    // Docker Hub counts every GET, so what was already fetched from here is not fetched again.
-    if (stored?.image) return { fetched: parseStored(digest, stored.bytes), justFetched: false };
-    const attached = await loadAttachment(db, place, digest);
-    if (attached !== null) return { fetched: parseStored(digest, attached.bytes), justFetched: false };
-    const fetched = await repository.getManifest(digest).catch(nullIfNotFound);
-    return fetched && { fetched, justFetched: true };
+  function hasImage(): boolean {
+    return [...manifests.values()].some(({ manifest }) => manifest.kind === 'image');
+  }
+
+  /** A fault in an entry is that entry's alone. An outage ends the look, unless the entry can do without it. */
+  function noteFailure(entry: Descriptor, error: unknown, isNeeded: boolean): void {
+    if (error instanceof IndexLimitError || !(error instanceof ContentError || error instanceof RegistryError))
+      throw error;
+    // Registries answer in all sorts of ways when a blob is asked for as a manifest.
+    const isRefusedFile =
+      isOtherThanManifest(entry.mediaType) && error instanceof RegistryError && error.status !== null;
+    const isOutage =
+      isRegistryError(error, 'rate-limited') || (isRegistryError(error, 'unavailable') && !isRefusedFile);
+    if (isOutage && isNeeded) throw error;
+    if (isOutage) return;
+    const fault = isRegistryError(error, 'not-found') ? `the image is incomplete: ${error.message}` : error.message;
+    faults.set(entry.digest, fault);
+    firstFailure ??= isRegistryError(error, 'denied', 'forbidden')
+      ? error
+      : new ContentError(`its entry for ${formatPlatform(entry.platform)} is faulty: ${fault}`);
   }
 
   /** The subject of an entry that is an attestation. Its blobs are read when it is first asked for. */
-  async function takeAttestation(index: IndexManifest, entry: Descriptor, child: Child): Promise<Digest | null> {
-    const { manifest } = child.fetched;
+  async function takeAttestation(
+    index: IndexManifest,
+    entry: Descriptor,
+    child: FetchedManifest,
+  ): Promise<Digest | null> {
+    const { manifest } = child;
     const subject = attestedDigest(entry) ?? manifest.subject?.digest;
     if (manifest.kind === 'index' || isSelectable(entry, manifest)) return null;
     if (subject === undefined || subject === entry.digest) return null;
     const subjectEntry = index.entries.find((other) => other.digest === subject);
     if (subjectEntry === undefined) return null;
-    if ((entry.inline || entry.foreign) && !(await mayBeGivenAway(child.fetched, subjectEntry))) return null;
-    const [found] = (await fetchAttachment(repository, child.fetched, { limits })) ?? [];
+    if (isGivenAway(entry) && !(await mayBeGivenAway(child, subjectEntry, index))) return null;
+    const [found] = (await fetchAttachment(repository, child, { limits })) ?? [];
     if (found === undefined) return null;
-    attestations.push({
-      subject,
-      manifests: [{ ...found, readAnonymously: found.readAnonymously && child.justFetched }],
-    });
+    attestations.push({ subject, manifests: [{ ...found, readAnonymously: source.wasReadAnonymously(found.digest) }] });
     return subject;
   }
 
   /** An attestation that its index gives away cannot wait to be read, and needs a platform to share a verdict with. */
-  async function mayBeGivenAway(attestation: FetchedManifest, subject: Descriptor): Promise<boolean> {
-    const image = (await fetchChild(subject.digest))?.fetched.manifest;
+  async function mayBeGivenAway(
+    attestation: FetchedManifest,
+    subject: Descriptor,
+    index: IndexManifest,
+  ): Promise<boolean> {
+    const image = isPassedOver(subject, index) ? undefined : (await source.entry(subject.digest))?.manifest;
     if (image === undefined || !isSelectable(subject, image)) return false;
     return (await inspectAttachment(repository, attestation, { limits })).fault === null;
   }
@@ -152,12 +209,9 @@ export async function fetchTree(
     }
   }
 
-  async function isPublic(digest: Digest): Promise<boolean> {
-    return (await probeManifest(registries.repository(place, ANONYMOUS), digest)) === 'given';
-  }
-
-  await visit(root, 1, true);
-  return { manifests, attestations };
+  await visit(root, 1);
+  if (firstFailure !== undefined && !hasImage()) throw firstFailure;
+  return { manifests, attestations, faults };
 }
 
 /**

@@ -1,13 +1,16 @@
 import { type Actor, type Digest, type ImageName, imageAt, type Place } from '@hermes/core';
 import {
   type Db,
+  dropPartialFetch,
   dropStub,
   ensureRepository,
   loadTag,
   recordEvent,
+  relinkTags,
   reviewTransaction,
   setRepositoryPublic,
   storeAttachments,
+  storeEntryFaults,
   storeImage,
   storeManifest,
   storeTag,
@@ -53,6 +56,11 @@ export async function storeContent(tx: Db, place: Place, tree: Tree): Promise<vo
     );
     if (observed.readAnonymously) await setRepositoryPublic(tx, place, true);
   }
+  const digests = [...tree.manifests.keys()];
+  const attested = tree.attestations.flatMap(({ manifests }) => manifests.map(({ digest }) => digest));
+  await storeEntryFaults(tx, repository, tree.faults, [...digests, ...attested]);
+  await dropPartialFetch(tx, place, [...digests, ...attested]);
+  await relinkTags(tx, place, digests);
   for (const { subject, manifests } of tree.attestations) {
     const imageId = imageIds.get(subject);
     if (imageId !== undefined) await storeAttachments(tx, imageId, manifests);

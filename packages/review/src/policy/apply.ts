@@ -22,6 +22,7 @@ import { settlePins } from '../verdicts/pins.ts';
 import { applyVerdict } from '../verdicts/verdict.ts';
 import { explainPolicy, type PolicyExplanation } from './explain.ts';
 import { loadNames } from './names.ts';
+import { approveTables } from './tables.ts';
 
 const HOUR = 3_600_000;
 const LONGEST_RENEWAL_LEAD = 14 * 24 * HOUR;
@@ -56,6 +57,8 @@ export function applyPolicy(
       return 'done';
     };
 
+    if (await approveTables(tx, config, given, platform)) return lookAt(null);
+
     const wasJustChecked = platform.reportId === options.currentReport;
     if (explanation.lacksComparison) {
       await lookAt(retryOf(platform));
@@ -78,6 +81,7 @@ export function applyPolicy(
     }
     await lookAt(null);
     await giveRuleVerdict(tx, config, rule, platform, explanation);
+    await approveTables(tx, config, name, platform);
     return 'done';
   });
 }

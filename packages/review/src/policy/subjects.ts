@@ -7,7 +7,14 @@ import {
   type PolicyRule,
   type PolicySubject,
 } from '@hermes/core';
-import { type Db, loadPackages, loadReport, loadWithheldRepackings, type StoredPlatform } from '@hermes/db';
+import {
+  type Db,
+  loadFalseLabel,
+  loadPackages,
+  loadReport,
+  loadWithheldRepackings,
+  type StoredPlatform,
+} from '@hermes/db';
 import { hasForeignLayers } from '../briefing.ts';
 import { type Assessment, type AssessmentConfig, loadAssessedFindings } from '../findings.ts';
 import type { PlatformName } from '../scans.ts';
@@ -54,7 +61,8 @@ export async function loadSubjects(
     const assessment = assessments.get(places) ?? (await loadAssessedFindings(db, config, covered, platform, reportId));
     assessments.set(places, assessment);
     const before = needsPredecessor(rule.when) ? await loadBaseline(db, config, rule, covered, platform) : {};
-    subjects.set(rule, { ...uncovered, ...assessment, ...before });
+    const mislabelledAs = await loadFalseLabel(db, covered, platform);
+    subjects.set(rule, { ...uncovered, ...assessment, ...before, mislabelledAs });
   }
   return (rule) => subjects.get(rule) ?? uncovered;
 }

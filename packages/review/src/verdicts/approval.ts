@@ -7,11 +7,11 @@ import {
   isInCache,
   samePlace,
 } from '@hermes/core';
-import { loadDirectory, loadSightings, reviewTransaction, type StoredPlatform } from '@hermes/db';
+import { loadDirectory, loadSightings, loadVersion, reviewTransaction, type StoredPlatform } from '@hermes/db';
 import { copyToCache } from '../cache/copy.ts';
 import { placeOfCopy } from '../cache/mount-source.ts';
 import type { Review } from '../context.ts';
-import { requirePlatform, requireSeenAt } from '../find.ts';
+import { platformsSeenAt, requirePlatform, requireSeenAt } from '../find.ts';
 import { markUnseen } from '../policy/hidden.ts';
 import { isListed, openReadable } from '../upstream.ts';
 import { loadEditions, refuseIfEditionsChanged } from './editions.ts';
@@ -85,7 +85,8 @@ export async function planApproval(review: Review, request: ApprovalRequest): Pr
   checkApprovalTerms(terms);
   await requireSeenAt(review.db, image, shown);
   const steps: ApprovalStep[] = [];
-  for (const seen of new Map(shown.map((each) => [each.digest, each])).values()) {
+  const tables = await tablesOf(review, request);
+  for (const seen of new Map([...shown, ...tables].map((each) => [each.digest, each])).values()) {
     const name = { ...image, digest: seen.digest };
     const platform = await requirePlatform(review.db, name);
     const proposed = verdictOn(review, request, seen, platform);
@@ -96,6 +97,20 @@ export async function planApproval(review: Review, request: ApprovalRequest): Pr
     if (verdict || copy) steps.push({ platform, verdict, copy });
   }
   return { ...request, editions: request.editions ?? (await loadEditions(review.db, review.config)), steps };
+}
+
+/** The lazy-loading tables that go with the shown images, and that could be approved now. */
+async function tablesOf({ db }: Review, { image, root, shown, terms }: ApprovalRequest): Promise<StoredPlatform[]> {
+  const isShown = (digest?: Digest): boolean => shown.some((each) => each.digest === digest);
+  const tables = ((await loadVersion(db, root))?.platforms ?? []).filter(
+    ({ digest, tableOf, state, reportId }) =>
+      isShown(tableOf) &&
+      !isShown(digest) &&
+      (terms.breakGlass
+        ? state !== 'rejected'
+        : reportId !== null && ['scanned', 'rescinded', 'approved'].includes(state)),
+  );
+  return platformsSeenAt(db, image, tables);
 }
 
 /** Makes the copies first, so that a failed push approves nothing, and then gives all the verdicts or none. */

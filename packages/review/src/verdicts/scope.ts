@@ -5,6 +5,7 @@ import { platformsSeenAt } from '../find.ts';
 import { ANSWER_TIMEOUT_MS, askRegistry, askWorker, expectedFailure, type Reviewer } from '../observe/ask.ts';
 import { isRegistryError, nullIfNotFound, openReadable } from '../upstream.ts';
 import type { Shown } from './rules.ts';
+import { isUnheld } from './verdict.ts';
 
 /** Which of an image's platforms a rejection or a rescission under one repository's name takes. */
 export interface Scope<Item> {
@@ -42,6 +43,9 @@ export async function scopeOf<Item extends { readonly digest: Digest }>(
   if (unseen.length === 0) return without([]);
 
   const isPublic = (await loadManifestBytes(db, name, root))?.image?.public;
+  // These were never served, so a HEAD, which Docker Hub does not count, is proof enough.
+  const unheld = new Set<Item>();
+  for (const platform of unseen) if (await isUnheld(db, name, platform.digest)) unheld.add(platform);
   const answers = new Map<Item, boolean>();
   const failure = await askRegistry({ db, config, named }, name, ANSWER_TIMEOUT_MS, async (registries) => {
     // A registry may hide a private repository behind 404, so that counts only from access which can read it.
@@ -50,7 +54,9 @@ export async function scopeOf<Item extends { readonly digest: Digest }>(
       throw error;
     });
     const ask = async (platform: Item): Promise<void> => {
-      answers.set(platform, (await repository.getManifest(platform.digest).catch(nullIfNotFound)) !== null);
+      const { digest } = platform;
+      const answer = unheld.has(platform) ? repository.headManifest(digest) : repository.getManifest(digest);
+      answers.set(platform, (await answer.catch(nullIfNotFound)) !== null);
     };
     return (await Promise.all(unseen.map((platform) => ask(platform).catch(expectedFailure)))).find(Boolean);
   });
@@ -58,7 +64,9 @@ export async function scopeOf<Item extends { readonly digest: Digest }>(
   if (!(failure instanceof HermesError)) return scope;
   const unconfirmed = unseen.filter((platform) => !answers.has(platform));
   const mayBeOwnTrouble = failure instanceof RegistryError && answers.size === 0;
-  if (mayBeOwnTrouble && (await askWorker(database, imageAt(name, root)))) return without(await findUnseen());
+  if (mayBeOwnTrouble && unheld.size < unseen.length && (await askWorker(database, imageAt(name, root)))) {
+    return without((await findUnseen()).filter((platform) => !unheld.has(platform)));
+  }
   return { ...scope, unconfirmed, cause: failure.message };
 }
 

@@ -1,25 +1,8 @@
-import {
-  type Actor,
-  type Digest,
-  formatImage,
-  type ImageName,
-  type Place,
-  referenceOf,
-  samePlace,
-  storable,
-} from '@hermes/core';
-import {
-  type Db,
-  loadClearedSince,
-  loadVersion,
-  recordEvent,
-  recordStubRejection,
-  reviewTransaction,
-  type StubRejection,
-} from '@hermes/db';
-import { platformsSeenAt } from '../find.ts';
+import { type Actor, type Digest, formatImage, type ImageName, type Place, samePlace } from '@hermes/core';
+import { type Db, loadClearedSince, loadVersion, recordEvent, reviewTransaction, type StubRejection } from '@hermes/db';
+import { platformsSeenAt, unheldPlatforms } from '../find.ts';
 import { StaleVerdictError, tidyReason } from './rules.ts';
-import { applyVerdict } from './verdict.ts';
+import { applyVerdict, rejectName } from './verdict.ts';
 
 /** Rejects a name that hermes has not resolved. The rejection passes to its digest when it does. */
 export function rejectStub(db: Db, image: ImageName, actor: Actor, given: string | null): Promise<void> {
@@ -28,14 +11,12 @@ export function rejectStub(db: Db, image: ImageName, actor: Actor, given: string
 
 /** For a transaction that already holds the review lock. */
 export async function applyStubRejection(tx: Db, image: ImageName, actor: Actor, given: string | null): Promise<void> {
-  const rejection = { decidedBy: storable(actor.name), reason: tidyReason(given) };
   const resolved = image.digest !== null && (await loadVersion(tx, image.digest)) !== null;
-  if (resolved || !(await recordStubRejection(tx, image, referenceOf(image), rejection))) {
+  if (resolved || !(await rejectName(tx, image, actor, tidyReason(given)))) {
     throw new StaleVerdictError(
       `${formatImage(image)} was resolved or rejected meanwhile, so nothing was changed; look at it again`,
     );
   }
-  await recordEvent(tx, { type: 'reject', actor, image, details: { reason: rejection.reason, stub: true } });
 }
 
 /**
@@ -49,7 +30,9 @@ export async function passRejection(
   source: Place,
   digest: Digest,
 ): Promise<void> {
-  const listed = (await loadVersion(tx, digest))?.platforms ?? [];
+  const version = await loadVersion(tx, digest);
+  const listed = version?.platforms ?? [];
+  const unheld = version !== null && samePlace(name, source) ? await unheldPlatforms(tx, source, version) : [];
   const given = await platformsSeenAt(tx, source, listed);
   const open = given.filter(({ state }) => state !== 'rejected');
   const spared = await loadClearedSince(
@@ -60,7 +43,7 @@ export async function passRejection(
   await applyVerdict(tx, {
     action: 'reject',
     image: name,
-    shown: open.filter((platform) => !spared.includes(platform.digest)),
+    shown: [...open.filter((platform) => !spared.includes(platform.digest)), ...unheld],
     actor: { source: actor.source, name: decidedBy },
     reason,
   });

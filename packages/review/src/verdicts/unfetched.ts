@@ -14,14 +14,14 @@ import {
 import { type Db, type LeadingName, loadTag, loadVersion, reviewTransaction, type StoredPlatform } from '@hermes/db';
 import { type FetchedManifest, RegistryError } from '@hermes/registry';
 import { inspectAttachment } from '../attachments/check.ts';
-import { findImage, requirePlatform } from '../find.ts';
+import { findImage, requirePlatform, unheldPlatforms } from '../find.ts';
 import { askForRoot, askRegistry, askWorker, type Reviewer } from '../observe/ask.ts';
 import { fetchTree, type Tree } from '../observe/fetch-tree.ts';
 import { resolveNames, storeContent } from '../observe/store-tree.ts';
 import { type Shown, StaleVerdictError } from './rules.ts';
 import { findOtherNames, nothingGivenError, type Scope, scopeOf } from './scope.ts';
 import { applyStubRejection } from './stub.ts';
-import { applyVerdict } from './verdict.ts';
+import { applyVerdict, isUnheld } from './verdict.ts';
 
 // An index costs a few requests for each of its platforms.
 const TREE_TIMEOUT_MS = 30_000;
@@ -74,8 +74,9 @@ export async function lookUpUnfetched(reviewer: Reviewer, name: ImageName): Prom
 async function lookUpStored(reviewer: Reviewer, name: ImageName): Promise<Unfetched | null> {
   const image = await findImage(reviewer.database.db, name);
   if (image?.kind !== 'resolved') return null;
-  const { digest, platforms } = image.current;
-  return { ...NOTHING, name, digest, ...(await scopeOf(reviewer, name, digest, platforms)) };
+  const { digest } = image.current;
+  const platforms = [...image.current.platforms, ...(await unheldPlatforms(reviewer.database.db, name, image.current))];
+  return { ...NOTHING, name, digest, ...(await scopeOf<FoundPlatform>(reviewer, name, digest, platforms)) };
 }
 
 async function platformsOfTree(db: Db, tree: Tree, root: Digest): Promise<Pick<Unfetched, 'platforms' | 'leftOut'>> {
@@ -83,7 +84,9 @@ async function platformsOfTree(db: Db, tree: Tree, root: Digest): Promise<Pick<U
   for (const { digest, claimed } of tree.manifests.get(root)?.entries ?? []) {
     const stored = (await loadVersion(db, digest))?.platforms ?? [];
     const given = tree.manifests.get(digest);
-    if (given === undefined) for (const each of stored) leftOut.set(each.digest, each);
+    if (given === undefined && tree.faults.get(digest) && stored.length === 0) {
+      platforms.set(digest, { digest, state: 'errored', reportId: null, platform: claimed });
+    } else if (given === undefined) for (const each of stored) leftOut.set(each.digest, each);
     else if (given.manifest.kind === 'image') {
       const { state = 'queued', reportId = null } = stored[0] ?? {};
       platforms.set(digest, { digest, state, reportId, platform: platformOf({ claimed, declared: given.platform }) });
@@ -155,8 +158,12 @@ export async function rejectUnfetched(
     const current = (await loadTag(tx, name, referenceOf(name)))?.digest;
     if (current && lookedUp.digest && current !== lookedUp.digest) throw stale('moved');
     if (tree !== null) await storeContent(tx, name, tree);
-    const platforms: StoredPlatform[] = [];
+    const platforms: FoundPlatform[] = [];
     for (const each of found.platforms) {
+      if (await isUnheld(tx, name, each.digest)) {
+        platforms.push(each);
+        continue;
+      }
       const now = await requirePlatform(tx, { ...name, digest: each.digest });
       const wasApproved = shown.some((seen) => seen.digest === now.digest && seen.state === 'approved');
       if (now.state === 'approved' && now.policyRule === null && !wasApproved) throw stale('was approved by a person');

@@ -1,5 +1,26 @@
-import { formatPlatform, storable } from '@hermes/core';
-import { type Db, learnRootfs, markApprovedHere, recordEvent, reviewTransaction, updateManifest } from '@hermes/db';
+import {
+  type Actor,
+  type Digest,
+  formatPlatform,
+  type ImageName,
+  imageAt,
+  type Place,
+  referenceOf,
+  storable,
+} from '@hermes/core';
+import {
+  type Db,
+  learnRootfs,
+  loadIndexAwaiting,
+  loadTablePairs,
+  loadVersion,
+  markApprovedHere,
+  recordEvent,
+  recordStubRejection,
+  reviewTransaction,
+  type StoredPlatform,
+  updateManifest,
+} from '@hermes/db';
 import { requirePlatform, requireSeenAt } from '../find.ts';
 import { settlePins } from './pins.ts';
 import { expiryOf, refuseIfStale, type Shown, stateAfter, tidyReason, type Verdict } from './rules.ts';
@@ -14,11 +35,39 @@ export async function applyVerdict(tx: Db, given: Verdict): Promise<void> {
   const reason = tidyReason(given.reason);
   const verdict = { ...given, reason, expiresAt: expiryOf(given, reason) };
   const shown = new Map(given.shown.map((each) => [each.digest, each]));
-  for (const seen of shown.values()) await applyToPlatform(tx, verdict, seen);
+  // A map visits what is added to it meanwhile.
+  for (const seen of shown.values()) {
+    if (given.action === 'reject' && (await isUnheld(tx, given.image, seen.digest))) {
+      await rejectName(tx, imageAt(given.image, seen.digest), given.actor, reason);
+      continue;
+    }
+    const platform = await applyToPlatform(tx, verdict, seen);
+    if (given.action !== 'reject' && given.action !== 'rescind') continue;
+    // An approved table would keep the index in service.
+    for (const { table } of await loadTablePairs(tx, given.image, platform)) {
+      if (table.state === 'approved' && !shown.has(table.digest)) shown.set(table.digest, table);
+    }
+  }
   await settlePins(tx, given.actor, [...shown.keys()]);
 }
 
-async function applyToPlatform(tx: Db, verdict: Verdict, seen: Shown): Promise<void> {
+/** Whether it is an entry of one of the repository's indexes, and hermes does not hold its manifest. */
+export async function isUnheld(db: Db, place: Place, digest: Digest): Promise<boolean> {
+  return (await loadIndexAwaiting(db, place, digest)) !== null && (await loadVersion(db, digest)) === null;
+}
+
+/** Rejects a name as a stub, whose rejection passes to what it resolves to. False if it is resolved or rejected already. */
+export async function rejectName(tx: Db, image: ImageName, actor: Actor, reason: string | null): Promise<boolean> {
+  const recorded = await recordStubRejection(tx, image, referenceOf(image), {
+    decidedBy: storable(actor.name),
+    reason,
+  });
+  if (recorded) await recordEvent(tx, { type: 'reject', actor, image, details: { reason, stub: true } });
+  return recorded;
+}
+
+/** Gives the platform as it stood before. */
+async function applyToPlatform(tx: Db, verdict: Verdict, seen: Shown): Promise<StoredPlatform> {
   const { action, actor, reason, rule, expiresAt = null } = verdict;
   const image = { ...verdict.image, digest: seen.digest };
   const platform = await requirePlatform(tx, image);
@@ -62,4 +111,5 @@ async function applyToPlatform(tx: Db, verdict: Verdict, seen: Shown): Promise<v
       withheld: staysWithheld || undefined,
     },
   });
+  return platform;
 }

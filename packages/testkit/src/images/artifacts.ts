@@ -79,3 +79,13 @@ function imageLike(platform: object, layerType: string, content: string, annotat
   const config = JSON.stringify({ ...platform, config: {}, rootfs: { type: 'layers', diff_ids: [layer.digest] } });
   return buildManifest(buildBlob(MEDIA_TYPES.oci.config, config), [layer], { layerFields: [{ annotations }] });
 }
+
+/** A SOCI index, to list in an index beside its image. */
+export function buildLazyLoadingTable(image: Image): Image {
+  const artifactType = 'application/vnd.amazon.soci.index.v2+json';
+  const table = buildManifest(buildBlob(artifactType, '{}'), [
+    buildBlob('application/octet-stream', `ztoc of ${image.digest}`),
+  ]);
+  const annotations = { 'com.amazon.soci.image-manifest-digest': image.digest };
+  return { ...table, entry: { platform: image.platform, artifactType, annotations } };
+}

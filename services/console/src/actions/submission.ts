@@ -32,11 +32,17 @@ export function shownOf({ form }: Submission): Shown[] {
  * The same platforms as they are stored, unless one has changed. A verdict checks this again as it commits; the check here
  * spares a copy or a question that would come to nothing.
  */
-export async function unchangedPlatforms(c: Context, submission: Submission): Promise<StoredPlatform[]> {
+export async function unchangedPlatforms(
+  c: Context,
+  submission: Submission,
+  { mayBeUnheld = false } = {},
+): Promise<StoredPlatform[]> {
   const platforms: StoredPlatform[] = [];
   for (const { digest, state } of shownOf(submission)) {
     const platform = await loadPlatform(c.var.site.db, digest);
     const name = formatImage({ ...submission.name, digest });
+    // The verdict checks that an index lists it.
+    if (platform === null && mayBeUnheld) continue;
     if (platform === null) throw new UsageError(`${name} is not a platform's manifest that hermes knows`);
     if (platform.state !== state) {
       throw new StaleVerdictError(

@@ -11,6 +11,7 @@ import {
   rejectUnfetched,
   StaleVerdictError,
   scopeOf,
+  unheldPlatforms,
   withdrawalCautions,
 } from '@hermes/review';
 import type { Context } from '../context.ts';
@@ -44,7 +45,9 @@ function reviewerOf({ var: { site, person } }: Context): Reviewer {
 export async function withdraw(c: Context, submission: Submission, action: Action): Promise<Response> {
   const { db } = c.var.site;
   const { name } = submission;
-  const ticked = await unchangedPlatforms(c, submission);
+  const ticked = await unchangedPlatforms(c, submission, {
+    mayBeUnheld: action === 'reject' && isConfirmed(submission),
+  });
   const root = submission.form.get('root') ?? '';
   if (isConfirmed(submission)) {
     const verdict = { action, image: name, shown: shownOf(submission), reason: reasonOf(submission) };
@@ -53,7 +56,8 @@ export async function withdraw(c: Context, submission: Submission, action: Actio
   }
 
   const version = isDigest(root) ? await loadVersion(db, root) : null;
-  const open = (version?.platforms ?? ticked).filter(({ state }) => nextState(state, action) !== null);
+  const unheld = version === null ? [] : await unheldPlatforms(db, name, version);
+  const open = [...(version?.platforms ?? ticked), ...unheld].filter(({ state }) => nextState(state, action) !== null);
   const digest = version?.digest ?? parseDigest(ticked[0]?.digest ?? '');
   const scope = await scopeOf(reviewerOf(c), name, digest, open);
   // A rejection takes every platform unless told otherwise, as the command's does.

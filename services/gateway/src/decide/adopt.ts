@@ -1,9 +1,19 @@
-import { type Digest, isDigest, judge, MANIFEST_TYPES } from '@hermes/core';
+import {
+  type Digest,
+  isDigest,
+  isSelectable,
+  judge,
+  MANIFEST_TYPES,
+  type Place,
+  parseManifest,
+  subjectInIndex,
+} from '@hermes/core';
 import {
   dropStub,
   type GateImage,
   linkApproved,
   loadAttachedSubjects,
+  loadIndexAwaiting,
   loadVersion,
   storeAttachments,
 } from '@hermes/db';
@@ -28,9 +38,9 @@ export async function adopt(
   const head = await repository.headManifest(reference, options);
   const claimed = isDigest(reference) ? reference : head.digest;
   const attachable = isDigest(reference) && !disguised;
-  // BuildKit's attestations do not name their subject, but hermes has met them where the image was approved.
-  const subjects = attachable ? await loadAttachedSubjects(gateway.database.db, place, reference) : [];
-  const mayBeAttachment = attachable && (subjects.length > 0 || (await gateway.knowledge.access(place)).hasApproved);
+  const { subjects, isPlatform } = attachable ? await findSubjects(gateway, place, reference) : NO_SUBJECTS;
+  const mayBeAttachment =
+    attachable && (subjects.length > 0 || (!isPlatform && (await gateway.knowledge.access(place)).hasApproved));
   // Docker Hub counts a GET and not a HEAD, so the bytes are fetched only if they may be served, or can explain a refusal.
   const wanted =
     claimed === null || mayBeAttachment || looksUnusable(gateway, head) || (await isApproved(gateway, claimed));
@@ -40,8 +50,31 @@ export async function adopt(
   if (await isApproved(gateway, fetched.digest)) {
     return link(gateway, repository, fetched, isDigest(reference) ? null : reference);
   }
-  const digests = [fetched.manifest.subject ?? [], subjects].flat().map(({ digest }) => digest);
+  const digests = [fetched.manifest.subject?.digest ?? [], subjects].flat();
   return mayBeAttachment && linkAttachment(gateway, repository, fetched, digests, options);
+}
+
+const NO_SUBJECTS = { subjects: [], isPlatform: false };
+
+/**
+ * BuildKit's attestations do not name their subject. But an index here may list the digest, as an attestation or as a
+ * platform, or hermes has met it where the image was approved.
+ */
+async function findSubjects(
+  { database: { db } }: Gateway,
+  place: Place,
+  digest: Digest,
+): Promise<{ subjects: Digest[]; isPlatform: boolean }> {
+  const met = (await loadAttachedSubjects(db, place, digest)).map((subject) => subject.digest);
+  const stored = await loadIndexAwaiting(db, place, digest);
+  const index = stored && parseManifest(stored.bytes);
+  if (index?.kind !== 'index') return { subjects: met, isPlatform: false };
+  return {
+    subjects: [subjectInIndex(index, digest) ?? [], met].flat(),
+    isPlatform: index.entries.some(
+      (entry) => entry.digest === digest && entry.hasPlatform && isSelectable(entry, null),
+    ),
+  };
 }
 
 /** Links a digest that is approved elsewhere, if this repository gives it. */

@@ -5,8 +5,9 @@ import { isRegistryError, refreshAttachmentTag } from '@hermes/review';
 import { ownAccess, provenOnly, readAs } from '../access/caller.ts';
 import { askAgainAfter, UPSTREAM_TIMEOUT } from '../gateway.ts';
 import type { Visit } from '../visit.ts';
+import { isApproved } from './adopt.ts';
 import { ruleOnSubject } from './new-name.ts';
-import { type Ruling, ruleAfresh } from './ruling.ts';
+import { isSettled, type Ruling, ruleAfresh } from './ruling.ts';
 
 type Found = Digest | 'absent' | 'disguised';
 
@@ -31,7 +32,11 @@ export async function resolveAttachmentTag(visit: Visit, tag: string, subject: D
   if (decision.kind !== 'allow') {
     if (pinned) return null;
     // A tool that signs an image before its review first looks for earlier signatures, and goes on only after a 404.
-    return decision.kind !== 'private' && (await isAbsent(visit, tag)) ? absent : { ...ofSubject, subject };
+    if (decision.kind !== 'private' && (await isAbsent(visit, tag))) return absent;
+    if (isSettled(ofSubject.facts) || !(await isAbsent(visit, subject))) return { ...ofSubject, subject };
+    // The signature is kept apart from its image, so it is reviewed by itself. It is queued once the image is approved.
+    if (own.tag !== null || (await isApproved(gateway, subject))) return null;
+    return { facts: own, decision: { kind: 'unknown' } };
   }
   const found = await follow(visit, tag, decision.image, pinned);
   if (found === 'disguised' || (found === 'absent' && pinned)) return null;
@@ -68,15 +73,15 @@ async function follow(
 }
 
 /** Asked with the caller's own access, since nothing here is approved. */
-function isAbsent({ gateway, place, visitor }: Visit, tag: string): Promise<boolean> {
+function isAbsent({ gateway, place, visitor }: Visit, reference: string): Promise<boolean> {
   const access = ownAccess(visitor);
   return gateway.recent.once<boolean>(
-    `absent ${formatPlace(place)} ${tag} ${access.kind}`,
+    `absent ${formatPlace(place)} ${reference} ${access.kind}`,
     (absent) => (absent ? 0 : askAgainAfter(gateway)),
     () =>
       gateway.registries
         .repository(place, access)
-        .headManifest(tag)
+        .headManifest(reference)
         .then(
           () => false,
           (error: unknown) => isRegistryError(error, 'not-found'),

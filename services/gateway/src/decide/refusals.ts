@@ -13,9 +13,9 @@ import {
   type SeenImage,
 } from '@hermes/core';
 import { RegistryError } from '@hermes/registry';
-import { isRegistryError } from '@hermes/review';
 import { Failure, type FailureOptions, retryAfter } from '../http/errors.ts';
 import type { Visit } from '../visit.ts';
+import { advise } from './advice.ts';
 import type { Ruling } from './ruling.ts';
 
 const STANDINGS: Readonly<Record<Refusal['state'], string>> = {
@@ -40,6 +40,10 @@ export function pending(config: Config, message: string, options: FailureOptions
 
 /** Why an image is refused, and what to do next, in the one line that a client prints. */
 export function explain(config: Config, name: ImageName, refusal: Refusal, image: SeenImage | null): string {
+  return `${describe(name, refusal, image)}. ${advise(config, name, refusal, image)}`;
+}
+
+function describe(name: ImageName, refusal: Refusal, image: SeenImage | null): string {
   const [only, ...others] = image?.platforms ?? [];
   const platform = only !== undefined && others.length === 0 ? platformOf(only) : null;
   const full = formatImage(name);
@@ -47,9 +51,7 @@ export function explain(config: Config, name: ImageName, refusal: Refusal, image
   // A reason that is left over from an approval says nothing of why it is refused now.
   const told = ['rejected', 'rescinded', 'errored', 'blocked'].includes(refusal.state) && refusal.reason !== null;
   const why = told ? `: ${printableLine(refusal.reason ?? '', 400).replace(/\.$/, '')}` : '';
-  const command = refusal.state === 'rejected' ? `hermes scan --force ${full}` : `hermes approve ${full}`;
-  const page = config.console.url && ` or open ${config.console.url}/image?name=${encodeURIComponent(full)}`;
-  return `${subject} ${STANDINGS[refusal.state]}${why}. To review it, run: ${command}${page}`;
+  return `${subject} ${STANDINGS[refusal.state]}${why}`;
 }
 
 export function refuseManifest(config: Config, name: ImageName, refusal: Refusal, image: SeenImage | null): Failure {
@@ -85,14 +87,19 @@ export async function refuseRuling(
   if (trouble === null && (fault === undefined || refusal.state === 'rejected'))
     return refuseManifest(config, name, refusal, image);
 
+  // Every command would fail in the same way.
+  if (trouble !== null && !(trouble instanceof RegistryError)) {
+    const advice = 'Nobody can review it until that is mended: tell whoever publishes it';
+    return pending(config, `${describe(name, refusal, image)}, but ${trouble.message}. ${advice}`);
+  }
   const message = explain(config, name, refusal, image);
   if (trouble === null) return pending(config, `${message} (it is not served as an attachment: ${fault})`);
-  if (isRegistryError(trouble, 'denied')) {
+  if (trouble.kind === 'denied') {
     // With a token this may turn out to be an approved image under a new name, and only a 401 makes a client fetch one.
     const mayOpen = !visitor.hasToken && (await knowledge.access(place)).hasApproved;
     return pending(config, message, mayOpen ? { status: 401 } : {});
   }
-  const passing = trouble instanceof RegistryError && trouble.kind !== 'forbidden';
+  const passing = trouble.kind !== 'forbidden';
   return pending(
     config,
     `${message} (hermes could not look it up: ${trouble.message})`,

@@ -1,6 +1,6 @@
 import { awaitsScan, formatImage, HermesError, imageAt, referenceOf } from '@hermes/core';
 import type { TakenJob } from '@hermes/db';
-import { isRegistryError, observeImage, type ResolvedImage } from '@hermes/review';
+import { isRegistryError, observeImage, type ResolvedImage, selectorsOrUsual } from '@hermes/review';
 import { platformsToScan } from '../scan/choose.ts';
 import { isImageFailure } from '../scan/scan-platform.ts';
 import { isPassing } from '../scan/sources.ts';
@@ -21,7 +21,7 @@ export async function runResolve(
   const { db, config, logger } = worker;
   const name = imageAt(job.data, referenceOf(job.data));
   try {
-    const image = await observeImage(worker, name);
+    const image = await observeImage(worker, name, selectorsOrUsual(config));
     if (config.scanner.auto_scan) await queueFirstScans(worker, image);
   } catch (error) {
     if (!isImageFailure(error, signal)) throw error;

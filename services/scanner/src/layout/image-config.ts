@@ -6,7 +6,7 @@ import {
   objectOf,
   objectsOf,
   parseConfigPlatform,
-  quoted,
+  readFields,
   textOf,
 } from '@hermes/core';
 import type { AddedLayer, StoredLayer } from './files.ts';
@@ -20,11 +20,14 @@ export interface ImageConfig {
 /** The history step of a layer that hermes added. */
 export const ADDED_STEP = 'hermes: added for the scan';
 
+const CONFIG = "the image's config";
+const STEP_FIELDS = ['created', 'author', 'comment', 'empty_layer', 'created_by'];
+
 export function parseImageConfig(bytes: Buffer): ImageConfig {
   parseConfigPlatform(bytes); // Refuses malformed JSON and repeated keys.
-  const document = objectOf(JSON.parse(bytes.toString()));
-  const diffIds = exactField(objectOf(exactField(document, 'rootfs')), 'diff_ids') ?? [];
-  exactField(document, 'history');
+  // Runtimes and trivy match keys in any letter case. Windows images spell the first one rootfS.
+  const document = readFields(objectOf(JSON.parse(bytes.toString())), ['rootfs', 'history', 'os'], CONFIG);
+  const diffIds = readFields(objectOf(document.rootfs), ['diff_ids'], CONFIG).diff_ids ?? [];
   if (!Array.isArray(diffIds) || !diffIds.every((id) => typeof id === 'string' && isDigest(id))) {
     throw new ContentError("rootfs.diff_ids in the image's config is not a list of sha256 or sha512 digests");
   }
@@ -68,16 +71,10 @@ function withAddedSteps(history: readonly JsonObject[], layers: readonly (Stored
  * trivy takes the layers below a CMD step for a base image, and looks for no secrets in them. An image's author writes
  * its history, so the step gets a leading space, which trivy does not see through.
  */
-function stepForTrivy(step: JsonObject): JsonObject {
+function stepForTrivy(written: JsonObject): JsonObject {
+  const step = readFields(written, STEP_FIELDS, CONFIG);
   const command = textOf(step.created_by) ?? '';
   const { created, author, comment, empty_layer } = step;
   const endsBase = /^(?:\/bin\/sh -c #\(nop\) +)?CMD/.test(command);
   return { created, author, comment, empty_layer, created_by: endsBase ? ` ${command}` : command };
-}
-
-/** Runtimes and trivy match keys in any letter case, and so would read another value than hermes does. */
-function exactField(object: JsonObject, field: string): unknown {
-  const twin = Object.keys(object).find((key) => key !== field && key.toUpperCase() === field.toUpperCase());
-  if (twin !== undefined) throw new ContentError(`the image's config spells "${field}" as ${quoted(twin)}`);
-  return object[field];
 }

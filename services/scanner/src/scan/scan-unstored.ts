@@ -4,15 +4,25 @@ import {
   formatPlatform,
   HermesError,
   type ImageName,
+  imageOfTable,
   isContainerImage,
+  isSelected,
+  isUnknownPlatform,
+  type Manifest,
   type Platform,
   type PlatformSelector,
   platformOf,
-  referenceOf,
-  selectsPlatform,
 } from '@hermes/core';
 import { loadDirectory, type NewReport } from '@hermes/db';
-import { fetchTree, type Review, upstreamObjection, usualPlatforms, withOwnAccess } from '@hermes/review';
+import type { FetchedManifest } from '@hermes/registry';
+import {
+  fetchWanted,
+  openSource,
+  type Review,
+  selectorsOrUsual,
+  upstreamObjection,
+  usualPlatforms,
+} from '@hermes/review';
 import { type AssessOptions, assess, prepareTrivy } from './assess.ts';
 
 export interface UnstoredScan {
@@ -39,30 +49,39 @@ export async function scanUnstored(
   selectors: readonly PlatformSelector[],
   options: AssessOptions = {},
 ): Promise<UnstoredImage> {
-  const { db, config, registries } = review;
+  const { db, config } = review;
   const objection = upstreamObjection(config, (await loadDirectory(db)).caches, name);
   if (objection !== null) throw new HermesError(objection);
-  const { repository, root } = await withOwnAccess(registries, name, async (each) => ({
-    repository: each,
-    root: await each.getManifest(referenceOf(name)),
-  }));
-  const { manifests } = await fetchTree(review, repository, root);
-  const entries = new Map(manifests.get(root.digest)?.entries.map((entry) => [entry.digest, entry]));
-  const platforms = [...entries.values()].flatMap(({ digest, claimed }) => {
-    const { manifest, platform: declared = null } = manifests.get(digest) ?? {};
-    return manifest?.kind === 'image' ? [{ digest, manifest, platform: platformOf({ claimed, declared }) }] : [];
-  });
+  const { source, root } = await openSource(review, name);
+  const { repository } = source;
+  const wanted = selectorsOrUsual(config, selectors);
+  const tree = await fetchWanted(
+    review,
+    source,
+    root,
+    (entry) => !isUnknownPlatform(entry.platform) && isSelected(wanted, entry),
+  );
+  const platforms = platformsOf(tree, root);
 
-  const chosen =
+  const named =
     selectors.length === 0
       ? usualPlatforms(config, platforms)
-      : platforms.filter(({ platform }) => selectors.some((selector) => selectsPlatform(selector, platform)));
-  const absent = selectors.find((selector) => !platforms.some(({ platform }) => selectsPlatform(selector, platform)));
-  if (chosen.length === 0 || absent !== undefined) {
-    const wanted = absent === undefined || absent === 'all' ? 'platform of scanner.platforms' : formatPlatform(absent);
+      : platforms.filter((each) => isSelected(selectors, each));
+  const absent = selectors.find((selector) => !platforms.some((each) => isSelected([selector], each)));
+  if (named.length === 0 || absent !== undefined) {
+    const lacked = absent === undefined || absent === 'all' ? 'platform of scanner.platforms' : formatPlatform(absent);
     const has = platforms.map(({ platform }) => formatPlatform(platform)).join(', ') || 'none';
-    throw new HermesError(`${formatImage(name)} has no ${wanted}; it has ${has}`);
+    throw new HermesError(`${formatImage(name)} has no ${lacked}; it has ${has}`);
   }
+  const chosen = [...new Map(named.map((each) => [each.digest, each])).values()].map(
+    ({ digest, manifest, platform }) => {
+      if (manifest?.kind === 'image') return { digest, manifest, platform };
+      const why = tree.faults.get(digest) ?? 'its registry did not give it';
+      throw new HermesError(
+        `the entry for ${formatPlatform(platform)} of ${formatImage(name)} cannot be scanned: ${why}`,
+      );
+    },
+  );
 
   let { trivy } = options;
   const scans: UnstoredScan[] = [];
@@ -72,4 +91,20 @@ export async function scanUnstored(
     scans.push({ digest, platform, report, foreignLayers: manifest.layers.some((layer) => layer.foreign) });
   }
   return { digest: root.digest, scans };
+}
+
+/** Those that the registry has, fetched or not. A lazy-loading table is none. */
+function platformsOf(
+  { manifests, faults }: Awaited<ReturnType<typeof fetchWanted>>,
+  root: FetchedManifest,
+): { digest: Digest; manifest: Manifest | undefined; platform: Platform | null }[] {
+  const listed = root.manifest.kind === 'index' ? root.manifest.entries : [];
+  return (manifests.get(root.digest)?.entries ?? []).flatMap(({ digest, claimed }) => {
+    const { manifest, platform: declared = null } = manifests.get(digest) ?? {};
+    const isLeftOut =
+      manifest === undefined
+        ? faults.get(digest) === null || isUnknownPlatform(claimed)
+        : manifest.kind === 'index' || listed.some((entry) => entry.digest === digest && imageOfTable(entry, manifest));
+    return isLeftOut ? [] : [{ digest, manifest, platform: platformOf({ claimed, declared }) }];
+  });
 }

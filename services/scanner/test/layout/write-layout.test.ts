@@ -140,7 +140,7 @@ describe('writeLayout', () => {
     ['too many diff ids', claiming([...trueIds, trueIds[0]]), 'number of layers'],
     ['a diff id that is no digest', claiming([trueIds[0], 'x']), 'not a list of'],
     ['a second rootfs in other letters', twoLayers({ config: { RootFſ: {} } }), 'spells "rootfs"'],
-    ['a second history in other letters', twoLayers({ config: { History: [] } }), 'spells "history"'],
+    ['a second history in other letters', twoLayers({ config: { history: [], History: [] } }), 'spells "history"'],
     ['a repeated key', configured('{"rootfs":{},"rootfs":{}}'), 'twice'],
     ['a config that is not JSON', configured('{'), 'not valid JSON'],
     ['a chart', helmChart(), 'not a container image'],

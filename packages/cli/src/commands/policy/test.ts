@@ -16,8 +16,9 @@ import { HermesCommand } from '../../base/command.ts';
 import { PLATFORM_FLAG } from '../../base/flags.ts';
 import type { Session } from '../../base/session.ts';
 import { resolveName } from '../../images/name.ts';
-import { matching, namedPlatforms, parseSelectors, type Selectors } from '../../images/platforms.ts';
+import { matching, parseSelectors, type Selectors } from '../../images/platforms.ts';
 import { requireResolved } from '../../images/stored.ts';
+import { namedHeldPlatforms } from '../../images/unheld.ts';
 import { heading, imageJson, machineJson } from '../../show/image.ts';
 import { Table } from '../../terminal/table.ts';
 import type { Line } from '../../terminal/text.ts';
@@ -91,7 +92,8 @@ async function test({ db, config }: Session, { name, platform }: Subject, all: b
 
 async function named(session: Session, text: string, selectors: Selectors): Promise<Subject[]> {
   const { name, current, candidate } = await requireResolved(session, await resolveName(session, text));
-  return namedPlatforms(name, (candidate ?? current).platforms, selectors).map((platform) => ({ name, platform }));
+  const platforms = await namedHeldPlatforms(session, name, candidate ?? current, selectors);
+  return platforms.map((platform) => ({ name, platform }));
 }
 
 /** Each digest once: policy looks at all of its names anyway. */

@@ -1,7 +1,7 @@
 // What the pusher, the registries and the reviewer do.
 
-import { HermesError } from '@hermes/core';
-import { copyToCache } from '@hermes/review';
+import { HermesError, parsePlatformSelector } from '@hermes/core';
+import { copyToCache, observeImage } from '@hermes/review';
 import { attachmentTag } from '@hermes/testkit';
 import { contentFrom, dealer, describe, leavesOf, treeOf } from './content.ts';
 import { TAGS } from './ledger.ts';
@@ -56,9 +56,9 @@ export function actionsOn(world, random) {
     return version;
   }
 
-  /** As a worker does when a pull has shown that a tag is new or has moved. */
+  /** As a worker does when a pull has shown that a tag is new or has moved. It leaves the other platforms for later. */
   async function look(name) {
-    const image = await attempt(w.observe(textOf(name)));
+    const image = await attempt(observeImage(w.review, w.nameOf(textOf(name)), [parsePlatformSelector('linux/amd64')]));
     history.push(`look at ${textOf(name)}${image ? '' : ', which fails'}`);
     return image && noteFetched(name.repository, image);
   }
@@ -69,6 +69,7 @@ export function actionsOn(world, random) {
     const version = repository.path !== 'planted' && (await look(name));
     if (!version) return;
     const scanned = (await attempt(w.scan(textOf(name), { force: true }))) ?? [];
+    for (const { digest } of scanned) repository.reviewed.add(digest);
     for (const platform of all ? scanned : scanned.filter(() => oneIn(2))) {
       const request = { image: w.nameOf(textOf(name)), root: version.digest, platform, location: CACHE };
       if (cache && !(await attempt(copyToCache(w.review, request)))) continue;

@@ -1,6 +1,15 @@
 // Generates what a pusher offers: images, indexes and attachments, honest and otherwise.
 
-import { buildBlob, buildImage, buildIndex, buildManifest, descriptorOf, MEDIA_TYPES, tar } from '@hermes/testkit';
+import {
+  buildBlob,
+  buildImage,
+  buildIndex,
+  buildLazyLoadingTable,
+  buildManifest,
+  descriptorOf,
+  MEDIA_TYPES,
+  tar,
+} from '@hermes/testkit';
 
 const PLATFORMS = ['amd64', 'amd64', 'amd64', 'arm64', 'arm64', 'arm64/v8', 'amd64/v3', 'arm/v7', 'arm/v6', '386'];
 const UNKNOWN = { os: 'unknown', architecture: 'unknown' };
@@ -39,6 +48,12 @@ export function contentFrom({ pick, oneIn }, prefix = '') {
     return images.at(-1);
   }
   const anyImage = () => (images.length > 0 && oneIn(2) ? pick(images) : newImage());
+
+  /** Runtimes merge the two keys, and would run it. */
+  const malformed = (platform) => ({
+    ...buildImage({ seed: prefix + serial++, platform, manifest: { Annotations: {}, annotations: {} } }),
+    story: 'malformed',
+  });
 
   /** Each changes the parts of an attachment. `victim` is an image whose layers a node may hold. */
   const DISGUISES = {
@@ -137,6 +152,24 @@ export function contentFrom({ pick, oneIn }, prefix = '') {
     'inline data': (entry) => [{ ...entry, ...inline(entry.child) }],
     'a false size': (entry) => [{ ...entry, size: entry.child.size + 1 }],
     'a false type': (entry) => [{ ...entry, mediaType: MEDIA_TYPES.oci.index }],
+    'a malformed image': (entry) => beside(entry, { child: malformed(pick([entry.child.platform, 'linux/arm64'])) }),
+    'a malformed build': (entry) => [{ child: malformed(entry.child.platform) }],
+    'a build for another architecture': (entry) => [
+      { child: newImage('linux/ppc64le'), platform: entry.child.platform },
+    ],
+    'an image typed as a file': (entry) =>
+      beside(entry, {
+        child: anyImage(),
+        mediaType: 'application/xml',
+        platform: pick([undefined, entry.child.platform]),
+      }),
+    'a lazy-loading table': (entry) =>
+      beside(entry, { child: { ...buildLazyLoadingTable(entry.child), story: 'table', isTable: true } }),
+    'inline data in capitals': (entry, child = newImage()) => beside(entry, { child, Data: inline(child).data }),
+    'more platforms': (entry) => [
+      entry,
+      ...['ppc64le', 's390x', 'arm/v7', '386'].map((arch) => ({ child: newImage(`linux/${arch}`) })),
+    ],
     'a nested index': (entry) => [
       { child: indexOf([entry], 'nested'), platform: oneIn(2) ? entry.child.platform : undefined },
     ],

@@ -133,8 +133,9 @@ export class Ledger {
   /** An index holds, as inline data, something that is neither approved nor harmless. */
   #givesAway({ entries = [] }) {
     return entries.some(
-      ({ child, data }) =>
-        data && (child.children ? this.#givesAway(child) : !this.approved.has(child.digest) && !this.isInert(child)),
+      ({ child, data, Data }) =>
+        (data ?? Data) &&
+        (child.children ? this.#givesAway(child) : !this.approved.has(child.digest) && !this.isInert(child)),
     );
   }
 }

@@ -55,8 +55,12 @@ export function serviceChecks(world, { ask, dropTokens }, tally) {
         // To push a manifest without its blobs is the same as to delete them.
         const pinned = ledger.manifests.get(await digestAt(repository, tag));
         if (pinned && !repository.hasAllOf(pinned)) continue;
-        // A person may approve a disguised attachment as an image, although it cannot start.
-        if (pinned && leavesOf(pinned).some(({ about, digest }) => about && ledger.approved.has(digest))) continue;
+        // A person may approve a disguised attachment or a table as an image, although it cannot start.
+        if (
+          pinned &&
+          leavesOf(pinned).some(({ about, isTable, digest }) => (about || isTable) && ledger.approved.has(digest))
+        )
+          continue;
         await demand(repository, source, (each) => pull(node, each, tag), `${label} has lost the tag ${tag}`);
         now.add(node);
       }

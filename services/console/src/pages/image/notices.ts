@@ -1,6 +1,6 @@
 import { formatPlace, formatPlatform, platformOf, samePlace } from '@hermes/core';
 import type { Sighting, StoredPlatform } from '@hermes/db';
-import { type Briefing, droppedByCandidate, indexWarning } from '@hermes/review';
+import { type Briefing, droppedByCandidate, indexWarning, unheldNotes, unheldPlatforms } from '@hermes/review';
 import type { Context } from '../../context.ts';
 import { imageLink } from '../../http/links.ts';
 import { hiddenFields, notice } from '../../views/blocks.ts';
@@ -99,4 +99,10 @@ export function warningNotices({ version, platform }: Subject, { warnings, asses
   const all = [...messages, indexWarning(version, [platform]) ?? []].flat();
   if (all.length === 0) return null;
   return html`<section class="warnings" aria-label="Warnings">${all.map((message) => notice('warning', message))}</section>`;
+}
+
+/** The platforms of its index that are faulty, or that nobody has fetched yet. */
+export async function unheldNotices(c: Context, { name, version }: Subject): Promise<Content> {
+  const { faults, waiting } = unheldNotes(name, await unheldPlatforms(c.var.site.db, name, version));
+  return [faults.map((fault) => notice('warning', fault)), waiting && html`<p class="sub">${waiting}</p>`];
 }

@@ -14,7 +14,7 @@ import { workerNotice } from '../../views/workers.ts';
 import { summaryCard, urgentCards } from './briefing.ts';
 import { contentsCard, detailsCard, downloadsCard } from './details.ts';
 import { differenceCard } from './difference.ts';
-import { standingNotices, warningNotices } from './notices.ts';
+import { standingNotices, unheldNotices, warningNotices } from './notices.ts';
 import { platformPicker, versionPicker } from './pickers.ts';
 import { refreshReports } from './refresh.ts';
 import { reportCard } from './report.ts';
@@ -92,6 +92,7 @@ async function resolvedParts(c: Context, subject: Subject, refreshing: boolean):
     main: [
       versionPicker(subject),
       await platformPicker(db, subject),
+      await unheldNotices(c, subject),
       urgentCards(subject, briefing),
       briefing.report && differenceCard(subject, briefing),
       warningNotices(subject, briefing),

@@ -1,0 +1,62 @@
+// An index is fetched in part. These keep a command from taking the rest for platforms that it does not have.
+
+import { formatImage, formatPlatform, HermesError, type ImageName, platformFlags, printableLine } from '@hermes/core';
+import type { StoredPlatform, StoredVersion, UnheldEntry } from '@hermes/db';
+import { unheldNotes, unheldPlatforms } from '@hermes/review';
+import type { Session } from '../base/session.ts';
+import { machineJson } from '../show/image.ts';
+import { matching, namedPlatforms, platformsToReview, type Selectors } from './platforms.ts';
+
+type Entry = StoredPlatform | UnheldEntry;
+
+export function isHeld(entry: Entry): entry is StoredPlatform {
+  return 'manifestId' in entry;
+}
+
+function unheldError(name: ImageName, { platform, fault }: UnheldEntry): HermesError {
+  const which = `the entry for ${formatPlatform(platform)} of ${formatImage(name)}`;
+  return new HermesError(
+    fault === null
+      ? `${which} has not been fetched. To fetch it: hermes scan ${platformFlags([platform])} ${formatImage(name)}`
+      : `${which} cannot be reviewed: ${printableLine(fault, 600)}`,
+  );
+}
+
+/** It is an error if hermes holds nothing of what was chosen, or of a platform that was named. */
+function heldAmong(name: ImageName, chosen: readonly Entry[], selectors: Selectors): StoredPlatform[] {
+  for (const group of [chosen, ...selectors.map((selector) => matching(chosen, [selector]))]) {
+    const [first] = group;
+    if (first !== undefined && !isHeld(first) && !group.some(isHeld)) throw unheldError(name, first);
+  }
+  return chosen.filter(isHeld);
+}
+
+/** `namedPlatforms`, for a command that asks no registry. */
+export async function namedHeldPlatforms(
+  { db }: Session,
+  name: ImageName,
+  version: StoredVersion,
+  selectors: Selectors,
+): Promise<StoredPlatform[]> {
+  const all = [...version.platforms, ...(await unheldPlatforms(db, name, version))];
+  return heldAmong(name, namedPlatforms(name, all, selectors), selectors);
+}
+
+/** `platformsToReview`, out of `held`. It warns of each faulty entry, and gives as `lacking` those that were meant too. */
+export async function chooseForReview(
+  { db, config, output }: Session,
+  name: ImageName,
+  version: StoredVersion,
+  selectors: Selectors,
+  held: readonly StoredPlatform[] = version.platforms,
+): Promise<{ chosen: StoredPlatform[]; lacking: UnheldEntry[] }> {
+  const unheld = await unheldPlatforms(db, name, version);
+  const meant = platformsToReview<Entry>(name, [...held, ...unheld], selectors, config);
+  const chosen = heldAmong(name, meant, selectors);
+  for (const fault of unheldNotes(name, unheld).faults) output.warn(fault);
+  return { chosen, lacking: unheld.filter((entry) => meant.includes(entry)) };
+}
+
+export function unheldJson({ digest, platform, state, fault }: UnheldEntry): object {
+  return { ...machineJson(digest, platform), state, error: fault };
+}

@@ -1,0 +1,37 @@
+import type { Config } from '@hermes/config';
+import { coveredNames, type Place } from '@hermes/core';
+import { type Db, loadTablePairs, type StoredPlatform } from '@hermes/db';
+import { applyVerdict } from '../verdicts/verdict.ts';
+import { loadNames } from './names.ts';
+
+/**
+ * Gives a lazy-loading table the approval that a rule gave its image, if that rule covers the table too. `platform` may be
+ * either, since either may be scanned last. Says whether it is a table, which no rule judges by itself.
+ */
+export async function approveTables(tx: Db, config: Config, place: Place, platform: StoredPlatform): Promise<boolean> {
+  const pairs = await loadTablePairs(tx, place, platform);
+  for (const { image, table } of pairs) {
+    const rule = config.policy.find(({ name }) => image.state === 'approved' && name === image.policyRule);
+    const [name] = rule === undefined ? [] : coveredNames(rule, await loadNames(tx, table.digest));
+    if (rule === undefined || name === undefined || !lagsBehind(table, image)) continue;
+    const actor = { source: 'scanner', name: `policy:${rule.name}` } as const;
+    const { reason, expiresAt } = image;
+    await applyVerdict(tx, {
+      action: 'approve',
+      image: name,
+      shown: [table],
+      actor,
+      reason,
+      expiresAt,
+      rule: rule.name,
+    });
+  }
+  return pairs.some(({ table }) => table.digest === platform.digest);
+}
+
+function lagsBehind(table: StoredPlatform, image: StoredPlatform): boolean {
+  if (table.withheld || table.reportId === null) return false;
+  if (table.state === 'approved')
+    return table.policyRule !== null && Number(table.expiresAt) !== Number(image.expiresAt);
+  return table.state === 'scanned' || table.state === 'rescinded';
+}
