@@ -11,7 +11,7 @@ export * from './gate/judge.ts';
 export * from './gate/pin.ts';
 export * from './gate/push.ts';
 export type { ManifestTree, Version } from './gate/runtimes.ts';
-export { statementFault } from './gate/statements.ts';
+export { LISTED_FILE, statementFault } from './gate/statements.ts';
 export * from './gate/upstream.ts';
 export * from './gate/visibility.ts';
 export * from './gate/voiding.ts';

@@ -1,6 +1,15 @@
 import { parsePlatformSelector } from '@hermes/core';
 import { observeImage } from '@hermes/review';
-import { attachmentTag, buildAttestation, buildImage, buildIndex, buildSignature } from '@hermes/testkit';
+import {
+  attachmentTag,
+  buildAttestation,
+  buildBlob,
+  buildImage,
+  buildIndex,
+  buildManifest,
+  buildSignature,
+  descriptorOf,
+} from '@hermes/testkit';
 import { expect, test } from 'vitest';
 import { shareWorld } from './harness.ts';
 
@@ -24,6 +33,20 @@ test('an attestation that was left for later is served with its subject, and an 
   expect(registry.requests.filter(({ method, reference }) => method === 'GET' && reference === s390x.digest)).toEqual(
     [],
   );
+});
+
+test('a file that an index lists is served with it, unless it is more than a document', async () => {
+  const [image, hidden] = [buildImage({ seed: 'files' }), buildImage({ seed: 'hidden' })];
+  const contents = ['<component/>', hidden.layers[0].bytes, hidden.config.bytes, hidden.bytes];
+  const files = contents.map((content) => buildBlob('application/xml', content));
+  const manifests = [{ ...descriptorOf(image), platform: image.platform }, ...files.map(descriptorOf)];
+  const { name, repository } = publish(buildIndex([image], { manifest: { manifests } }));
+  registry.put(repository, 'blobs', buildManifest(files[0], files));
+  const statuses = () => Promise.all(files.map(async (file) => (await world.blob(repository, file)).status));
+  await world.observe(name);
+  expect(await statuses()).toEqual([401, 401, 401, 401]);
+  await world.approve(name);
+  expect(await statuses()).toEqual([200, 401, 401, 401]);
 });
 
 test('a signature in a repository of its own is queued once its image is approved, and served once it is itself', async () => {

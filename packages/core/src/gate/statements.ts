@@ -5,6 +5,9 @@ import { valuesUnder } from '../oci/strict-json.ts';
 
 type Format = 'JSON' | 'XML' | 'text' | 'COSE';
 
+/** The type that hermes gives a document which an index lists beside its manifests. */
+export const LISTED_FILE = 'application/vnd.hermes.listed-file';
+
 /** The layer types that hold a statement about an image, and what their bytes may be. */
 const STATEMENT_TYPES = new Map<string, readonly Format[]>([
   ['application/vnd.in-toto+json', ['JSON']],
@@ -26,6 +29,7 @@ const STATEMENT_TYPES = new Map<string, readonly Format[]>([
   ['application/openvex+json', ['JSON']],
   ['application/vnd.cncf.helm.chart.provenance.v1.prov', ['text']],
   ['application/vnd.oci.empty.v1+json', ['JSON']],
+  [LISTED_FILE, ['JSON', 'XML', 'text']],
 ]);
 
 // Parsing costs up to a hundred bytes of memory for each value. An SBOM of 64 MiB has about two million.

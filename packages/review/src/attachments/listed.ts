@@ -1,6 +1,16 @@
-import { type Digest, type Limits, parseManifest, subjectInIndex } from '@hermes/core';
+import {
+  type Descriptor,
+  type Digest,
+  digestOf,
+  LISTED_FILE,
+  type Limits,
+  OCI_MANIFEST,
+  parseManifest,
+  subjectInIndex,
+} from '@hermes/core';
 import { type Db, loadAttachment, loadManifestBytes, storeAttachments } from '@hermes/db';
-import type { Repository } from '@hermes/registry';
+import type { FetchedManifest, Repository } from '@hermes/registry';
+import { parseStored } from '../stored.ts';
 import { nullIfNotFound } from '../upstream.ts';
 import { fetchAttachment, nullIfMalformed } from './fetch.ts';
 
@@ -22,4 +32,18 @@ export async function storeListedAttestations(
     if (offered?.manifest.kind !== 'image') continue;
     await storeAttachments(db, subject.imageId, (await fetchAttachment(repository, offered, options)) ?? []);
   }
+}
+
+const DOCUMENT_TYPE = /^text\/|[/+](?:json|xml|yaml)$/;
+
+/**
+ * An attachment of hermes's own making, for a file that an index lists. Tools that copy an index fetch such a file as a
+ * blob, and this way it is served only once its bytes have shown it to be a document. Null for any other type.
+ */
+export function wrapListedFile({ mediaType, digest, size }: Descriptor): FetchedManifest | null {
+  if (!DOCUMENT_TYPE.test(mediaType)) return null;
+  const config = { mediaType: 'application/vnd.oci.empty.v1+json', digest: digestOf(Buffer.from('{}')), size: 2 };
+  const layers = [{ mediaType: LISTED_FILE, digest, size }];
+  const bytes = Buffer.from(JSON.stringify({ schemaVersion: 2, mediaType: OCI_MANIFEST, config, layers }));
+  return parseStored(digestOf(bytes), bytes);
 }

@@ -24,6 +24,7 @@ import { hasEntryFault, loadManifestBytes, type NewManifest, type PlatformEntry 
 import { type FetchedManifest, RegistryError, type Repository } from '@hermes/registry';
 import { inspectAttachment } from '../attachments/check.ts';
 import { type FetchedAttachment, fetchAttachment } from '../attachments/fetch.ts';
+import { wrapListedFile } from '../attachments/listed.ts';
 import type { Review } from '../context.ts';
 import { isRegistryError } from '../upstream.ts';
 import { ManifestSource } from './source.ts';
@@ -85,6 +86,15 @@ export async function fetchWanted(
             ...(stored === null ? await describeConfig(manifest) : { platform: stored.platform }),
             entries: [{ digest, claimed: null, exposed: false }],
           };
+    if (manifest.kind === 'index') {
+      const files = manifest.entries.filter((entry) => isPassedOver(entry, manifest));
+      const isPublic = readAnonymously || stored?.image?.public === true;
+      const wrapped = files.flatMap((entry) => wrapListedFile(entry) ?? []);
+      attestations.push({
+        subject: digest,
+        manifests: wrapped.map((each) => ({ ...each, readAnonymously: isPublic })),
+      });
+    }
     const observed = { ...fetched, ...described, readAnonymously };
     manifests.set(digest, observed);
     return observed;
