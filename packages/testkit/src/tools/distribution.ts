@@ -18,6 +18,8 @@ export interface DistributionOptions {
   /** The URL of a registry of which this one is a pull-through cache. */
   proxy?: string;
   port?: number;
+  /** Leaves its checks of manifests on. They refuse layers that have `urls`. */
+  validates?: boolean;
   /** No log line for each request, for benchmarks. */
   quiet?: boolean;
 }
@@ -57,8 +59,7 @@ export async function startDistribution(options: DistributionOptions = {}): Prom
     http: { addr: host },
     auth: credentials && { htpasswd: { realm: 'distribution', path: passwordFile } },
     proxy: proxy && { remoteurl: proxy },
-    // Otherwise it refuses layers that have `urls`.
-    validation: { disabled: true },
+    validation: { disabled: !options.validates },
   };
   writeFileSync(configFile, JSON.stringify(config));
 
