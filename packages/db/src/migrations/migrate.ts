@@ -21,6 +21,7 @@ import { QUOTAS } from './0015-quotas.ts';
 import { DELIVERIES } from './0016-deliveries.ts';
 import { SCAN_CACHE } from './0017-scan-cache.ts';
 import { CHANGES } from './0018-changes.ts';
+import { PULLS } from './0019-pulls.ts';
 import { lockTables } from './locks.ts';
 import { MIGRATION_NAMES, type MigrationName, missingMigrations } from './names.ts';
 import { lockSchema } from './schema-lock.ts';
@@ -44,6 +45,7 @@ const STATEMENTS: Readonly<Record<MigrationName, string>> = {
   '0016-deliveries': DELIVERIES,
   '0017-scan-cache': SCAN_CACHE,
   '0018-changes': CHANGES,
+  '0019-pulls': PULLS,
 };
 
 // As Kysely's migrator made them for the first release. That migrator locks by session, which a pooler leaks.

@@ -20,6 +20,7 @@ export const MIGRATION_NAMES = [
   '0016-deliveries',
   '0017-scan-cache',
   '0018-changes',
+  '0019-pulls',
 ] as const;
 export type MigrationName = (typeof MIGRATION_NAMES)[number];
 

@@ -72,6 +72,10 @@ export const TABLE_RIGHTS: Readonly<Record<string, Rights>> = {
   registry_quotas: { all: 'select', gateway: 'insert, update', scanner: 'insert, update' },
   reminders: { scanner: WRITE },
   events: { all: 'select', scanner: 'insert (image_id, source, event_type, actor, details)' },
+  pull_subjects: READ,
+  pull_clients: READ,
+  pull_packs: READ,
+  pull_totals: READ,
   ledger: READ,
   // Locking a row takes the right to update it.
   outbox: { scanner: 'select, update, delete' },
@@ -107,4 +111,6 @@ export const FUNCTION_CALLERS: Readonly<Record<string, readonly RoleName[]>> = {
   ensure_repository: ['scanner', 'reviewer'],
   link_tag_images: ['scanner', 'reviewer'],
   drop_pull_events: ['scanner', 'reviewer'],
+  pack_pull_events: ['scanner', 'reviewer'],
+  drop_pull_partitions: ['scanner', 'reviewer'],
 };

@@ -19,7 +19,9 @@ export async function checkUse(db: Db, { idleAfter, interval, most }: IdleOption
   const { rows } = await sql`
     with due as (
       select m.id, greatest(m.used_at, m.decided_at, m.created_at, case when ${IS_TAGGED} then now() end, (
-        select max((select created_at from events where image_id = i.id and ${IS_PULL} order by id desc limit 1))
+        select max(greatest(
+          (select created_at from events where image_id = i.id and ${IS_PULL} order by id desc limit 1),
+          (select max(last_at) from pull_subjects where image_id = i.id and ${IS_PULL})))
         from manifest_platforms e join images i on i.manifest = e.root where e.manifest = m.id)) as used_at
       from manifests m where m.state = 'approved' and m.use_checked_at <= ${ago(interval)}
       order by m.use_checked_at limit ${most} for no key update skip locked

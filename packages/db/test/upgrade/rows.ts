@@ -79,6 +79,10 @@ export const ROWS = {
     insert into scan_cache (key, body, size) values ('layer 1 ${LAYER}', '\\x28b52ffd', 283);
     insert into inventories values (1, '\\x28b52ffd')`,
   '0018-changes': '',
+  '0019-pulls': `
+    insert into events (image_id, source, event_type, details, created_at) values
+      (1, 'api', 'validate_approved', '{${PLACE}, "client_ip": "192.0.2.2"}', '2026-01-01Z');
+    select pack_pull_events('2026-01-01Z', '2026-01-02Z', 10)`,
 };
 
 /** For a superuser, at the latest schema. The first rows have made-up digests, which the triggers would now refuse. */

@@ -3,6 +3,7 @@ import {
   dropStubsUnaskedSince,
   dropWorkerRemains,
   expireApprovals,
+  packPullEvents,
   resumeScansAwaitingJava,
   trimScanCache,
 } from '@hermes/db';
@@ -39,9 +40,12 @@ export interface Chore {
 export function choresOf(worker: Worker): Chore[] {
   const { db, config, keeper } = worker;
   const { retention } = config.events;
-  const dropOldPulls = async (): Promise<unknown> =>
-    (await dropPullEvents(db, new Date(Math.max(0, Date.now() - retention)), EVENTS_AT_ONCE)) === EVENTS_AT_ONCE &&
-    'more';
+  const tidyPulls = async (): Promise<unknown> => {
+    const keptSince = new Date(Math.max(0, Date.now() - retention));
+    const dropped = await dropPullEvents(db, keptSince, EVENTS_AT_ONCE);
+    const packed = await packPullEvents(db, keptSince, EVENTS_AT_ONCE);
+    return Math.max(dropped, packed) === EVENTS_AT_ONCE && 'more';
+  };
   return [
     { doing: 'end approvals', every: SECOND, run: () => expireApprovals(db) },
     { doing: 'apply policy', every: SECOND, run: () => lookAtPolicy(worker) },
@@ -65,7 +69,7 @@ export function choresOf(worker: Worker): Chore[] {
       every: within(config.server.tag_check_interval, MINUTE),
       run: () => queueWantedVoided(worker),
     },
-    { doing: 'drop old pull events', every: within(retention, 10 * MINUTE), run: dropOldPulls },
+    { doing: 'pack and drop old pull events', every: within(retention, 10 * MINUTE), run: tidyPulls },
     {
       doing: 'drop old stubs',
       every: 10 * MINUTE,

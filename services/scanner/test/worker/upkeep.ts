@@ -68,6 +68,19 @@ export function upkeep() {
     expect(await loadLiveWorkers(world.db)).toEqual([]);
   });
 
+  it('packs the pull events that are over a day old', async (test) => {
+    const world = await createWorld(test);
+    const pull = { event_type: 'blob_approved', image_id: null, tag_id: null, actor: null, details: {}, count: 1 };
+    await recordGatewayEvents(
+      world.db,
+      [23, 25].map((hours) => ({ ...pull, at: Date.now() - hours * 3_600_000 })),
+    );
+    await world.startWorker();
+    const stored =
+      'select array(select id::int from events) as loose, array(select unnest(ids)::int from pull_packs) as packed';
+    await test.expect.poll(() => world.sql(stored), { timeout: 60_000 }).toEqual([{ loose: [1], packed: [2] }]);
+  });
+
   it('leaves images queued without trivy or its database, says so once, and carries on when they appear', async (test) => {
     const { expect } = test;
     const binary = join(tempDir(), 'trivy');
