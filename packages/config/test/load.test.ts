@@ -28,7 +28,7 @@ test('defaults', async () => {
       tag_check_interval: 300_000,
       trusted_proxies: [],
       db_outage_grace: 0,
-      blob_cache: { dir: '/data/blobs', max_size: 20 * 2 ** 30 },
+      blob_cache: { dir: '/data/blobs', max_size: 20 * 2 ** 30, prefetch: false },
       metrics_addr: null,
     },
     db: null,

@@ -25,6 +25,7 @@ import { EventBatcher } from './record/batcher.ts';
 import { logEvents } from './record/event-log.ts';
 import { type Metrics, NO_METRICS } from './record/metrics.ts';
 import { Background } from './tasks/background.ts';
+import { Prefetcher } from './tasks/prefetch.ts';
 import { Recent } from './tasks/recent.ts';
 import { StubBudget } from './tasks/stub-budget.ts';
 import { Turns } from './tasks/turns.ts';
@@ -47,7 +48,8 @@ export async function startGateway(config: Config, logger: Logger): Promise<Runn
   await using parts = new AsyncDisposableStack();
   const database = await openDatabase(config, { name: 'hermes-gateway', timeout: DATABASE_TIMEOUT });
   parts.defer(() => database.close());
-  const eventLog = await logEvents(database, logger);
+  let prefetcher: Prefetcher | null = null;
+  const eventLog = await logEvents(database, logger, (event) => prefetcher?.hear(event));
   parts.defer(() => eventLog.close());
   const metrics = await startMetrics(config, database, parts);
   const events = new EventBatcher((batch) => recordGatewayEvents(database.db, batch), logger, metrics.eventDropped);
@@ -83,6 +85,8 @@ export async function startGateway(config: Config, logger: Logger): Promise<Runn
     stubBudget: new StubBudget(config.limits.stubs_per_minute),
     blobCache: config.server.mode === 'audit' ? null : await BlobCache.open(config.server.blob_cache, logger),
   };
+  if (config.server.blob_cache.prefetch && gateway.blobCache !== null)
+    prefetcher = parts.adopt(new Prefetcher(gateway, gateway.blobCache), (started) => started.stop());
   keepHouse(gateway, memory);
   for (const pin of await loadRestoredPins(database.db)) logger.warn(pin, 'the upgrade moved a pin back');
   const server = await listenOn(

@@ -37,6 +37,7 @@ export const server = section('The gateway.', {
   blob_cache: section('Blobs kept on disk.', {
     dir: path('Where blobs are kept. Empty: `blobs` under `data_dir`.'),
     max_size: size('How much is kept. 0 turns the cache off.', '20GiB'),
+    prefetch: flag("Fetch an image's blobs when it is approved, ahead of its first pull.", false),
   }),
   metrics_addr: parsed(text('Where Prometheus metrics are served. Empty: nowhere.'), parseOptionalAddress),
 });

@@ -55,6 +55,20 @@ export class BlobCache {
     return this.#store.has(digest);
   }
 
+  /** Brings a blob to disk with no client waiting. False if it was there already. */
+  async fetch(blob: BlobName, claim: Claim, signal: AbortSignal): Promise<boolean> {
+    signal.throwIfAborted();
+    const reader = await this.open(blob, claim);
+    if (reader === null) throw new DiskError('the blob cache has no room for it now, or cannot write');
+    try {
+      // Even an empty range ends only when the whole blob is verified.
+      await Array.fromAsync(reader.read({ start: 0, end: 0 }, signal));
+      return reader.origin !== 'stored';
+    } finally {
+      await reader.close();
+    }
+  }
+
   /** A reader from the stored file, from a download under way, or from a new one. Null if the blob must be relayed. */
   async open(blob: BlobName, claim: Claim): Promise<BlobReader | null> {
     const handle =

@@ -1,12 +1,13 @@
 import type { Logger } from '@hermes/config';
 import type { EventType } from '@hermes/core';
-import { type Database, followEvents, type Listener } from '@hermes/db';
+import { type Database, followEvents, type Listener, type StoredEvent } from '@hermes/db';
 
 const WARNINGS: readonly EventType[] = ['error', 'new_findings', 'orphaned', 'void'];
 
-/** Logs every stored event, whichever process wrote it. */
-export function logEvents(database: Database, logger: Logger): Promise<Listener> {
-  return followEvents(database, ({ id, type, source, actor, imageId, count, createdAt, details }) => {
+/** Logs every stored event, whichever process wrote it, and hands it on. */
+export function logEvents(database: Database, logger: Logger, then: (event: StoredEvent) => void): Promise<Listener> {
+  return followEvents(database, (event) => {
+    const { id, type, source, actor, imageId, count, createdAt, details } = event;
     const line = {
       ...details,
       event_id: id,
@@ -18,5 +19,6 @@ export function logEvents(database: Database, logger: Logger): Promise<Listener>
       event_time: createdAt,
     };
     logger[WARNINGS.includes(type) ? 'warn' : 'info'](line, type);
+    then(event);
   });
 }

@@ -1,13 +1,13 @@
 import type { Readable } from 'node:stream';
-import { ContentError, HermesError, mayRedirectToCopy } from '@hermes/core';
+import { HermesError, mayRedirectToCopy } from '@hermes/core';
 import { type GateImage, recordFetchedBlobs } from '@hermes/db';
-import { type BlobName, BrokenAnswerError, type Repository } from '@hermes/registry';
+import type { BlobName, Repository } from '@hermes/registry';
 import { isRegistryError } from '@hermes/review';
 import { readAs } from '../../access/caller.ts';
 import { recheckAccess } from '../../access/visibility.ts';
 import { Failure } from '../../http/errors.ts';
 import type { Visit } from '../../visit.ts';
-import { copyOf, readCopy, shun } from './copy.ts';
+import { copyOf, openCopy, readCopy } from './copy.ts';
 
 /** A blob that the caller may have. */
 export interface AllowedBlob extends BlobName {
@@ -19,16 +19,9 @@ export interface AllowedBlob extends BlobName {
 
 /** Opens the whole blob in the cache registry, or failing that at its origin. It is verified as it streams. */
 export async function openBlob(visit: Visit, blob: AllowedBlob, signal: AbortSignal): Promise<Readable> {
-  const open = (repository: Repository): Promise<Readable> => repository.streamBlob(blob, { signal });
-  const copy = copyOf(visit, blob);
-  const copied = copy && (await readCopy(visit, copy, blob, open));
-  if (copy && copied)
-    return copied.result.once(
-      'error',
-      (error) =>
-        (error instanceof ContentError || error instanceof BrokenAnswerError) && shun(visit, copy, blob, error),
-    );
-  const body = await readOrigin(visit, blob, open);
+  const copied = await openCopy(visit, blob, signal);
+  if (copied !== null) return copied;
+  const body = await readOrigin(visit, blob, (repository) => repository.streamBlob(blob, { signal }));
   if (!blob.cacheable) noteWhenFetched(visit, blob, body);
   return body;
 }
