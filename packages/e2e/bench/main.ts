@@ -10,13 +10,16 @@ import { briefing, find, firstPage, list } from './rows/commands.ts';
 import { herd, slow } from './rows/crowds.ts';
 import { cached, proxied } from './rows/layers.ts';
 import { hot, refusal, tokens } from './rows/manifests.ts';
+import { pull } from './rows/pull.ts';
+import { record } from './rows/record.ts';
 import { rescan } from './rows/rescan.ts';
 import { formatFigure, isMet, type Row } from './rows/row.ts';
 import { scan, update } from './rows/scan.ts';
+import { flow } from './rows/verdicts.ts';
 
 const ROWS: Readonly<Record<string, Row>> = {
-  ...{ hot, refusal, tokens, cold, due, cached, proxied, herd, slow, scan, update, rescan, list, find },
-  ...{ briefing, scale, 'first-page': firstPage },
+  ...{ hot, flow, refusal, tokens, cold, due, cached, proxied, pull, herd, slow, scan, update, rescan },
+  ...{ list, find, briefing, record, scale, 'first-page': firstPage },
 };
 
 const USAGE = `Usage: npm run bench -- [--quick] [ROW...]

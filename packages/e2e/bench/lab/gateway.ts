@@ -2,7 +2,8 @@ import assert from 'node:assert/strict';
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { join } from 'node:path';
-import { freePort, startProcess, tempDir, waitFor } from '@hermes/testkit';
+import { type Certificates, freePort, startProcess, tempDir, waitFor } from '@hermes/testkit';
+import { Agent, request } from 'undici';
 import { merge } from '../../src/settings.ts';
 import { type Load, type Loaded, wrk } from '../load/wrk.ts';
 import type { Site } from './site.ts';
@@ -21,19 +22,21 @@ export interface Gateway extends AsyncDisposable {
 }
 
 /** One process of the gateway's bundle, with metrics on, and its log at the default level in a file. */
-export async function startGateway(site: Site, server: object = {}): Promise<Gateway> {
+export async function startGateway(site: Site, server: object = {}, certificates?: Certificates): Promise<Gateway> {
   const dir = tempDir();
   const [config, log] = [join(dir, 'hermes.yaml'), join(dir, 'log')];
   const [addr, metricsAddr] = [`127.0.0.1:${await freePort()}`, `127.0.0.1:${await freePort()}`];
-  const own = { data_dir: dir, server: { addr, metrics_addr: metricsAddr, tag_check_interval: '24h', ...server } };
+  const tls = certificates && { tls: { cert: certificates.certFile, key: certificates.keyFile } };
+  const own = { data_dir: dir, server: { addr, metrics_addr: metricsAddr, tag_check_interval: '24h', ...tls, ...server } };
   writeFileSync(config, JSON.stringify(merge(JSON.parse(readFileSync(site.configFile, 'utf8')), own)));
   const command = [process.execPath, site.bundles.gateway, '--config', config];
   const started = startProcess('/bin/sh', ['-c', 'exec "$@" >"$0"', log, ...command], { env: site.env });
   await waitFor(() => !started.running || readFileSync(log, 'utf8').includes('the gateway is listening'));
   assert.ok(started.running, `The gateway did not start: ${started.output}`);
 
-  const url = `http://${addr}`;
-  const { token } = (await (await fetch(`${url}/ident`)).json()) as { token: string };
+  const url = `${certificates ? 'https' : 'http'}://${addr}`;
+  const dispatcher = new Agent({ connect: { ca: certificates?.ca } });
+  const { token } = (await (await request(`${url}/ident`, { dispatcher })).body.json()) as { token: string };
   const logFile = await open(log);
   let [answered, logged, unfinished] = [0, 0, ''];
 
@@ -72,7 +75,7 @@ export async function startGateway(site: Site, server: object = {}): Promise<Gat
     peakMemory: () =>
       (Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${started.pid}/status`, 'utf8'))?.[1]) * 1024) / 1e6,
     async [Symbol.asyncDispose]() {
-      await Promise.all([started.stop(), logFile.close()]);
+      await Promise.all([dispatcher.close(), started.stop(), logFile.close()]);
       rmSync(dir, { recursive: true });
     },
   };

@@ -27,10 +27,10 @@ export class Lab {
     return this.once('origin', () => this.#own(startDistribution({ quiet: true })));
   }
 
-  /** distribution as a pull-through cache of the origin. */
+  /** distribution 3 as a pull-through cache of the origin. */
   cache(): Promise<Distribution> {
     return this.once('cache', async () =>
-      this.#own(startDistribution({ proxy: (await this.origin()).url, quiet: true })),
+      this.#own(startDistribution({ version: 3, proxy: (await this.origin()).url, quiet: true })),
     );
   }
 

@@ -59,7 +59,7 @@ class ColdPulls {
   async #pull(seconds: number): ReturnType<Gateway['load']> {
     const { model, count, postgres } = this.#site;
     const numbers = sample(count, PLANNED);
-    // As any verdict does, this outdates all that gateways remember.
+    // A rise with no list of what it touched outdates all that gateways remember.
     await postgres.query('update served_version set version = version + 1');
     const bodies: string[] = [];
     const loaded = await this.#gateway.load({
@@ -109,13 +109,13 @@ async function besideDistribution(lab: Lab, server: object): Promise<Figure[]> {
 
 export const cold: Row = {
   title: 'manifests by tag, spread over all images, with the memory cold and no background check due',
-  needs: ['wrk'],
+  needs: ['wrk', 'registry3'],
   measure: (lab) => besideDistribution(lab, {}),
 };
 
 export const due: Row = {
   title: 'the same, with the background checks of every tag and image due',
-  needs: ['wrk'],
+  needs: ['wrk', 'registry3'],
   measure: (lab) => besideDistribution(lab, { tag_check_interval: '1s' }),
 };
 
@@ -134,6 +134,6 @@ export const scale: Row = {
       '100,000 images': () => usualPulls.turn(),
     });
     const value = median['1,000,000 images'] / median['100,000 images'];
-    return [{ value, what: 'of the rate at 100,000', atLeast: 0.8 }, ...largePulls.figures(), ...lines];
+    return [{ value, what: 'of the rate at 100,000', atLeast: 0.85 }, ...largePulls.figures(), ...lines];
   },
 };

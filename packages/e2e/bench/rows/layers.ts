@@ -26,7 +26,7 @@ async function turnOf(source: Source, layer: Blob): Promise<() => Promise<number
 
 export const cached: Row = {
   title: 'a 512 MiB layer from the disk cache',
-  needs: ['curl'],
+  needs: ['curl', 'registry3'],
   async measure(lab) {
     const layer = await approvedLayer(lab);
     await using gateway = await startGateway(await lab.usual());
@@ -58,6 +58,6 @@ export const proxied: Row = {
       hermes: await turnOf({ ...gateway, name: `${ORIGIN}/${NAME}` }, layer),
       nginx: await turnOf({ url: nginx.url, name: NAME }, layer),
     });
-    return [{ value: median.hermes / median.nginx, what: 'of nginx', atLeast: 0.5 }, ...lines];
+    return [{ value: median.hermes / median.nginx, what: 'of nginx', atLeast: 0.6 }, ...lines];
   },
 };

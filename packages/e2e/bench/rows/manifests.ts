@@ -44,7 +44,7 @@ async function turnOf(lab: Lab, gateway: Gateway, asking: Asking, p99: number[] 
 
 export const hot: Row = {
   title: `an approved manifest by tag, ${CONNECTIONS} connections`,
-  needs: ['wrk'],
+  needs: ['wrk', 'registry3'],
   async measure(lab) {
     const site = await lab.usual();
     const asking = { paths: [pathOf(0)], isRight: always(200, String(site.model.bytes)) };
@@ -59,7 +59,7 @@ export const hot: Row = {
       distribution: await distributionByDigest(lab),
     });
     return [
-      { value: median.hermes / median['bare hono'], what: 'of bare hono', atLeast: 0.5 },
+      { value: median.hermes / median['bare hono'], what: 'of bare hono', atLeast: 0.7 },
       { value: median.hermes / median.distribution, what: "times distribution's cache by digest", atLeast: 25 },
       ...lines,
       `the 99th percentile was at most ${formatNumber(Math.max(...p99))} ms`,

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import type { Manifest } from '../images/content.ts';
 import { pushImage } from '../images/push.ts';
 import type { Credentials } from '../registry/credentials.ts';
+import type { Certificates } from '../system/certificates.ts';
 import { freePort } from '../system/ports.ts';
 import { mustRun, type StartedProcess, startProcess } from '../system/process.ts';
 import { tempDir } from '../system/temp-dir.ts';
@@ -20,6 +21,8 @@ export interface DistributionOptions {
   port?: number;
   /** Leaves its checks of manifests on. They refuse layers that have `urls`. */
   validates?: boolean;
+  /** Serves HTTPS. */
+  tls?: Certificates;
   /** No log line for each request, for benchmarks. */
   quiet?: boolean;
 }
@@ -40,12 +43,12 @@ export interface Distribution {
 
 /** The reference registry, with deletes switched on. */
 export async function startDistribution(options: DistributionOptions = {}): Promise<Distribution> {
-  const { username = 'tester', password, proxy, quiet = false } = options;
+  const { username = 'tester', password, proxy, tls, quiet = false } = options;
   const command = options.version === 3 ? 'registry3' : 'docker-registry';
   const dir = tempDir();
   const port = options.port ?? (await freePort());
   const host = `127.0.0.1:${port}`;
-  const url = `http://${host}`;
+  const url = `${tls ? 'https' : 'http'}://${host}`;
   const credentials = password === undefined ? undefined : { username, password };
   const passwordFile = join(dir, 'htpasswd');
   if (credentials) {
@@ -56,7 +59,7 @@ export async function startDistribution(options: DistributionOptions = {}): Prom
     version: '0.1',
     log: { level: 'error', accesslog: { disabled: quiet } },
     storage: { filesystem: { rootdirectory: join(dir, 'data') }, delete: { enabled: true } },
-    http: { addr: host },
+    http: { addr: host, tls: tls && { certificate: tls.certFile, key: tls.keyFile } },
     auth: credentials && { htpasswd: { realm: 'distribution', path: passwordFile } },
     proxy: proxy && { remoteurl: proxy },
     validation: { disabled: !options.validates },
@@ -67,7 +70,8 @@ export async function startDistribution(options: DistributionOptions = {}): Prom
     // Version 3 would send traces to a collector's usual port.
     const env = { OTEL_TRACES_EXPORTER: 'none' };
     const started = startProcess(requireTool(command), ['serve', configFile], { env });
-    await waitFor(async () => !started.running || (await fetch(`${url}/v2/`)).text(), { what: command });
+    // Go answers plain HTTP on an HTTPS port too, with an error.
+    await waitFor(async () => !started.running || (await fetch(`http://${host}/v2/`)).text(), { what: command });
     if (!started.running) throw new Error(`${command} ended at once:\n${started.output}`);
     return started;
   }
@@ -82,7 +86,7 @@ export async function startDistribution(options: DistributionOptions = {}): Prom
       return server;
     },
     async push(repository, tag, manifest) {
-      await pushImage(url, repository, tag, manifest, { credentials });
+      await pushImage(url, repository, tag, manifest, { credentials, ca: tls?.ca });
       return manifest;
     },
     async stop() {
