@@ -63,7 +63,8 @@ const job = (name, data, key = APPROVED) =>
 const image = { registry: 'corp.test', repository: 'team/app', tag: '1.0', digest: APPROVED };
 
 it('has an entry for every table', async () => {
-  const tables = await database.query(`select table_name from information_schema.tables where table_schema = 'public'`);
+  const tables = await database.query(`select table_name from information_schema.tables where table_schema = 'public'
+    and table_name not in (select name from pull_partitions())`);
   expect(tables.map((row) => row.table_name).sort()).toEqual(Object.keys(TABLE_RIGHTS).sort());
 });
 

@@ -6,7 +6,12 @@ import { shareWorld } from './harness.ts';
 
 const SIZE = 200_000;
 const world = await shareWorld({
-  registry: { auth: 'bearer', public: true, users: { hermes: 'own', reader: 'secret' }, access: { closed: { public: false } } },
+  registry: {
+    auth: 'bearer',
+    public: true,
+    users: { hermes: 'own', reader: 'secret' },
+    access: { closed: { public: false } },
+  },
   login: { username: 'hermes', password: 'own' },
 });
 const { registry } = world;
@@ -14,7 +19,11 @@ const { registry } = world;
 async function prefetching(max_size = 10 * SIZE) {
   const dir = tempDir();
   const replica = await world.replica({ server: { blob_cache: { dir, max_size, prefetch: true } } });
-  return { ...replica, dir, outcome: ({ repository, image }) => replica.event({ image: `origin.test/${repository}@${image.digest}` }) };
+  return {
+    ...replica,
+    dir,
+    outcome: ({ repository, image }) => replica.event({ image: `origin.test/${repository}@${image.digest}` }),
+  };
 }
 
 /** Approves it as after a scan, which fetches every blob. */
@@ -41,7 +50,9 @@ test('it opens a private image to no stranger, and gives no other repository a r
   const closed = await approveScanned(world.publish(imageOfSize(SIZE), 'closed'));
   await outcome(closed);
   expect((await blob(closed.name, closed.layer)).status).toBe(401);
-  expect((await blob(closed.name, closed.layer, { token: await token(closed.name, 'reader:secret') })).status).toBe(200);
+  expect((await blob(closed.name, closed.layer, { token: await token(closed.name, 'reader:secret') })).status).toBe(
+    200,
+  );
 
   // Anyone can copy the manifest, without its layers.
   const copy = world.publish(closed.image);
@@ -74,7 +85,12 @@ test('an image that is too large, damaged or withdrawn meanwhile is left out, an
     undefined,
   ]);
   const kept = (await readdir(dir)).map((name) => name.replace('-', ':'));
-  expect([large, damaged, withdrawn, sound].map(({ layer }) => kept.includes(layer.digest))).toEqual([false, false, false, true]);
+  expect([large, damaged, withdrawn, sound].map(({ layer }) => kept.includes(layer.digest))).toEqual([
+    false,
+    false,
+    false,
+    true,
+  ]);
 });
 
 test('a pull joins the download, and stopping does not wait for it', async () => {

@@ -27,7 +27,10 @@ export async function startGateway(site: Site, server: object = {}, certificates
   const [config, log] = [join(dir, 'hermes.yaml'), join(dir, 'log')];
   const [addr, metricsAddr] = [`127.0.0.1:${await freePort()}`, `127.0.0.1:${await freePort()}`];
   const tls = certificates && { tls: { cert: certificates.certFile, key: certificates.keyFile } };
-  const own = { data_dir: dir, server: { addr, metrics_addr: metricsAddr, tag_check_interval: '24h', ...tls, ...server } };
+  const own = {
+    data_dir: dir,
+    server: { addr, metrics_addr: metricsAddr, tag_check_interval: '24h', ...tls, ...server },
+  };
   writeFileSync(config, JSON.stringify(merge(JSON.parse(readFileSync(site.configFile, 'utf8')), own)));
   const command = [process.execPath, site.bundles.gateway, '--config', config];
   const started = startProcess('/bin/sh', ['-c', 'exec "$@" >"$0"', log, ...command], { env: site.env });

@@ -20,7 +20,8 @@ export const pull: Row = {
     await site.installed(['approve', '--yes', `${ORIGIN}/${NAME}:1`]);
 
     await using stack = new AsyncDisposableStack();
-    const own = <Part extends { stop(): unknown }>(part: Part): Part => stack.adopt(part, async () => void (await part.stop()));
+    const own = <Part extends { stop(): unknown }>(part: Part): Part =>
+      stack.adopt(part, async () => void (await part.stop()));
     const gateway = stack.use(await startGateway(site, {}, certificates));
     const cache = own(await startDistribution({ version: 3, proxy: origin.url, quiet: true, tls: certificates }));
     const node = own(await createWorkstation({ caFile: certificates.caFile }));

@@ -53,7 +53,9 @@ export const record: Row = {
   async measure(lab) {
     const { postgres } = await lab.site({});
     await using stack = new AsyncDisposableStack();
-    const { db } = stack.adopt(await openDatabase(await configFrom({ db: { url: postgres.url } })), (open) => open.close());
+    const { db } = stack.adopt(await openDatabase(await configFrom({ db: { url: postgres.url } })), (open) =>
+      open.close(),
+    );
     const [nodes, images] = [lab.size(NODES), lab.size(IMAGES)];
     const start = (Math.floor(Date.now() / DAY) - 2) * DAY;
     let [count, batch] = [0, [] as GatewayEvent[]];
@@ -71,7 +73,9 @@ export const record: Row = {
     while ((await packPullEvents(db, new Date(start), BATCH)) === BATCH);
     const seconds = (performance.now() - began) / 1000;
     assert.deepEqual(await postgres.query('select from events'), []);
-    assert.deepEqual(await postgres.query('select sum(cardinality(ids))::integer as count from pull_packs'), [{ count }]);
+    assert.deepEqual(await postgres.query('select sum(cardinality(ids))::integer as count from pull_packs'), [
+      { count },
+    ]);
     assert.deepEqual(await page(), before);
 
     const parts = {

@@ -33,9 +33,14 @@ export const flow: Row = {
     const manifests = new Set(numbers.map((number) => copyOf(site.model, number).manifest));
     await using gateway = await startGateway(site);
     await using stack = new AsyncDisposableStack();
-    const { db } = stack.adopt(await openDatabase(await configFrom({ db: { url: site.postgres.url } })), (open) => open.close());
+    const { db } = stack.adopt(await openDatabase(await configFrom({ db: { url: site.postgres.url } })), (open) =>
+      open.close(),
+    );
     const seconds = lab.times(SECONDS);
-    const load = { paths: numbers.map(pathOf), isRight: (status: number, body: string) => status === 200 && manifests.has(body) };
+    const load = {
+      paths: numbers.map(pathOf),
+      isRight: (status: number, body: string) => status === 200 && manifests.has(body),
+    };
     const turn = async (): Promise<number> => (await gateway.load({ ...load, seconds })).perSecond;
 
     let [given, busy] = [0, 0];

@@ -1,4 +1,16 @@
-import { type Digest, decide, formatPlace, HermesError, hostedBlobs, isDigest, mayServeFromCache, messageOf, type Place, parseManifest, textOf } from '@hermes/core';
+import {
+  type Digest,
+  decide,
+  formatPlace,
+  HermesError,
+  hostedBlobs,
+  isDigest,
+  mayServeFromCache,
+  messageOf,
+  type Place,
+  parseManifest,
+  textOf,
+} from '@hermes/core';
 import type { StoredEvent } from '@hermes/db';
 import type { BlobName, Repository } from '@hermes/registry';
 import { upstreamObjection, withOwnAccess } from '@hermes/review';
@@ -51,7 +63,8 @@ export class Prefetcher {
       try {
         logger.info({ image, blobs: await this.#fetchImage(place, digest) }, 'an image was prefetched');
       } catch (error) {
-        if (!this.#stopping.signal.aborted) logger.warn({ image, cause: messageOf(error) }, 'an image was not prefetched');
+        if (!this.#stopping.signal.aborted)
+          logger.warn({ image, cause: messageOf(error) }, 'an image was not prefetched');
       }
     }
     this.#running = null;
