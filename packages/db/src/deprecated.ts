@@ -1,6 +1,7 @@
 // Exports of earlier releases that hermes no longer uses.
 
 import type { Digest, Place, Platform } from '@hermes/core';
+import { sql } from 'kysely';
 import type { Db } from './database.ts';
 import { placeId } from './images/places.ts';
 
@@ -18,4 +19,15 @@ export async function loadApprovedDigests(db: Db, place: Place, platform: Platfo
     .limit(20)
     .execute();
   return rows.map((row) => row.digest);
+}
+
+/** @deprecated Rescans start from `loadInventory`. */
+export async function loadUnconfirmed(db: Db, reportId: number): Promise<string[]> {
+  const keys = sql<{ key: string }>`select unnest(unconfirmed) as key from reports where id = ${reportId}`;
+  return (await keys.execute(db)).rows.map((row) => row.key);
+}
+
+/** @deprecated Rescans no longer read these. */
+export async function storeUnconfirmed(db: Db, reportId: number, keys: readonly string[]): Promise<void> {
+  await sql`update reports set unconfirmed = ${keys} where id = ${reportId}`.execute(db);
 }

@@ -13,7 +13,7 @@ export const JOBS = 'pgboss.job';
 
 /**
  * These belong to the running installation, so a backup leaves them out and a restore leaves them alone. Gateways hold
- * the token key in memory, and a sign-in that was ended must not come back.
+ * the token key in memory, and a sign-in that was ended must not come back. The scan cache is large, and fills again.
  */
 export const NOT_BACKED_UP: readonly string[] = [
   'migrations',
@@ -21,6 +21,7 @@ export const NOT_BACKED_UP: readonly string[] = [
   'served_version',
   'served_changes',
   'token_keys',
+  'scan_cache',
   'workers',
   'job_results',
   'console_links',

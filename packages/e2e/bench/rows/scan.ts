@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { type Image, requireTool, run, tempDir, writeSampleDatabase } from '@hermes/testkit';
 import { type Lab, ORIGIN } from '../lab/lab.ts';
 import type { Site } from '../lab/site.ts';
@@ -72,6 +73,7 @@ async function watchScan(site: Site, app: App, image: Image): Promise<{ download
   while (isRunning) {
     const { stdout } = await run('du', ['--summarize', '--total', '--block-size=1', ...folders]);
     peakDisk = Math.max(peakDisk, Number(/(\d+)\s+total/.exec(stdout)?.[1] ?? 0));
+    await sleep(20);
   }
   await scanning;
   const fetched = site.hub.requests.filter(({ method }) => method === 'GET');

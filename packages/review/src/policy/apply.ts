@@ -49,6 +49,11 @@ export function applyPolicy(
     if (platform === null) return 'done';
     // An approval that expired may have been all that held a tag's pin back.
     if (platform.state === 'rescinded') await settlePins(tx, { source: 'scanner', name: 'hermes' }, [digest]);
+    // No rule has a say in it, and every rescan comes through here.
+    if (platform.state === 'approved' && (platform.policyRule === null || platform.expiresAt === null)) {
+      await setReminder(tx, 'policy', digest, null);
+      return 'done';
+    }
     const given = options.name ?? (await loadNames(tx, digest))[0];
     const explanation = await explainPolicy(tx, config, given, platform);
     const { effect, rule, name, lookAgainAt, summary } = explanation;

@@ -47,6 +47,8 @@ const BY_PATTERN: Readonly<Record<string, RegExp>> = {
 
 const KIND_OF_PATH = new Map(Object.entries(BY_PATH).flatMap(([kind, paths]) => paths.map((path) => [path, kind])));
 const PATTERNS = Object.entries(BY_PATTERN);
+// Matches whatever one of them does, so that most paths take one test. Their exceptions are left out.
+const ANY_PATTERN = new RegExp(PATTERNS.map(([, { source }]) => source.replace(/\(\?<!.*?\)/g, '')).join('|'), 'is');
 
 /** Paths that trivy reads only at that very place, so that a link anywhere along them matters. */
 export const FIXED_PATHS: readonly string[] = [...KIND_OF_PATH.keys(), DPKG_FOLDER];
@@ -59,7 +61,7 @@ export const EXECUTABLE = 'executable';
 
 /** The ways in which trivy reads a file at this path. Content that is read in one way gives the same at any path. */
 export function kindsOf(path: string, executable: boolean): string[] {
-  const kinds = PATTERNS.filter(([, pattern]) => pattern.test(path)).map(([kind]) => kind);
+  const kinds = ANY_PATTERN.test(path) ? PATTERNS.filter(([, one]) => one.test(path)).map(([kind]) => kind) : [];
   const fixed = KIND_OF_PATH.get(path);
   if (fixed !== undefined) kinds.push(fixed);
   if (executable || path.endsWith('.exe')) kinds.push(EXECUTABLE);

@@ -65,14 +65,15 @@ export async function assess(
     const trivy = opened ?? (await prepareTrivy(config, options));
     onProgress?.('Scanning with trivy');
     const used = layout.isReusable ? reuse : null;
-    const scanning = { trivy, directory, name: formatImage(image), layout, settings, reuse: used, signal };
-    const { result, version, updatedAt } = await onOneDatabase(trivy, () => scanLayout(scanning));
-    await used?.save(layout, manifest.config.digest, registry, await trivy.settings());
-    if (onBlob !== undefined && registry !== null) {
+    const keep = async (): Promise<void> => {
+      await used?.save(layout, manifest.config.digest, registry, await trivy.settings());
+      if (onBlob === undefined || registry === null) return;
       const path = join(scratch, 'config');
       await writeFile(path, layout.configBytes);
       for (const blob of [{ ...manifest.config, path }, ...layout.downloaded]) await onBlob(blob);
-    }
+    };
+    const scanning = { trivy, directory, name: formatImage(image), layout, settings, reuse: used, keep, signal };
+    const { result, version, updatedAt } = await onOneDatabase(trivy, () => scanLayout(scanning));
     return { ...result, note: null, trivyVersion: version, databaseUpdatedAt: updatedAt };
   };
   try {
@@ -91,6 +92,8 @@ interface Scanning {
   /** Null for a report that needs no inventory. */
   readonly settings: Settings | null;
   readonly reuse: Reuse | null;
+  /** Stores what later scans and pulls can use. */
+  readonly keep: () => Promise<void>;
   readonly signal: AbortSignal;
 }
 
@@ -109,7 +112,10 @@ async function scanLayout(scanning: Scanning): Promise<Pick<NewReport, 'body' | 
     const inventory = settings && inventoryOf(report, contents, { layout, analyses, settings, sources });
     return { contents, inventory: inventory ? await encode(inventory) : undefined };
   };
-  const [table, rest] = await Promise.all([trivy.convert(body, 'table', { signal }), read()]);
+  // Each is waited for even if another fails, since the layout is removed next.
+  const steps = [trivy.convert(body, 'table', { signal }), scanning.keep().then(read)] as const;
+  await Promise.allSettled(steps);
+  const [table, rest] = await Promise.all(steps);
   return { body, table: table.toString(), ...rest };
 }
 

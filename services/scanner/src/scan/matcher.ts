@@ -10,7 +10,8 @@ import { decode, REVISION } from './records.ts';
 
 // An OS reaches its end of life by the clock, so no answer is kept for long.
 const LIFETIME = 10 * 60_000;
-const MOST_ANSWERS = 300_000;
+// Of packages' JSON, which an image can make as long as it likes.
+const MOST_CHARACTERS = 32 * 2 ** 20;
 const LOOK_AHEAD = 500;
 // Packages and their findings in one run, beyond those of the image that it is for.
 const MOST_IN_A_RUN = 10_000;
@@ -27,7 +28,7 @@ interface Answers {
   /** The hash of a package's findings, by its scope and then its JSON. */
   readonly findings: Map<string, Map<string, string | null>>;
   readonly endOfLife: Map<string, boolean | null>;
-  count: number;
+  characters: number;
 }
 
 /** An inventory's groups, the OS's always among them, each with what its packages' findings depend on. */
@@ -81,18 +82,22 @@ export class Matcher {
 
   async #answersOn(basis: string): Promise<Answers> {
     const kept = this.#answers;
-    if (kept?.basis === basis && Date.now() - kept.since < LIFETIME && kept.count < MOST_ANSWERS) return kept;
+    if (kept?.basis === basis && Date.now() - kept.since < LIFETIME && kept.characters < MOST_CHARACTERS) return kept;
     const sources = await this.#trivy.advisorySources();
-    this.#answers = { basis, since: Date.now(), sources, findings: new Map(), endOfLife: new Map(), count: 0 };
+    this.#answers = { basis, since: Date.now(), sources, findings: new Map(), endOfLife: new Map(), characters: 0 };
     return this.#answers;
   }
 
   async #queued(db: Db, reportId: number, settings: Settings): Promise<Scoped[]> {
     if (!this.#ahead.has(reportId)) {
       this.#ahead = new Map();
+      let room = MOST_CHARACTERS;
       for (const { report, body } of await loadQueuedInventories(db, LOOK_AHEAD)) {
         const inventory = await decode<Inventory>(body);
-        if (inventory !== null && applies(inventory, settings)) this.#ahead.set(report, inventory);
+        if (inventory === null || !applies(inventory, settings)) continue;
+        for (const { packages } of inventory.groups) for (const [json] of packages) room -= json.length;
+        if (room < 0) break;
+        this.#ahead.set(report, inventory);
       }
     }
     return [...this.#ahead.values()].flatMap((inventory) => scopesOf(inventory, settings));
@@ -174,7 +179,7 @@ function note(answers: Answers, osScope: string, asked: readonly Question[], rep
     const known = answers.findings.get(scope) ?? new Map<string, string | null>();
     answers.findings.set(scope, known.set(json, listed.has(String(at)) ? hashOfKeys(keys.get(String(at))) : null));
   }
-  answers.count += asked.length + 1;
+  answers.characters += asked.reduce((sum, { json }) => sum + json.length, osScope.length);
   // Only the first run in a scope is sure to have had the packages by which trivy picks a supplier.
   if (!answers.endOfLife.has(osScope)) answers.endOfLife.set(osScope, contents?.summary.endOfLife ?? null);
 }

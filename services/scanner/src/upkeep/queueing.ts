@@ -21,6 +21,8 @@ import { platformsToScan } from '../scan/choose.ts';
 import type { Worker } from '../worker/worker.ts';
 
 const BATCH = 100;
+// Enough to keep a worker busy until the next look, when most reports are only renewed.
+const RESCANS_QUEUED = 500;
 const HOUR = 3_600_000;
 // How long a name is left to the job that the gateway sent for it.
 const GRACE = 10_000;
@@ -29,7 +31,7 @@ const GRACE = 10_000;
 export async function queueRescans(worker: Worker): Promise<void> {
   const { rescan_interval: interval, concurrency } = worker.config.scanner;
   if (interval === 0 || !worker.keeper.ready) return;
-  await queueClaimed(worker, (tx) => claimRescans(tx, interval, Math.max(BATCH, 10 * concurrency)));
+  await queueClaimed(worker, (tx) => claimRescans(tx, interval, Math.max(RESCANS_QUEUED, 10 * concurrency)));
 }
 
 /** Gives a periodic task that asks for rescans whenever the worker has other advisories than at its last run. */
