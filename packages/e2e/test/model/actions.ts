@@ -39,10 +39,11 @@ export function actionsOn(w, model, { pick, oneIn }) {
   }
 
   async function approve({ repository, tag, name } = pushed(), wanted = null) {
-    const platforms = platformsOf(model.observe(repository, tag));
-    const image = wanted ?? pick(platforms);
+    const content = model.observe(repository, tag);
+    const image = wanted ?? pick(platformsOf(content));
+    const platform = `linux/${content.lies ?? image.platform.architecture}`;
     const allowed = model.states.get(image) !== 'rejected';
-    expect(await succeeds(w.approve(name, { platform: `linux/${image.platform.architecture}` }))).toBe(allowed);
+    expect(await succeeds(w.approve(name, { platform }))).toBe(allowed);
     if (allowed) model.judge(image, 'approved');
     return `approve ${name} ${image.digest}`;
   }
