@@ -1,5 +1,5 @@
 import { generateKeyPairSync } from 'node:crypto';
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { buildIndex, cleanImage, tempDir } from '@hermes/testkit';
 import { describeWith } from '@hermes/testkit/vitest';
@@ -41,6 +41,7 @@ describeWith(['trivy', 'sample-db'], 'hidden findings', () => {
     world.registry.put('keys', 'placeholder', cleanImage({ files }));
     world.registry.put('keys', 'real', cleanImage({ files: { ...files, 'etc/ssl/private/site.key': key } }));
     const passed = await world.json('scan --fail-on low corp/keys:placeholder');
+    expect((await world.hermes('view --brief corp/keys:placeholder')).stdout).not.toContain('It holds');
     expect(passed.platforms[0].hidden).toMatchObject([{ id: 'private-key', author: 'hermes' }]);
     const failed = await world.json('scan --fail-on high corp/keys:real', { code: 3 });
     expect(failed.platforms[0].findings).toMatchObject([{ path: '/etc/ssl/private/site.key' }]);
@@ -56,6 +57,34 @@ describeWith(['trivy', 'sample-db'], 'hidden findings', () => {
     const { stdout } = await world.hermes('policy test --all', '', { HERMES_POLICY: JSON.stringify(policy) });
     expect(stdout).toMatch(/1 +approved +none +reject \(strict\) +corp.test\/draft:1/);
     expect(await record()).toEqual(before);
+  });
+
+  test('list and find name a former pin by the tag that it had', async () => {
+    for (const seed of ['before', 'after']) {
+      world.registry.put(
+        'moving',
+        'stable',
+        buildIndex([cleanImage({ seed, packages: { npm: { moving: '1.0.0' } } })]),
+      );
+      await world.json('approve --yes corp/moving:stable');
+    }
+    for (const command of ['list corp/moving', 'find moving'])
+      expect((await world.hermes(command)).stdout.match(/was stable until \d{4}-\d\d-\d\d/g)).toHaveLength(1);
+  });
+
+  test('doctor says which statements cannot apply, and which only on Docker Hub', async () => {
+    const file = join(world.dir, 'forms.json');
+    const statements = ['pkg:docker/team/app@1', 'pkg:oci/app?flavour=slim'].map((product) => ({
+      vulnerability: 'CVE-2021-1',
+      products: [product],
+      status: 'fixed',
+    }));
+    writeFileSync(file, JSON.stringify({ ...JSON.parse(readFileSync(env.HERMES_VEX, 'utf8')), statements }));
+    const { stdout } = await world.hermes('doctor --json', '', { HERMES_VEX: file });
+    expect(JSON.parse(stdout).checks.find(({ check }) => check === 'vex')).toMatchObject({
+      status: 'warning',
+      detail: expect.stringMatching(/number 2: the qualifier "flavour".*1 can apply only on Docker Hub/),
+    });
   });
 
   test('doctor tells of a stale feed that a rule needs, and of a VEX file that cannot be read', async () => {

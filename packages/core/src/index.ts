@@ -19,6 +19,7 @@ export * from './json.ts';
 export * from './limits.ts';
 export * from './names/cache-location.ts';
 export * from './names/digest.ts';
+export * from './names/former-pin.ts';
 export * from './names/nearest-tag.ts';
 export * from './names/pattern.ts';
 export * from './names/place.ts';

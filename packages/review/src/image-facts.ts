@@ -1,5 +1,7 @@
 import {
   type Digest,
+  type FormerPin,
+  formatFormerPin,
   formatPlace,
   type ImageConfig,
   type ImageName,
@@ -10,6 +12,7 @@ import {
 import {
   type Db,
   loadApprovedWithRootfs,
+  loadFormerPin,
   loadPlatform,
   loadReportBody,
   loadSightings,
@@ -20,6 +23,8 @@ import {
 export interface VersionName extends ImageName {
   readonly digest: Digest;
   readonly approvedAt: Date | null;
+  /** Null while it has a tag, and if it never had one. */
+  readonly formerPin: FormerPin | null;
 }
 
 export interface BaseImage {
@@ -35,13 +40,19 @@ export async function nameVersion(db: Db, platform: StoredPlatform, near: ImageN
   const seen = sightings.find((each) => formatPlace(each) === formatPlace(near)) ?? sightings[0];
   const { registry, repository } = seen ?? near;
   const tag = seen?.tags.find((each) => each === near.tag) ?? seen?.tags.at(-1) ?? null;
-  return { registry, repository, tag, digest: platform.digest, approvedAt: platform.decidedAt };
+  const formerPin = tag === null ? await loadFormerPin(db, { registry, repository }, platform.digest) : null;
+  return { registry, repository, tag, digest: platform.digest, approvedAt: platform.decidedAt, formerPin };
 }
 
-/** As in `v6 (approved 2026-12-20, sha256:0123456789ab)`. It has the repository too, unless that is the one of `near`. */
+/**
+ * As in `v6 (approved 2026-12-20, sha256:0123456789ab)`, or `what was stable until 2026-12-21 (sha256:0123456789ab)`.
+ * It has the repository too, unless that is the one of `near`.
+ */
 export function formatVersion(version: VersionName, near: ImageName): string {
-  const { tag, digest, approvedAt } = version;
+  const { tag, digest, approvedAt, formerPin } = version;
   const place = formatPlace(version) === formatPlace(near) ? null : formatPlace(version);
+  if (formerPin !== null)
+    return `${place === null ? 'what' : `${place}, which`} ${formatFormerPin(formerPin)} (${shortDigest(digest)})`;
   const name = [place, tag].filter((part) => part !== null).join(':') || 'an untagged version';
   const date = approvedAt === null ? '' : `approved ${approvedAt.toISOString().slice(0, 10)}, `;
   return `${name} (${date}${shortDigest(digest)})`;

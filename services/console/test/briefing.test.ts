@@ -97,6 +97,18 @@ it('keeps what changed apart from what no person has accepted, and counts a pack
   await world.query('update manifests set flagged_at = null');
 });
 
+it('names a former pin by the tag that it had', async () => {
+  const [name, first] = await scanned('former:stable', 2);
+  await world.decide('approve', name, first);
+  await world.decide('approve', ...(await scanned('former:stable', 2, 'former again')));
+  await world.scan(name, first, report(vulnerabilities(1, 8000)));
+  const was = / was stable until \d{4}-\d\d-\d\d/g;
+  for (const path of ['/?state=all&q=former', '/flagged', '/search?q=SAMPLE-9000'])
+    expect((await client.get(path)).text.match(was)).toHaveLength(1);
+  expect((await client.get(pageOf(name))).text).toMatch(/since what was stable until [\d-]{10} \(sha256:/);
+  await world.query('update manifests set flagged_at = null');
+});
+
 it('sorts and filters the queue, draws to scale, and goes on in that order after a verdict', async () => {
   for (const count of [40, 3, 20]) await scanned(`order/${count}:1`, count);
   const names = ({ text }) => text.match(/(?<=order\/)\d+(?=:1)/g);

@@ -1,4 +1,4 @@
-import { formatPlace, formatPlatform, parseStates, quoted, shortDigest } from '@hermes/core';
+import { formatFormerPin, formatPlace, formatPlatform, parseStates, quoted, shortDigest } from '@hermes/core';
 import { type AffectedImage, ALL_ROWS, findAffected } from '@hermes/db';
 import { Args } from '@oclif/core';
 import { HermesCommand } from '../base/command.ts';
@@ -59,7 +59,7 @@ export default class Find extends HermesCommand {
 function cellsOf(image: AffectedImage): Cell[][] {
   const name = `${formatPlace(image)}${image.tags.length > 0 ? `:${image.tags.join(',')}` : ''}`;
   return image.matches.map((match) => [
-    name,
+    image.formerPin === null ? name : `${name} (${formatFormerPin(image.formerPin)})`,
     formatPlatform(image.platform),
     shortDigest(image.digest),
     stateText(image.state),

@@ -1,4 +1,6 @@
 import {
+  type FormerPin,
+  formatFormerPin,
   type PlatformSelector,
   parseImage,
   parseNamePattern,
@@ -7,7 +9,7 @@ import {
   selectsPlatform,
   shortDigest,
 } from '@hermes/core';
-import { type ImageRow, listImages } from '@hermes/db';
+import { type Db, type ImageRow, listImages, withFormerPins } from '@hermes/db';
 import { Args, Flags } from '@oclif/core';
 import { HermesCommand } from '../base/command.ts';
 import { PLATFORM_FLAG, STATE_FLAG } from '../base/flags.ts';
@@ -57,7 +59,7 @@ export default class List extends HermesCommand {
       const patterns = refs.filter((text) => text.includes('*')).map((text) => parseNamePattern(text, aliases));
       const pages = listImages(session.db, { names, patterns, states, flagged: flags.flagged });
       if (flags.json) return this.output.documentOfPages(select(pages, selectors, rowJson));
-      await printTable(this.output, select(pages, selectors, rowCells));
+      await printTable(this.output, select(nameUntagged(session.db, pages), selectors, rowCells));
     });
   }
 }
@@ -75,10 +77,17 @@ async function printTable(output: Output, pages: AsyncGenerator<Cell[][]>): Prom
   for await (const rows of pages) if (!(await output.stream(render(table.lines(rows))))) return;
 }
 
-async function* select<Item>(
-  pages: AsyncIterable<ImageRow[]>,
+type NamedRow = ImageRow & { readonly formerPin: FormerPin | null };
+
+async function* nameUntagged(db: Db, pages: AsyncIterable<ImageRow[]>): AsyncGenerator<NamedRow[]> {
+  for await (const page of pages)
+    yield await withFormerPins(db, page, ({ tag, digest }) => (tag === null ? digest : null));
+}
+
+async function* select<Row extends ImageRow, Item>(
+  pages: AsyncIterable<Row[]>,
   selectors: readonly PlatformSelector[],
-  toItem: (row: ImageRow) => Item,
+  toItem: (row: Row) => Item,
 ): AsyncGenerator<Item[]> {
   for await (const page of pages) {
     const rows = page.filter((row) => selectors.some((selector) => selectsPlatform(selector, row.platform)));
@@ -109,10 +118,11 @@ function rowJson(row: ImageRow): object {
   };
 }
 
-function rowCells(row: ImageRow): Cell[] {
+function rowCells(row: NamedRow): Cell[] {
   const { platform, state } = row;
   const notes = [
     row.pinned && 'pinned',
+    row.formerPin && formatFormerPin(row.formerPin),
     row.candidate && 'candidate',
     !row.stub && !row.fetched && 'not fetched from here',
     row.breakGlass && state === 'approved' && 'break-glass',

@@ -1,6 +1,15 @@
-import { type Digest, type Place, type Platform, type ReportSummary, type State, UsageError } from '@hermes/core';
+import {
+  type Digest,
+  type FormerPin,
+  type Place,
+  type Platform,
+  type ReportSummary,
+  type State,
+  UsageError,
+} from '@hermes/core';
 import { type RawBuilder, sql } from 'kysely';
 import type { Db } from '../database.ts';
+import { withFormerPins } from '../images/former-pins.ts';
 import { counted } from '../search/counted.ts';
 import { DECLARED_PLATFORM, STATE_NOW } from '../search/fragments.ts';
 import type { Page, Paged } from '../search/page.ts';
@@ -21,6 +30,8 @@ export interface QueuePin {
 /** A name and what it resolves to, described by the platform with the worst findings among those that match. */
 export interface QueueRow extends Place {
   readonly tag: string | null;
+  /** Null while it has a tag, and if it never had one. */
+  readonly formerPin: FormerPin | null;
   /** The manifest or index. Null for the stub of a tag. */
   readonly root: Digest | null;
   readonly pinned: boolean;
@@ -79,9 +90,15 @@ export async function loadNextInQueue(db: Db, filter: QueueFilter, cursor: strin
   return (await loadRows(db, filter, after, { limit: 1 })).rows[0] ?? null;
 }
 
-function loadRows(db: Db, filter: QueueFilter, condition: RawBuilder<unknown>, page: Page): Promise<Paged<QueueRow>> {
-  return counted<QueueRow>(page, (limit, offset) =>
-    sql<QueueRow & { total: number }>`
+async function loadRows(
+  db: Db,
+  filter: QueueFilter,
+  condition: RawBuilder<unknown>,
+  page: Page,
+): Promise<Paged<QueueRow>> {
+  type Row = Omit<QueueRow, 'formerPin'>;
+  const found = await counted<Row>(page, (limit, offset) =>
+    sql<Row & { total: number }>`
       with page as (
         select *, count(*) over () as total from (${queueEntries(filter)}) entries
         where ${condition} order by rank limit ${limit} offset ${offset}
@@ -98,4 +115,5 @@ function loadRows(db: Db, filter: QueueFilter, condition: RawBuilder<unknown>, p
       lateral (select m.os, m.arch, m.variant, m.os_version) lead
       order by page.rank`.execute(db),
   );
+  return { ...found, rows: await withFormerPins(db, found.rows, ({ tag, root }) => (tag === null ? root : null)) };
 }

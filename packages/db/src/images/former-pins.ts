@@ -1,10 +1,13 @@
-import type { Digest, Place, Platform } from '@hermes/core';
+import type { Digest, FormerPin, Place, Platform } from '@hermes/core';
 import { type RawBuilder, sql } from 'kysely';
 import type { Db } from '../database.ts';
 import { placeId } from './places.ts';
 
 /** The `pin` events of a place that gave a tag to the manifest `m`, or to an index that lists it. */
-function pinsOfManifest({ registry, repository }: Place): RawBuilder<unknown> {
+function pinsOfManifest({
+  registry,
+  repository,
+}: Record<keyof Place, string | RawBuilder<string>>): RawBuilder<unknown> {
   // The condition on the source is that of the index events_by_digest.
   return sql`
     select e.id, e.details ->> 'tag' as tag, e.created_at
@@ -15,23 +18,36 @@ function pinsOfManifest({ registry, repository }: Place): RawBuilder<unknown> {
       and e.details @> jsonb_build_object('registry', ${registry}::text, 'repository', ${repository}::text)`;
 }
 
-export interface FormerPin {
-  readonly tag: string;
-  readonly until: Date;
-}
-
 /** The tag that was last pinned to a manifest or index in a place, and has since moved on. */
 export async function loadFormerPin(db: Db, place: Place, digest: Digest): Promise<FormerPin | null> {
-  const { rows } = await sql<FormerPin>`
-    select pin.tag, next.created_at as until
-    from manifests m, lateral (${pinsOfManifest(place)}) pin, lateral (
-      select created_at from events e
-      where e.details ->> 'repository' = ${place.repository} and e.event_type = 'pin' and e.created_at >= pin.created_at
-        and e.id > pin.id and e.details @> jsonb_build_object('registry', ${place.registry}::text, 'tag', pin.tag)
-      order by e.created_at, e.id limit 1
-    ) next
-    where m.digest = ${digest} order by until desc limit 1`.execute(db);
-  return rows[0] ?? null;
+  return (await withFormerPins(db, [place], () => digest))[0]?.formerPin ?? null;
+}
+
+/** The same for the rows of a list, in one query. `untagged` gives a row's digest, or null if it needs no other name. */
+export async function withFormerPins<Row extends Place>(
+  db: Db,
+  rows: readonly Row[],
+  untagged: (row: Row) => Digest | null,
+): Promise<(Row & { readonly formerPin: FormerPin | null })[]> {
+  const wanted = rows.flatMap((row, at) => {
+    const digest = untagged(row);
+    return digest === null ? [] : [{ at, registry: row.registry, repository: row.repository, digest }];
+  });
+  const query = sql<FormerPin & { at: number }>`
+    select w.at, last.tag, last.until
+    from json_to_recordset(${JSON.stringify(wanted)}) as w (at int, registry text, repository text, digest text), lateral (
+      select pin.tag, next.created_at as until
+      from manifests m, lateral (${pinsOfManifest({ registry: sql`w.registry`, repository: sql`w.repository` })}) pin, lateral (
+        select created_at from events e
+        where e.details ->> 'repository' = w.repository and e.event_type = 'pin' and e.created_at >= pin.created_at
+          and e.id > pin.id and e.details @> jsonb_build_object('registry', w.registry, 'tag', pin.tag)
+        order by e.created_at, e.id limit 1
+      ) next
+      where m.digest = w.digest order by until desc limit 1
+    ) last`;
+  const found = wanted.length === 0 ? [] : (await query.execute(db)).rows;
+  const pins = new Map(found.map(({ at, ...pin }) => [at, pin]));
+  return rows.map((row, at) => ({ ...row, formerPin: pins.get(at) ?? null }));
 }
 
 export interface ServedVersion {

@@ -1,6 +1,7 @@
 import {
   cautionOnName,
   type Digest,
+  type FormerPin,
   matchesVersion,
   mayBeAdvisory,
   type Place,
@@ -13,6 +14,7 @@ import {
 } from '@hermes/core';
 import { type RawBuilder, sql } from 'kysely';
 import type { Db } from '../database.ts';
+import { withFormerPins } from '../images/former-pins.ts';
 import { counted } from './counted.ts';
 import { DECLARED_PLATFORM, STATE_NOW } from './fragments.ts';
 import { cautionOnIdleImages } from './idle.ts';
@@ -36,6 +38,8 @@ export interface AffectedPackage {
 /** One platform's manifest in one repository. */
 export interface AffectedImage extends Place {
   readonly tags: readonly string[];
+  /** Null while it has a tag, and if it never had one. */
+  readonly formerPin: FormerPin | null;
   readonly digest: Digest;
   readonly platform: Platform | null;
   readonly state: State;
@@ -62,7 +66,8 @@ export async function findAffected(db: Db, query: string, page: Page): Promise<A
     isUnknown && cautionOnName(term),
     mayBeAdvisory(term) && (await cautionOnIdleImages(db)),
   ];
-  return { ...found, cautions: cautions.filter((caution) => typeof caution === 'string') };
+  const rows = await withFormerPins(db, found.rows, ({ tags, digest }) => (tags.length === 0 ? digest : null));
+  return { ...found, rows, cautions: cautions.filter((caution) => typeof caution === 'string') };
 }
 
 /** Versions are compared here and not in SQL, each once, since there are far fewer of them than rows. */
@@ -94,9 +99,11 @@ async function countSourcelessReports(db: Db): Promise<number> {
   return rows[0]?.count ?? 0;
 }
 
-function loadAffected(db: Db, matches: RawBuilder<unknown>, page: Page): Promise<Paged<AffectedImage>> {
-  return counted<AffectedImage>(page, (limit, offset) =>
-    sql<AffectedImage & { total: number }>`
+type Found = Omit<AffectedImage, 'formerPin'>;
+
+function loadAffected(db: Db, matches: RawBuilder<unknown>, page: Page): Promise<Paged<Found>> {
+  return counted<Found>(page, (limit, offset) =>
+    sql<Found & { total: number }>`
       with listed as materialized (
         select report, json_agg(json_build_object('package', package, 'version', version, 'path', path, 'id', id,
           'severity', severity, 'fixedVersion', "fixedVersion", 'source', source, 'uncertain', uncertain)

@@ -20,5 +20,5 @@ export async function cautionOnIdleImages(db: Db): Promise<string | null> {
     oldest.total === 1
       ? '1 idle image is still served but has an older report'
       : `${oldest.total} idle images are still served but have older reports`;
-  return `${which}, which may lack this advisory. Search for its package too, or rescan by name: hermes rescan ${formatPlace(oldest)}@${oldest.digest}`;
+  return `${which}, which may lack this advisory. Search for the package too, or rescan by name: hermes rescan ${formatPlace(oldest)}@${oldest.digest}`;
 }

@@ -1,4 +1,4 @@
-import { formatPlatform, STATES } from '@hermes/core';
+import { formatFormerPin, formatPlatform, STATES } from '@hermes/core';
 import { loadQueue, type QueueFilter, type QueueRow, type QueueSort } from '@hermes/db';
 import type { Context } from '../context.ts';
 import { hereWith } from '../http/links.ts';
@@ -167,6 +167,7 @@ function imageCell(row: QueueRow, link: string, change: Content): Html {
   const name = { ...row, digest: row.tag === null ? row.root : null };
   const approved = row.state === 'approved';
   const marks = [
+    row.formerPin && html`<span>${formatFormerPin(row.formerPin)}</span>`,
     row.candidate && tag('Tag moved', 'info'),
     change,
     approved && row.flaggedAt !== null && tag('New findings', 'warning'),

@@ -1,4 +1,4 @@
-import { formatPlatform, UsageError } from '@hermes/core';
+import { formatFormerPin, formatPlatform, UsageError } from '@hermes/core';
 import { type AffectedImage, type AffectedPackage, findAffected, type Paged } from '@hermes/db';
 import type { Context } from '../context.ts';
 import { imageLink } from '../http/links.ts';
@@ -69,6 +69,7 @@ function imageCell(image: AffectedImage): Html {
   return html`<a class="lead" href="${link}">${nameLabel(name)}</a>
     <div class="sub marks">
       <span>${formatPlatform(image.platform)}</span>${name.tag !== null && digestLabel(image.digest)}
+      ${image.formerPin && html`<span>${formatFormerPin(image.formerPin)}</span>`}
       ${image.tags.length > 1 && html`<span>${counted(image.tags.length - 1, 'more tag')}</span>`}
     </div>`;
 }
