@@ -16,23 +16,50 @@ export interface Containerd {
 // containerd uses this folder whatever it is told.
 const INIT = 'mount -n -t tmpfs tmpfs /run; exec "$@"';
 
-/** A containerd of the test's own, which needs root. `hostsDir` stands for /etc/containerd/certs.d. */
-export async function startContainerd(hostsDir: string): Promise<Containerd> {
-  const dir = tempDir();
-  const [socket, configFile] = [join(dir, 'sock'), join(dir, 'config.toml')];
-  writeFileSync(
-    configFile,
-    `version = 2
-    root = "${dir}/root"
+export interface ContainerdOptions {
+  /** 1 is Debian's, and the default. 2 needs `containerd2`. */
+  version?: 1 | 2;
+  /** Has the CRI of version 2 pull by itself, as version 1 does, and not through the transfer service. */
+  localPull?: boolean;
+}
+
+function settingsOf(dir: string, hostsDir: string, { version = 1, localPull = false }: ContainerdOptions): string {
+  const folders = `root = "${dir}/root"
     state = "${dir}/state"
+    grpc.address = "${dir}/sock"`;
+  if (version === 1) {
+    return `version = 2
+    ${folders}
     disabled_plugins = ["io.containerd.internal.v1.opt", "io.containerd.snapshotter.v1.aufs"]
-    grpc.address = "${socket}"
     [plugins."io.containerd.grpc.v1.cri"]
     containerd.snapshotter = "native"
     cni.conf_dir = "${dir}/cni"
-    registry.config_path = "${hostsDir}"`,
-  );
-  const command = ['sh', '-ec', INIT, 'init', requireTool('containerd'), '--config', configFile];
+    registry.config_path = "${hostsDir}"`;
+  }
+  return `version = 3
+    ${folders}
+    imports = []
+    disabled_plugins = ["io.containerd.internal.v1.opt"]
+    [plugins."io.containerd.nri.v1.nri"]
+    disable = true
+    [plugins."io.containerd.cri.v1.runtime"]
+    cni.conf_dir = "${dir}/cni"
+    [plugins."io.containerd.cri.v1.images"]
+    snapshotter = "native"
+    use_local_image_pull = ${localPull}
+    registry.config_path = "${hostsDir}"
+    [[plugins."io.containerd.transfer.v1.local".unpack_config]]
+    platform = "linux"
+    snapshotter = "native"`;
+}
+
+/** A containerd of the test's own, which needs root. `hostsDir` stands for /etc/containerd/certs.d. */
+export async function startContainerd(hostsDir: string, options: ContainerdOptions = {}): Promise<Containerd> {
+  const dir = tempDir();
+  const [socket, configFile] = [join(dir, 'sock'), join(dir, 'config.toml')];
+  writeFileSync(configFile, settingsOf(dir, hostsDir, options));
+  const program = requireTool(options.version === 2 ? 'containerd2' : 'containerd');
+  const command = ['sh', '-ec', INIT, 'init', program, '--config', configFile];
   const daemon = startProcess('unshare', ['--mount', ...command], { env: localEnvironment(dir) });
   await daemon.waitForOutput('Start streaming server', { timeout: 90_000 });
   await daemon.waitForOutput('successfully booted');
