@@ -75,7 +75,7 @@ export function actionsOn(w, model, { pick, oneIn }) {
     const { repository, tag, name } = pick(namesWhere(() => true));
     const allowed = !repository.tags.has(tag) && !repository.rejectedNames.has(tag);
     expect(await succeeds(rejectStub(w.db, w.nameOf(name), ACTOR, null))).toBe(allowed);
-    if (allowed) repository.rejectedNames.add(tag);
+    if (allowed) repository.rejectedNames.set(tag, new Set());
     const resolved = oneIn(2)
       ? [await push({ repository, tag, name }), await scan({ repository, tag, name }, false)]
       : [];

@@ -12,7 +12,7 @@ export class Model {
   constructor(readers) {
     this.repositories = Object.entries(readers).map(([name, reader]) => ({
       ...{ name, reader, upstream: new Map() },
-      ...{ seen: new Set(), tags: new Map(), rejectedNames: new Set() },
+      ...{ seen: new Set(), tags: new Map(), rejectedNames: new Map() },
     }));
   }
 
@@ -28,7 +28,9 @@ export class Model {
       repository.seen.add(each);
       if (!this.states.has(each)) this.states.set(each, 'pending');
     }
+    const spared = repository.rejectedNames.get(name);
     for (const image of repository.rejectedNames.delete(name) ? platformsOf(content) : []) {
+      if (spared.has(image)) continue;
       if (this.states.get(image) !== 'rejected') this.rejectedByName.add(image);
       this.states.set(image, 'rejected');
     }
@@ -38,6 +40,10 @@ export class Model {
   }
 
   judge(image, state) {
+    // A name's rejection spares what a person has approved or reopened since.
+    if (state === 'approved' || this.states.get(image) === 'rejected') {
+      for (const { rejectedNames } of this.repositories) for (const spared of rejectedNames.values()) spared.add(image);
+    }
     this.states.set(image, state);
     this.rejectedByName.delete(image);
     this.#movePins();

@@ -6,7 +6,7 @@ import { Model, platformsOf } from './model.ts';
 import { CONTENTS, MISSPELLINGS, READERS, randomFrom, spellingsOf, TAGS } from './world.ts';
 
 // These two reach every outcome between them. For a longer search: MODEL_SEEDS="$(seq 50)" vitest run packages/e2e/test/model
-const SEEDS = process.env.MODEL_SEEDS?.split(/\s+/).map(Number) ?? [4, 8];
+const SEEDS = process.env.MODEL_SEEDS?.split(/\s+/).map(Number) ?? [6, 9];
 const STEPS = 45;
 const REQUESTS_PER_STEP = 8;
 
