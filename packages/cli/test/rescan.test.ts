@@ -35,12 +35,13 @@ describeWith(['trivy', 'sample-db'], 'with no worker', () => {
 
     await advise('SAMPLE-3');
     world.registry.deleteManifest('app', first.digest);
-    expect(await world.json('rescan --all', { code: 1 })).toEqual(
+    expect(await world.json('rescan --all', { code: 1, env: { HERMES_SCANNER_CACHE_SIZE: '0' } })).toEqual(
       expect.arrayContaining([
         expect.objectContaining({ tag: '1', state: 'approved', result: 'failed' }),
         expect.objectContaining({ tag: '2', state: 'scanned', result: 'changed' }),
       ]),
     );
+    expect(await world.json('rescan corp/app:1')).toMatchObject([{ result: 'changed' }]);
     expect(await world.json('rescan corp/app:2')).toMatchObject([{ result: 'unchanged' }]);
     await world.json('rescan', { code: 2 });
   }, 240_000);
