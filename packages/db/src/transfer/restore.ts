@@ -14,6 +14,7 @@ import { renewGrants } from '../roles/grants.ts';
 import { JOBS, NOT_BACKED_UP } from './backup.ts';
 import type { Part, Section } from './backup-file.ts';
 import { loadJobTable, loadSequences, loadTables, raiseSequences, type Table } from './catalogue.ts';
+import { loadUndone, type Withdrawal } from './losses.ts';
 import type { Backup } from './open-backup.ts';
 import { matchPartitions, refill } from './refill.ts';
 import { fixTextForm, writeRows } from './rows.ts';
@@ -33,6 +34,8 @@ export interface Restored {
   readonly audit: Audit;
   /** Tables that shared hermes's schema and owner, and so are in the backup, but are not hermes's. */
   readonly passedOver: readonly string[];
+  /** The withdrawals that it undid, also those that were given while it ran. */
+  readonly undone: readonly Withdrawal[];
 }
 
 /** Replaces a migrated database's contents, all or nothing. Services may be running. */
@@ -43,7 +46,9 @@ export async function restoreDatabase(
 ): Promise<Restored> {
   const { schema } = await requireOwner(db, 'restore the database');
   try {
-    return await db.transaction().execute(async (tx) => {
+    // It must see what was committed while it waited for its locks.
+    const transaction = db.transaction().setIsolationLevel('read committed');
+    return await transaction.execute(async (tx) => {
       await lockSchema(tx);
       await fixTextForm(tx);
       // Migrations name pg-boss's schema, so the draft's takes that name for a while.
@@ -60,13 +65,15 @@ export async function restoreDatabase(
 
       options.signal?.throwIfAborted();
       await setLocally(tx, { search_path: `${pg.escapeIdentifier(schema)}, pg_temp` });
+      await lockTables(tx);
+      const undone = await loadUndone(tx, DRAFT);
       await replaceWithDraft(tx, schema);
       await sql.raw(`drop schema ${DRAFT}, ${DRAFT_JOBS} cascade`).execute(tx);
       await renewGrants(tx);
       // It raises the served version, so no gateway answers from its memory again.
       await forgetForeignTransactions(tx);
       options.signal?.throwIfAborted();
-      return { audit, passedOver };
+      return { audit, passedOver, undone };
     });
   } catch (cause) {
     if (!(cause instanceof pg.DatabaseError)) throw cause;
@@ -123,7 +130,6 @@ async function* bySection(parts: AsyncGenerator<Part>): AsyncGenerator<[Section,
 
 async function replaceWithDraft(tx: Db, schema: string): Promise<void> {
   const drafts = (await loadTables(tx, DRAFT)).filter(({ name }) => !NOT_BACKED_UP.includes(name));
-  await lockTables(tx);
   const live = await loadTables(tx, schema);
   const pairs = drafts.map((draft) => {
     const table = live.find(({ name }) => name === draft.name);

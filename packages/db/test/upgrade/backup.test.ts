@@ -133,6 +133,28 @@ it('restores format 1, says what that undoes, and never gives an id twice', asyn
   expect((await target.query(`${verdict('reopen')} returning id::int`))[0].id).toBeGreaterThan(undone.id);
 });
 
+it('tells of a withdrawal that is given while it runs, and of none that the backup has', async () => {
+  const target = await create();
+  await restore(target, fileOf(gzipSync(FORMAT_1)));
+  await target.query(verdict('reject', { tag: 'kept' }));
+  const path = await backUp(target);
+  const writer = new pg.Client(target.url);
+  await writer.connect();
+  await writer.query(`begin; ${verdict('rescind', { digest: APPROVED })}`);
+  const restoring = restore(target, path);
+  await waitFor(
+    async () =>
+      (
+        await target.query(
+          'select from pg_locks where not granted and database = (select oid from pg_database where datname = current_database())',
+        )
+      ).length,
+    { timeout: 60_000 },
+  );
+  await writer.query('commit').finally(() => writer.end());
+  expect((await restoring).undone).toMatchObject([{ type: 'rescind', digest: APPROVED }]);
+});
+
 it('takes one snapshot while others write', async () => {
   const source = await create(ALL_ROWS);
   const writer = new pg.Client(source.url);

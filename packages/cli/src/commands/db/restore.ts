@@ -38,14 +38,16 @@ export default class Restore extends HermesCommand {
       if (!agreed) throw new HermesError('nothing was restored; to replace the contents, answer YES or add --yes');
     }
 
-    const { audit, passedOver } = await this.output.during(`Restoring ${description}`, () =>
+    const { audit, passedOver, undone } = await this.output.during(`Restoring ${description}`, () =>
       restoreDatabase(database, backup, { force: flags.force, signal }),
     );
     this.output.print(`Restored ${describeRows(rows)}.`, `Head: ${audit.head ?? 'none'}`);
     if (passedOver.length > 0)
       this.output.warn(`These tables are not hermes's, and were left out: ${passedOver.join(', ')}`);
-    if (losses.withdrawals.length > 0)
-      this.output.warn('The withdrawals above are undone. Give again those that still hold.');
+    if (undone.length > 0) {
+      this.output.warn('These withdrawals are undone. Give again those that still hold:');
+      this.output.note(...undone.map(lineOf));
+    }
     const intact = audit.problemCount === 0;
     if (!intact) this.output.warn('The database does not pass an audit. For the causes: hermes audit verify');
     return {
@@ -55,7 +57,7 @@ export default class Restore extends HermesCommand {
       rows,
       head: audit.head,
       intact,
-      undone_withdrawals: losses.withdrawals,
+      undone_withdrawals: undone,
     };
   }
 }
@@ -64,10 +66,9 @@ function linesOf({ entries, withdrawals }: Losses): string[] {
   if (entries === 0) return [];
   const lines = [`It lacks the latest ${entries} of this database's verdicts and pins.`];
   if (withdrawals.length > 0) lines.push('These withdrawals are among them, so their images may be served again:');
-  for (const { type, registry, repository, tag, digest } of withdrawals) {
-    lines.push(
-      `  ${type} ${registry}/${repository}${tag === null ? '' : `:${tag}`}${digest === null ? '' : `@${digest}`}`,
-    );
-  }
-  return lines;
+  return [...lines, ...withdrawals.map(lineOf)];
+}
+
+function lineOf({ type, registry, repository, tag, digest }: Losses['withdrawals'][number]): string {
+  return `  ${type} ${registry}/${repository}${tag === null ? '' : `:${tag}`}${digest === null ? '' : `@${digest}`}`;
 }
