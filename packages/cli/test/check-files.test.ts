@@ -116,6 +116,21 @@ it.each([
     [],
   ],
   ['loosely indented brackets', `${pod('a:1')}    args: [\n"one",\n  two\n]\n  - image: b:2`, ['a:1', 'b:2'], []],
+  [
+    'loose values in a row, and a block of text that only looks like one',
+    `${pod('"a\\\n:1"')}    args: [{ a: "]\n" },\n'x\ny']\n    text: |\n      it's [\n  - { image:\nb:2 }\n  - image: c:3`,
+    ['a:1', 'b:2', 'c:3'],
+    [],
+  ],
+  ['a comment against the line between documents', `${pod('a:1')}---# Source\n${pod('b:2')}`, ['a:1', 'b:2'], []],
+  ['a list with counts', '      2 a:1\n      1 busybox\n', ['a:1', 'busybox'], []],
+  ['a list with a blank tag', 'a:1\nb:\nc:3\n', ['a:1', 'b:', 'c:3'], []],
+  [
+    'the images that a service is told to start, and no password',
+    'services: { a: { image: a:1, environment: [JOB_IMAGE=job, SELF_IMAGE=a:1, IMAGE_REGISTRY_AUTH=me:secret] } }',
+    ['a:1'],
+    ['service a: its mention of job:'],
+  ],
   ['a comment against a quote', pod('"a:1"#why'), ['a:1'], []],
   ['a merge key after the image', `x: &x { image: b:2 }\n${pod('a:1')}    <<: *x`, ['b:2'], ['the earlier "image"']],
   [
@@ -195,7 +210,10 @@ it('reads a folder, and tells of what it passes over', async () => {
     'node_modules/x/pod.yaml': pod('x:1'),
     'empty.yaml': '',
     'images.txt': 'nginx',
-    'tsconfig.json': '{ // not JSON: "\n }',
+    'tsconfig.json': '{ "include": ["src"] }',
+    'tasks.json': '{ // not JSON: "\n "kind": "build" }',
+    '.gitlab-ci.yml': 'include: [/ci/build.yml]',
+    'services.yaml': 'services: { mailer: "@app.mailer" }',
   });
   expect(await readPath(dir)).toEqual({
     images: ['web:2', 'a:1'],
@@ -223,6 +241,16 @@ it("gives images the names that a kustomization's overlays and components do", a
   });
   const expected = { images: ['corp.test/app:1.10', 'db:2', 'app-two:1'], warnings: saying('remote', 'patches') };
   for (const path of ['', 'prod', 'prod/kustomization.yaml']) expect(await readPath(join(dir, path))).toEqual(expected);
+});
+
+it("tells of a kustomization's pattern, and reads Flux's object in a file of that name", async () => {
+  const dir = write({
+    'a/kustomization.yaml':
+      'resources: [pod.yaml]\nimages: [{ name: "a.*", newTag: "2" }]\npatches: [{ patch: "imagePullPolicy: Always" }]',
+    'a/pod.yaml': pod('a:1'),
+    'b/kustomization.yaml': 'apiVersion: kustomize.toolkit.fluxcd.io/v1\nkind: Kustomization\nspec: { path: ./apps }',
+  });
+  expect((await readPath(dir)).warnings).toEqual(saying('by a pattern', 'what it installs'));
 });
 
 describeWith(['docker-compose'], 'beside the real compose', () => {
@@ -285,6 +313,8 @@ services:
 it.each([
   ['', 'is empty'],
   ['# nothing\n', 'is empty'],
+  ['PASSWORD=open sesame', 'line 1 is a setting, and not YAML, JSON or a list of images$'],
+  ['kind: Pod\nargs: [a,\n---\nkind: Pod', 'line \\d'],
   ['image: nginx', 'document 1 is neither'],
   ['kind:\u00A0Pod\nspec: {}', 'no-break spaces'],
   ['Error: no such chart', 'document 1 is neither'],

@@ -67,6 +67,16 @@ it('refuses an index that is served while a wanted platform is not, and queues o
   expect([code, stdout]).toEqual([3, expect.stringContaining('it has no linux/s390x, only linux/amd64, linux/arm64')]);
 });
 
+it("holds a compose service's image to the platform that it asks for", async () => {
+  const check = (platform, flag, code) =>
+    world.json(`check --platform ${flag} -f -`, {
+      input: JSON.stringify({ services: { web: { image: 'app:1', platform } } }),
+      code,
+    });
+  const results = await Promise.all([check('linux/arm64', 'linux/amd64', 3), check('linux/x86_64', 'linux/arm64', 0)]);
+  expect(results.map(({ images }) => images[0].platforms)).toMatchObject([[{ arch: 'arm64' }], [{ arch: 'amd64' }]]);
+});
+
 it('waits for an approval, stops at a rejection, and gives up in time', async () => {
   const waiting = ['1h app:awaited', '1h app:doomed app:undecided', '1s app:undecided'].map((rest) =>
     world.start(`check --wait ${rest}`),

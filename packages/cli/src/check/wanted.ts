@@ -1,11 +1,23 @@
 import type { Config } from '@hermes/config';
-import { type Aliases, formatImage, HermesError, type ImageName, parseImage, placeIn, quoted } from '@hermes/core';
+import {
+  type Aliases,
+  formatImage,
+  HermesError,
+  type ImageName,
+  type PlatformSelector,
+  parseImage,
+  parsePlatformSelector,
+  placeIn,
+  quoted,
+} from '@hermes/core';
 import type { Session } from '../base/session.ts';
 
 export interface Wanted {
   readonly name: ImageName;
   /** Where in the files it stands. */
   readonly foundIn: string[];
+  /** The platform that each of its uses asks for, or null for one that leaves that to `--platform`. */
+  readonly asked: readonly (PlatformSelector | null)[];
 }
 
 export interface Gathered {
@@ -28,13 +40,24 @@ export async function gatherImages(
   const wanted = new Map<string, Wanted>();
   const [skipped, unsure] = [new Set<string>(), new Set<string>()];
   const skip = (where: string, why: string): void => void skipped.add(`${where} is not checked: ${why}`);
-  const add = (name: ImageName, ...foundIn: string[]): void => {
+  const add = (name: ImageName, platform: PlatformSelector | null, ...foundIn: string[]): void => {
+    const earlier = wanted.get(formatImage(name));
     wanted.set(formatImage(name), {
       name,
-      foundIn: [...new Set([...(wanted.get(formatImage(name))?.foundIn ?? []), ...foundIn])],
+      foundIn: [...new Set([...(earlier?.foundIn ?? []), ...foundIn])],
+      asked: [...new Set([...(earlier?.asked ?? []), platform])],
     });
   };
-  for (const text of typed) add(pulledName(text, config, aliases, true));
+  function platformIn(text: string | undefined, where: string): PlatformSelector | null {
+    try {
+      return text ? parsePlatformSelector(text) : null;
+    } catch (error) {
+      if (!(error instanceof HermesError)) throw error;
+      unsure.add(`${where}: its platform is passed over, since ${error.message}`);
+      return null;
+    }
+  }
+  for (const text of typed) add(pulledName(text, config, aliases, true), null);
   for (const file of new Set(files)) {
     const { readImagesIn } = await import('./files/read.ts');
     await readImagesIn(
@@ -43,9 +66,9 @@ export async function gatherImages(
       {
         skipped: skip,
         unsure: (where, why) => unsure.add(`${where}: ${why}`),
-        image(text, where) {
+        image(text, where, use) {
           try {
-            add(pulledName(text, config, aliases, false), where);
+            add(pulledName(text, config, aliases, false), platformIn(use?.platform, where), where);
           } catch (error) {
             if (!(error instanceof HermesError)) throw error;
             skip(where, whyNoName(text, error));

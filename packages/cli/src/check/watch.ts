@@ -23,7 +23,14 @@ export async function checkImages(
   wait: number,
 ): Promise<Checked[]> {
   const deadline = Date.now() + wait;
-  const inquiries = wanted.map((image) => ({ image, inquiry: new Inquiry(session, image.name, selectors) }));
+  const inquiries = wanted.map((image) => ({
+    image,
+    inquiry: new Inquiry(
+      session,
+      image.name,
+      image.asked.flatMap((platform) => platform ?? selectors),
+    ),
+  }));
   async function lookAtAll(): Promise<Checked[]> {
     const checked: Checked[] = [];
     const queue = inquiries.entries();

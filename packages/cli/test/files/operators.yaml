@@ -203,3 +203,76 @@ spec:
   e: { repository: corp.test/e, version: 5 }
   f: { image: { registry: corp.test, project: team, name: f, tag: 6 } }
   g: { image: corp.test/g, tag: 7, suffix: -ubi }
+---
+# finds: corp.test/thanos:v0.39
+# warns: spec:.its.operator.chooses
+apiVersion: monitoring.coreos.com/v1
+kind: Prometheus
+spec: { thanos: { image: corp.test/thanos:v0.39 } }
+---
+# finds: corp.test/kafka:4
+# warns: spec.zookeeper:.its.operator.chooses
+apiVersion: kafka.strimzi.io/v1beta2
+kind: Kafka
+spec: { kafka: { replicas: 3, image: corp.test/kafka:4 }, zookeeper: { replicas: 3 } }
+---
+# finds: busybox:1 corp.test/exporter:1
+# warns: chooses
+apiVersion: db.example.com/v1
+kind: Store
+spec:
+  db: { replicas: 3, exporter: { image: corp.test/exporter:1 }, initContainers: [{ name: a, image: busybox:1 }] }
+---
+# warns: chooses
+apiVersion: clickhouse.altinity.com/v1
+kind: ClickHouseInstallation
+spec: { configuration: { clusters: [{ name: a }] } }
+---
+# warns: chooses corp.test/model:1
+apiVersion: serving.kserve.io/v1beta1
+kind: InferenceService
+spec: { predictor: { model: { storageUri: "oci://corp.test/model:1" } } }
+---
+# warns: what.it.runs
+apiVersion: tekton.dev/v1
+kind: PipelineRun
+spec: { pipelineRef: { resolver: git } }
+---
+# finds: corp.test/geth:1
+# warns: from.the.field.registry redis:7,.corp.test/agent,.quay.io/team/tool:
+apiVersion: chain.example.com/v1
+kind: Node
+spec:
+  img: corp.test/geth:1
+  web: { registry: { url: corp.test }, image: team/web:1 }
+  container: redis:7
+  agentRepository: corp.test/agent
+  tool: quay.io/team/tool
+  source: { repository: github.com/team/app }
+---
+# finds: corp.test/injected:1
+apiVersion: kyverno.io/v1
+kind: ClusterPolicy
+spec:
+  rules:
+    - validate: { pattern: { spec: { containers: [{ name: "*", image: "!*:latest" }] } } }
+    - mutate: { patchStrategicMerge: { spec: { containers: [{ name: a, image: corp.test/injected:1 }] } } }
+---
+apiVersion: v1
+kind: List
+items:
+  - { apiVersion: v1, kind: Service, spec: { selector: { image: web } } }
+  - { apiVersion: v1, kind: ConfigMap, data: { IMAGE_PATH: uploads/images, IMAGE_HOST: "cdn.corp.test:443" } }
+  - { apiVersion: apiregistration.k8s.io/v1, kind: APIService, spec: { version: v1beta1 } }
+  - { apiVersion: kafka.strimzi.io/v1beta2, kind: KafkaTopic, spec: { replicas: 3 } }
+  - { apiVersion: keda.sh/v1alpha1, kind: ScaledObject, spec: { fallback: { replicas: 6 } } }
+  - { apiVersion: karpenter.k8s.aws/v1, kind: EC2NodeClass, spec: { tags: { image: base } } }
+---
+# finds: corp.test/db:8
+# warns: spec.haproxy:.its.operator.chooses
+apiVersion: pxc.percona.com/v1
+kind: PerconaXtraDBCluster
+spec:
+  pxc: { size: 3, image: corp.test/db:8, resources: { requests: { memory: 1G } } }
+  haproxy: { enabled: true, size: 2 }
+  proxysql: { enabled: false, size: 2, resources: { requests: { memory: 1G } } }

@@ -5,6 +5,7 @@ import { HermesError, isObject, type JsonObject, objectOf, objectsOf, quoted, te
 import { withEnvFiles } from './env-file.ts';
 import type { Collector } from './found.ts';
 import { interpolate, literal, type Variables } from './interpolate.ts';
+import { mentionsIn, warnOfMentions } from './mentions.ts';
 import { isImageName } from './names.ts';
 import { OVERRIDES, RESET, readDocuments } from './yaml.ts';
 
@@ -181,16 +182,17 @@ function deeper(project: Project, file: string, folder: string): Project {
 function readService(service: JsonObject, where: string, variables: Variables, found: Collector): void {
   const given = (key: string): unknown => (service[key] === RESET ? null : service[key]);
   const expand = (value: unknown): string => interpolate(textOf(value) ?? '', variables).text;
+  const use = { platform: expand(given('platform')) };
   function take(value: unknown, place: string): void {
     if (typeof value !== 'string') throw new HermesError(`${place}: the image is not a name`);
     const { text, unset, fault } = interpolate(value, variables);
     const missing = `${unset.length > 1 ? 'the variables' : 'the variable'} ${unset.join(', ')} ${unset.length > 1 ? 'are' : 'is'} not set`;
     if (fault !== null) found.skipped(place, fault);
-    else if (unset.length === 0) found.image(text, place);
+    else if (unset.length === 0) found.image(text, place, use);
     else if (!isImageName(text)) found.skipped(place, `${missing}, here or in .env`);
     else {
       found.unsure(place, `${missing}, so it is read as ${text}`);
-      found.image(text, place);
+      found.image(text, place, use);
     }
   }
 
@@ -206,4 +208,14 @@ function readService(service: JsonObject, where: string, variables: Variables, f
     if (expand(type) === 'image') take(source, `${where}, an image volume`);
   }
   for (const hook of objectsOf(service.pre_start)) if (hook.image) take(hook.image, `${where}, pre_start`);
+  // A service that is given Docker's socket starts containers of its own.
+  const settings = Array.isArray(service.environment)
+    ? service.environment.map((each) => String(each).split(/=(.*)/s))
+    : Object.entries(objectOf(service.environment));
+  const mentioned = settings.flatMap(([name, value]) => mentionsIn(expand(value), String(name)));
+  warnOfMentions(
+    mentioned.filter((name) => name !== expand(image)),
+    where,
+    found,
+  );
 }

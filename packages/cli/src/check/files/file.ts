@@ -5,11 +5,6 @@ import type { Collector } from './found.ts';
 import { isKubernetes, readKubernetes } from './kubernetes.ts';
 import { isKustomization, readKustomization } from './kustomize.ts';
 
-/** Whether any of a file's documents is of a kind that hermes reads. */
-export function holdsWorkloads(documents: readonly unknown[]): boolean {
-  return documents.flat().some((document) => isKubernetes(document) || isCompose(document));
-}
-
 /** Reads the documents of one file, whose path is `-` for stdin. What it cannot make out is an error. */
 export function readFile(
   documents: readonly unknown[],

@@ -1,10 +1,11 @@
 import { readdirSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { readTextFile } from '@hermes/config';
-import { HermesError, messageOf } from '@hermes/core';
-import { type ComposeEnvironment, readCompose, readParts } from './compose.ts';
-import { holdsWorkloads, readFile } from './file.ts';
+import { HermesError, messageOf, objectOf } from '@hermes/core';
+import { type ComposeEnvironment, isCompose, readCompose, readParts } from './compose.ts';
+import { readFile } from './file.ts';
 import type { Collector } from './found.ts';
+import { isKubernetes } from './kubernetes.ts';
 import { isKustomizationFile, readKustomization } from './kustomize.ts';
 import { readDocuments } from './yaml.ts';
 
@@ -82,9 +83,9 @@ function readOverridden(file: string, override: string, environment: ComposeEnvi
   const [parts, folder] = [readParts(file, found), dirname(file)];
   const alone = new Map<string, string>();
   readCompose(parts, folder, environment, { ...SILENT, image: (text, where) => alone.set(text, where) });
-  const image: Collector['image'] = (text, where) => {
+  const image: Collector['image'] = (text, where, use) => {
     alone.delete(text);
-    found.image(text, where);
+    found.image(text, where, use);
   };
   readCompose([...parts, ...readParts(override, found)], folder, environment, { ...found, image });
   for (const [text, where] of alone) found.skipped(`${where}, ${text},`, `${basename(override)} replaces it`);
@@ -98,14 +99,25 @@ function readIfKnown(file: string, environment: ComposeEnvironment, found: Colle
     if (!(error instanceof HermesError)) throw error;
     const text = readTextFile(file);
     // A manifest that is broken must not pass for a file of another kind.
-    if (/^\W*(kind|services)"?:/m.test(text) && !text.includes('{{')) throw error;
+    if (/^\W*kind"?:\W*[A-Z]|^services:/m.test(text) && !text.includes('{{')) throw error;
     if (speaksOfImages(file))
       found.skipped(file, text.includes('{{') ? 'it is a template; render it first' : 'it is not valid YAML or JSON');
     return false;
   }
-  if (holdsWorkloads(documents)) readFile(documents, file, environment, found);
+  const isKnown = documents.flat().some((document) => isKubernetes(document) || seemsCompose(document, file));
+  if (isKnown) readFile(documents, file, environment, found);
   else if (speaksOfImages(file)) found.skipped(file, 'it is neither a Kubernetes nor a compose file');
-  return holdsWorkloads(documents);
+  return isKnown;
+}
+
+/** The files of other tools, such as tsconfig.json and .gitlab-ci.yml, have `include` or `services` too. */
+function seemsCompose(document: unknown, file: string): boolean {
+  if (!isCompose(document)) return false;
+  const services = Object.values(objectOf(document.services)).map(objectOf);
+  return (
+    services.some((service) => ['image', 'build', 'extends'].some((key) => key in service)) ||
+    /compose\b.*\.ya?ml/.test(`${basename(file)} ${JSON.stringify(document.include)}`)
+  );
 }
 
 function speaksOfImages(file: string): boolean {

@@ -1,7 +1,13 @@
+export interface Use {
+  /** It is the image of a Kubernetes container or image volume, which kustomize can rename. */
+  readonly isContainer?: boolean;
+  /** The platform that a compose service asks for. */
+  readonly platform?: string;
+}
+
 /** What the readers of files tell. `where` is the file, and the object or service in it. */
 export interface Collector {
-  /** `isContainer` is for the image of a Kubernetes container or image volume, which kustomize can rename. */
-  image(text: string, where: string, isContainer?: boolean): void;
+  image(text: string, where: string, use?: Use): void;
   /** Something that is not checked, and that a person might think is. */
   skipped(where: string, why: string): void;
   /** Something that is checked, but perhaps not under the name that will be pulled. */

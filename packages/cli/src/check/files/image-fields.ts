@@ -1,5 +1,5 @@
 import { isObject, type JsonObject, objectOf, quoted } from '@hermes/core';
-import { hasHost, hasVersion, isImageName, splitReference } from './names.ts';
+import { hasHost, hasVersion, isImageName, splitReference, wordsOf } from './names.ts';
 
 /** What a custom resource's fields say of one image. */
 export interface Reading {
@@ -32,14 +32,6 @@ const ROLES: readonly [Role, RegExp][] = [
 // Beside an image's field these are the object's own name and address.
 const OWN_FIELDS = /^(name|ref|reference|url|uri|path|override|spec|host|prefix)$/;
 
-/** A key in lower-case words: `initImageURL` and `INIT_IMAGE_URL` are both "init image url". */
-function wordsOf(key: string): string {
-  return key
-    .replace(/([a-z0-9])([A-Z])/g, '$1 $2')
-    .replace(/[_.-]+/g, ' ')
-    .toLowerCase();
-}
-
 /** Whether a key is that of an image, of its parts, or of several images. */
 export function holdsImages(key: string): boolean {
   return /(^| )(images?|image (config|spec|settings))$/.test(wordsOf(key));
@@ -63,9 +55,18 @@ export function defaultsBelow(object: JsonObject, above: Defaults): Defaults {
       return !OWN_FIELDS.test(words) && roles.includes(roleOf(words.replace(/^image /, ''))) && !text.includes('://');
     })?.[0];
   return {
-    registry: fieldFor('registry', 'repository') ?? above.registry,
+    registry: fieldFor('registry', 'repository') ?? registryMappingIn(object) ?? above.registry,
     version: fieldFor('tag', 'version') ?? above.version,
   };
+}
+
+/** As in `registry: { url: ... }`. */
+function registryMappingIn(object: JsonObject): string | undefined {
+  return Object.keys(object).find(
+    (key) =>
+      roleOf(wordsOf(key).replace(/^image /, '')) === 'registry' &&
+      textsOf(objectOf(object[key])).some(([inner]) => /^(url|host|server|address|domain)$/.test(inner)),
+  );
 }
 
 /**
@@ -115,13 +116,14 @@ export function readImageFields(
     : has('repository') && has('tag', 'version', 'digest');
   if (standsAlone && !groups.has('') && !isObject(object.image)) groups.set('', { field: '', parts: {} });
 
+  const forMain = { ...defaults, registry: registryMappingIn(object) ?? defaults.registry };
   const readings = [...groups].map(([subject, { field, parts }]) => {
     // Plain `tag` and `repository` belong to the main image. For another they are only defaults.
     const isMain = subject === '' || (groups.size === 1 && /^(base|container|docker)$/.test(subject));
     const own = beside.filter((each) => each.subject === subject || (isMain && each.subject === ''));
     for (const each of own) used.add(each.field);
     const all = { ...Object.fromEntries(own.map(({ role, text }) => [role, text])), ...parts };
-    return { field, ...assemble(all, isMain ? defaults : defaultsBelow(object, defaults)) };
+    return { field, ...assemble(all, isMain ? forMain : defaultsBelow(object, defaults)) };
   });
   return { readings, used };
 }

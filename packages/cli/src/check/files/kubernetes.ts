@@ -2,9 +2,16 @@ import { HermesError, isObject, type JsonObject, objectOf, textOf } from '@herme
 import type { Collector } from './found.ts';
 import { assemble, type Defaults, defaultsBelow, holdsImages, type Reading, readImageFields } from './image-fields.ts';
 import { renamed } from './kustomize-images.ts';
-import { mentionsIn } from './mentions.ts';
+import { mentionsIn, warnOfMentions } from './mentions.ts';
 import { hasVersion, isImageName } from './names.ts';
-import { describesMachines, hasDefaultImage, installsFromElsewhere, runsNoImage, seemsToRunPods } from './operators.ts';
+import {
+  describesMachines,
+  type ImagePlace,
+  installsFromElsewhere,
+  isPattern,
+  partsWithoutImage,
+  runsNoImage,
+} from './operators.ts';
 
 const WORKLOADS =
   /^(apps|batch|extensions|)\/(Pod|PodTemplate|Deployment|StatefulSet|DaemonSet|ReplicaSet|ReplicationController|Job|CronJob)$/;
@@ -13,11 +20,10 @@ const POD_CONTAINERS = ['containers', 'initContainers', 'ephemeralContainers'];
 const OTHER_CONTAINERS = /^(\w*[cC]ontainers?|sidecars|steps|stepTemplate|script)$/;
 // Whatever these hold describes, selects or is a disk.
 const OPAQUE_KEYS =
-  /^(labels|matchLabels|nodeSelector|managedFields|ownerReferences|rbd|binaryData|(exempt|excluded?|allowed|ignored?|skip)Images)$/;
+  /^(labels|\w+Labels|selector|\w+Selector|tags|managedFields|ownerReferences|rbd|binaryData|(exempt|excluded?|allowed|ignored?|skip)Images)$/;
 // Whatever these hold is text for some program, so it can only mention an image.
 const FREE_TEXT = /^(annotations|env|args|command|volumeAttributes|parameters|params|output)$/;
 const NO_DEFAULTS: Defaults = { registry: null, version: null };
-const MAX_NAMED_MENTIONS = 10;
 
 export function isKubernetes(value: unknown): value is JsonObject {
   return isObject(value) && typeof value.kind === 'string';
@@ -38,7 +44,7 @@ class ObjectReader {
   readonly #isWorkload: boolean;
   readonly #checked = new Set<string>();
   readonly #mentioned = new Set<string>();
-  readonly #seen = new Set<'container' | 'field' | 'object'>();
+  readonly #places: ImagePlace[] = [];
 
   constructor(object: JsonObject, file: string, found: Collector) {
     const { kind, apiVersion, metadata } = object;
@@ -59,19 +65,16 @@ class ObjectReader {
 
     if (installsFromElsewhere(type)) found.skipped(where, 'what it installs is not in this file');
     else if (this.#isWorkload) {
-      if (!this.#seen.has('container')) found.skipped(where, 'it has no containers');
-    } else if (hasDefaultImage(type) ? !this.#seen.has('field') : this.#seen.size === 0 && seemsToRunPods(body)) {
-      found.skipped(where, 'its operator chooses the image, which is not in this file');
+      if (this.#places.length === 0) found.skipped(where, 'it has no containers');
+    } else {
+      for (const part of partsWithoutImage(type, body, this.#places))
+        found.skipped(`${where}, ${part}`, 'its operator chooses the image, which is not in this file');
     }
-    const mentioned = [...this.#mentioned].filter((name) => !this.#checked.has(name));
-    if (mentioned.length === 0) return;
-    const more = mentioned.length > MAX_NAMED_MENTIONS ? ` and ${mentioned.length - MAX_NAMED_MENTIONS} more` : '';
-    const names = mentioned.slice(0, MAX_NAMED_MENTIONS).join(', ');
-    found.skipped(`${where}: its mention of ${names}${more}`, 'if that is an image that will run, name it yourself');
+    warnOfMentions(this.#mentioned.difference(this.#checked), where, found);
   }
 
   #visit(value: unknown, key: string, path: string, defaults: Defaults): void {
-    if (OPAQUE_KEYS.test(key)) return;
+    if (OPAQUE_KEYS.test(key) || isPattern(this.#type, key)) return;
     if (FREE_TEXT.test(key)) this.#scanText(value, key);
     else if (typeof value === 'string') this.#visitText(value, key, path, defaults);
     else if (Array.isArray(value)) for (const item of value) this.#visit(item, key, path, defaults);
@@ -86,8 +89,10 @@ class ObjectReader {
       'apiVersion' in object &&
       ['spec', 'items', 'data', 'metadata'].some((each) => each in object)
     ) {
-      this.#seen.add('object');
+      this.#places.push({ path, isContainer: false });
       readKubernetes(object, this.#file, this.#found);
+    } else if (this.#type.startsWith('tekton.dev/') && (object.resolver || object.bundle)) {
+      this.#found.skipped(`${this.#where}, ${path}`, 'what it runs is not in this file');
     } else if (key === 'image' && typeof reference === 'string') {
       this.#take(reference, 'an image volume', true);
     } else if (object.kind === 'DockerImage' && typeof name === 'string') {
@@ -97,7 +102,7 @@ class ObjectReader {
     } else if (this.#isContainer(object, key)) {
       const { image: _, ...rest } = object;
       const label = `container ${textOf(name) ?? 'with no name'}`;
-      this.#seen.add('container');
+      this.#places.push({ path, isContainer: true });
       if (typeof image === 'string') this.#take(image, label, POD_CONTAINERS.includes(key));
       else
         this.#found.skipped(
@@ -146,23 +151,13 @@ class ObjectReader {
     else this.#scanText(text, key);
   }
 
-  /** In a list of names and values, and in one of arguments, a text goes by the name that comes before it. */
   #scanText(value: unknown, label: string): void {
-    if (typeof value === 'string') for (const name of mentionsIn(value, label)) this.#mentioned.add(name);
-    else if (Array.isArray(value)) {
-      for (const [index, item] of value.entries())
-        this.#scanText(item, textOf(value[index - 1])?.match(/^-[\w-]+$/)?.[0] ?? label);
-    } else if (isObject(value)) {
-      for (const [key, inner] of Object.entries(value)) {
-        if (key.endsWith('/last-applied-configuration') || key === 'description') continue;
-        this.#scanText(inner, key === 'value' || key === 'default' ? (textOf(value.name) ?? key) : key);
-      }
-    }
+    for (const name of mentionsIn(value, label)) this.#mentioned.add(name);
   }
 
   #report(path: string, { image, doubt }: Omit<Reading, 'field'>): void {
     const where = `${this.#where}, ${path}`;
-    this.#seen.add('field');
+    this.#places.push({ path, isContainer: false });
     if (image === null) this.#found.skipped(where, `${doubt}`);
     else if (describesMachines(this.#type) && !hasVersion(image))
       this.#found.skipped(where, "it seems to be a machine's disk");
@@ -174,6 +169,6 @@ class ObjectReader {
 
   #take(image: string, label: string, isContainer: boolean): void {
     this.#checked.add(image);
-    this.#found.image(image.trim(), `${this.#where}, ${label}`, isContainer);
+    this.#found.image(image.trim(), `${this.#where}, ${label}`, { isContainer });
   }
 }

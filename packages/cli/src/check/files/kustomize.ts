@@ -37,6 +37,11 @@ export function readKustomization(file: string, found: Collector): Set<string> {
   function read(path: string, outer: readonly JsonObject[], depth: number): JsonObject[] {
     if (depth > MAX_DEPTH) throw new HermesError(`${path}: its resources go round in a circle`);
     const own = objectOf(load(path)[0]);
+    // Flux's object of the same name is often kept in a file of this name.
+    if (isKubernetes(own) && 'spec' in own) {
+      readResource(path, outer);
+      return [];
+    }
     const locate = (entry: unknown): string[] => {
       if (!REMOTE.test(String(entry))) return [join(dirname(path), String(entry))];
       found.skipped(`${path}: ${quoted(String(entry))}`, `it is remote; ${RENDER_IT}`);
@@ -44,6 +49,9 @@ export function readKustomization(file: string, found: Collector): Set<string> {
     };
     const listed = (...keys: string[]): string[] => keys.flatMap((key) => [own[key] ?? []].flat().flatMap(locate));
     const renamings = [...objectsOf(own.images), ...objectsOf(own.imageTags)];
+    for (const { name } of renamings.filter((entry) => /[*+?|()[\]\\]/.test(String(entry.name)))) {
+      found.skipped(`${path}: ${quoted(String(name))}`, `it renames images by a pattern; ${RENDER_IT}`);
+    }
     for (const component of listed('components').reverse()) {
       renamings.unshift(...read(kustomizationIn(component), [...renamings, ...outer], depth + 1));
     }
@@ -54,7 +62,7 @@ export function readKustomization(file: string, found: Collector): Set<string> {
     }
     for (const key of EDITS) {
       const texts = [own[key] ?? []].flat().map((entry) => textOfEdit(entry, dirname(path)));
-      if (texts.some((text) => /image|containers\/[\d-]+"?\s*$/im.test(text))) {
+      if (texts.some((text) => /image(?!Pull)|containers\/[\d-]+"?\s*$/im.test(text))) {
         found.skipped(`${path}: ${key}`, `they may change an image; ${RENDER_IT}`);
       }
     }
@@ -65,8 +73,8 @@ export function readKustomization(file: string, found: Collector): Set<string> {
   }
 
   function readResource(path: string, renamings: readonly JsonObject[]): void {
-    const image: Collector['image'] = (text, where, isContainer) =>
-      found.image(isContainer ? renamings.reduce(renamed, text) : text, where);
+    const image: Collector['image'] = (text, where, use) =>
+      found.image(use?.isContainer ? renamings.reduce(renamed, text) : text, where);
     for (const document of load(path).flat()) {
       if (!isKubernetes(document)) throw new HermesError(`${path} holds something that is no Kubernetes object`);
       readKubernetes(document, path, { ...found, image });

@@ -4,14 +4,18 @@ import { hasVersion, isImageName } from './names.ts';
 
 /** Whether a text has none of YAML's or JSON's structure. */
 export function isPlainList(text: string): boolean {
-  return !/:(\s|$)|^\s*(?:[[{]|-\s|---)/m.test(text.replace(/(^|\s)#.*/g, ''));
+  return !/:[ \t]+\S|:\s*\n[ \t]+\S|^\s*(?:[[{]|-\s|---)/m.test(text.replace(/(^|\s)#.*/g, ''));
 }
 
 /** Names on lines of their own, or several to a line as `kubectl get -o jsonpath` prints them. */
 export function readList(text: string, file: string, found: Collector): void {
   const entries = text.split(/\r\n?|\n/).flatMap((line, index) => {
     const where = `${file}, line ${index + 1}`;
-    const words = line.replace(/(^|\s)#.*/, '').match(/[^\s,;"'\uFEFF]+/g) ?? [];
+    const content = line.replace(/(^|\s)#.*/, '');
+    // The line is not quoted, since it may hold a password.
+    if (content.includes('=')) throw new HermesError(`${where} is a setting, and not YAML, JSON or a list of images`);
+    // `uniq -c` puts a count first.
+    const words = content.replace(/^\s*\d+\s+(?=\S+\s*$)/, '').match(/[^\s,;"'\uFEFF]+/g) ?? [];
     // Most words are valid names, so prose and tables must be told from lists.
     const bare = words.filter((word) => !word.includes('/') && !hasVersion(word));
     if (words.length > 1 && 2 * bare.length >= words.length) {

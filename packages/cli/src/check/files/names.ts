@@ -26,3 +26,12 @@ export function splitReference(text: string): { name: string; tag: string; diges
 export function hasVersion(text: string): boolean {
   return splitReference(text).name !== text;
 }
+
+/** A key in lower-case words: `initImageURL` and `INIT_IMG_URL` are both "init image url". */
+export function wordsOf(key: string): string {
+  return key
+    .replace(/([a-z0-9])([A-Z])/g, '$1 $2')
+    .replace(/[_.-]+/g, ' ')
+    .toLowerCase()
+    .replace(/\bimg\b/g, 'image');
+}

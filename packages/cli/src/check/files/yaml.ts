@@ -1,12 +1,15 @@
 import { HermesError, isObject, quoted } from '@hermes/core';
-import { Composer, type Document, isAlias, isMap, isScalar, isSeq, Lexer, LineCounter, type Node, Parser } from 'yaml';
+import { type Document, isAlias, isMap, isScalar, isSeq, LineCounter, type Node, parseAllDocuments } from 'yaml';
 import type { Collector } from './found.ts';
+import { indentContinuations } from './indent.ts';
 
 /** What compose's `!reset` leaves: it takes back a value that another file or service gave. */
 export const RESET = Symbol('!reset');
 /** The mappings and lists that are tagged `!override`, which compose does not merge. */
 export const OVERRIDES = new WeakSet<object>();
 
+// A pretty error would quote its line, which may hold a password.
+const OPTIONS = { uniqueKeys: false, merge: false, schema: 'core', resolveKnownTags: false, prettyErrors: false };
 const MAX_NODES = 5_000_000;
 const MAX_DEPTH = 200;
 // YAML 1.2 forbids these, and Go's parser reads them.
@@ -18,14 +21,12 @@ const TOLERATED = /^(Comments must be separated|Invalid escape sequence \\')/;
  */
 export function readDocuments(text: string, file: string, found: Pick<Collector, 'skipped'>): unknown[] {
   // YAML also ends a line at a lone carriage return. Files that were joined keep their byte-order marks.
-  const source = separateJson(text.replace(/\r\n?/g, '\n').replace(/^\uFEFF/gm, ''));
-  const lines = new LineCounter();
-  lines.addNewLine(0);
-  const at = (offset: number): string => `${file}, line ${lines.linePos(offset).line}`;
-  const parser = new Parser(lines.addNewLine);
-  const tokens = [...lenientLexer().lex(source)].flatMap((lexeme) => [...parser.next(lexeme)]);
-  const composer = new Composer({ uniqueKeys: false, merge: false, schema: 'core', resolveKnownTags: false });
-  const documents = [...composer.compose([...tokens, ...parser.end()], true, source.length)].map((document) => {
+  const unix = text.replace(/\r\n?/g, '\n').replace(/^\uFEFF/gm, '');
+  // kubectl takes a comment against the line between documents.
+  const source = indentContinuations(separateJson(unix.replace(/^---#/gm, '--- #')));
+  const lineCounter = new LineCounter();
+  const at = (offset: number): string => `${file}, line ${lineCounter.linePos(offset).line}`;
+  const documents = parseAllDocuments(source, { ...OPTIONS, lineCounter }).map((document) => {
     const error = document.errors.find(({ message }) => !TOLERATED.test(message));
     if (error === undefined) return plainValue(document, at, found);
     throw new HermesError(`${at(error.pos[0])}: ${error.message}${hintFor(text)}`);
@@ -51,26 +52,6 @@ function separateJson(text: string): string {
     const isBetween = token === '}' && --depth === 0 && /^\s*\{/.test(text.slice(offset + 1));
     return isBetween ? '}\n--- ' : token;
   });
-}
-
-type Step = 'parseQuotedScalar' | 'parseFlowCollection';
-type LexerInternals = { indentNext: number } & Record<Step, () => Generator<string, unknown>>;
-
-/** Go's parser ignores indentation inside quotes and brackets. The library has no option for that. */
-function lenientLexer(): Lexer {
-  const lexer = new Lexer();
-  const internals = lexer as unknown as LexerInternals;
-  for (const step of ['parseQuotedScalar', 'parseFlowCollection'] as const) {
-    const strict = internals[step].bind(lexer);
-    internals[step] = function* () {
-      const { indentNext } = internals;
-      internals.indentNext = 0;
-      const next = yield* strict();
-      internals.indentNext = indentNext;
-      return next;
-    };
-  }
-  return lexer;
 }
 
 function plainValue(document: Document, at: (offset: number) => string, found: Pick<Collector, 'skipped'>): unknown {
