@@ -58,7 +58,7 @@ describeWith(
       [buildkit] = await Promise.all([
         startBuildkit(`[registry."${hermes.host}"]\nhttp = false\nca = ["${certificates.caFile}"]\n`),
         hermes.serve(['--no-scanner']),
-        ...['team/base', 'team/new'].map((repository) => origin.push(repository, '1', base)),
+        origin.push('team/base', '1', base),
       ]);
       client.write('context/greeting', 'hello\n');
       await client.mustRun(`crane auth login -u tester --password-stdin ${hermes.host}`, { input: PASSWORD });
@@ -68,10 +68,10 @@ describeWith(
       await database?.drop();
     });
 
-    // In another repository than the next test's: buildkitd would keep this token, which opens no private image.
+    // buildkitd keeps this token for the next test, though it opens no private image.
     it('is refused a base image, and says why', async () => {
-      expect(await build('new:1')).toMatchObject(failure('Awaiting approval in hermes'));
-      expect(await hermes.json('list')).toMatchObject([{ repository: 'team/new', tag: '1', state: 'queued' }]);
+      expect(await build('base:1')).toMatchObject(failure('Awaiting approval in hermes'));
+      expect(await hermes.json('list')).toMatchObject([{ repository: 'team/base', tag: '1', state: 'queued' }]);
     });
 
     it('builds from it once its platform is approved', async () => {

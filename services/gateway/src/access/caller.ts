@@ -13,12 +13,16 @@ export interface Grant extends Place {
   readonly read: boolean;
   /** A real request showed that they can push to it. */
   readonly push: boolean;
+  /** Their credentials were not sent, since nothing private was approved there at the time. */
+  readonly untried?: true;
 }
 
 /** Who is asking, as far as one repository is concerned. */
 export interface Visitor extends Caller {
   readonly hasToken: boolean;
   readonly grant: Grant | null;
+  /** A new token may open what this one does not. */
+  readonly mayRenew: boolean;
   /** The operator lends hermes's own login for this registry's approved images. */
   readonly shared: boolean;
 }
@@ -34,10 +38,12 @@ export async function readGrants(gateway: Gateway, call: Call): Promise<readonly
 }
 
 export function visitorAt({ config }: Gateway, place: Place, grants: readonly Grant[] | null): Visitor {
-  const grant = grants?.find((each) => samePlace(each, place)) ?? null;
+  const found = grants?.find((each) => samePlace(each, place));
+  const mayRenew = found?.untried === true;
+  const grant = found === undefined || mayRenew ? null : found;
   const shared =
     config.server.mode === 'enforce' && config.registries.some(({ host, share }) => share && host === place.registry);
-  return { admitted: shared || grant?.read === true, hasToken: grants !== null, grant, shared };
+  return { admitted: shared || grant?.read === true, hasToken: grants !== null, grant, mayRenew, shared };
 }
 
 /** For work whose result callers share: a token is used only if it has been shown to read the repository. */

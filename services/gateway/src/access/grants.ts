@@ -13,7 +13,7 @@ export interface Granted {
   readonly expiresAt: number | null;
 }
 
-/** What the registry gives these credentials for a scope. Null if it gives nothing, or if they must not be sent to it. */
+/** What the registry gives these credentials for a scope. Null if it gives nothing. They are sent only where they must be. */
 export async function grantScope(
   gateway: Gateway,
   scope: Scope,
@@ -36,7 +36,10 @@ export async function grantScope(
     // Audit mode knows nothing of what is approved.
     const isLocked = async (): Promise<boolean> =>
       audit ? refusesStrangers(gateway, place, ['denied'], options) : locked.length > 0;
-    if (!(await maySendCredentials({ writes, audit, listed, approvalGiven }, isLocked))) return null;
+    if (!(await maySendCredentials({ writes, audit, listed, approvalGiven }, isLocked))) {
+      const untried = { ...place, authorization: null, read: false, push: false, untried: true } as const;
+      return audit || locked.length > 0 ? null : { grant: untried, expiresAt: null };
+    }
 
     const wanted = writes ? { actions: [...new Set(['pull' as const, ...actions])], alsoPull } : { actions };
     const { authorization, expiresAt } = await registries.exchange(place, credentials, wanted, options);

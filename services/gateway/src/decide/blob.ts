@@ -43,7 +43,7 @@ function refuse(visit: Visit, digest: Digest, decision: Decision<GateImage>, fau
   const { gateway, place } = visit;
   const { config } = gateway;
   const options = mayBeginPush(visit) ? { status: 401 } : {};
-  if (decision.kind === 'private') return refusePrivate(place);
+  if (decision.kind === 'private') return refusePrivate(visit);
   const lead = `the blob ${digest} is not part of an approved image in ${formatPlace(place)}`;
   if (fault !== undefined) return pending(config, `${lead}, and what names it is no attachment: ${fault}`, options);
   if (decision.kind !== 'refuse' || decision.image === null) {

@@ -22,7 +22,7 @@ export async function authorizeReferrers(
 ): Promise<FetchedManifest[] | Failure> {
   const visit = await beginVisit(arrival, place);
   const { decision } = await ruleOnSubject(visit, digest);
-  if (decision.kind === 'private') return refusePrivate(place);
+  if (decision.kind === 'private') return refusePrivate(visit);
   // Docker fails a pull whose referrers are refused, so in an outage's grace it gets none.
   if (decision.kind !== 'allow' || visit.moment.stale) return [];
   const signal = AbortSignal.timeout(UPSTREAM_TIMEOUT);

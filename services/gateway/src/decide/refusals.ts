@@ -6,7 +6,6 @@ import {
   formatPlatform,
   type ImageName,
   imageAt,
-  type Place,
   platformOf,
   printableLine,
   type Refusal,
@@ -61,11 +60,12 @@ export function refuseManifest(config: Config, name: ImageName, refusal: Refusal
     : pending(config, message);
 }
 
-export function refusePrivate(place: Place): Failure {
+/** BuildKit keeps a token between builds, and asks for another only if it is told that this one is invalid. */
+export function refusePrivate({ place, visitor }: Pick<Visit, 'place' | 'visitor'>): Failure {
   return new Failure(
     'UNAUTHORIZED',
     `${formatPlace(place)} is private. Log in to hermes with credentials that ${place.registry} accepts for it`,
-    { phrase: 'Private image, log in to hermes' },
+    { phrase: 'Private image, log in to hermes', invalidToken: visitor.mayRenew },
   );
 }
 
@@ -77,7 +77,7 @@ export async function refuseRuling(
 ): Promise<Failure> {
   const { config, knowledge } = gateway;
   const { decision, discovery, fault } = ruling;
-  if (decision.kind === 'private') return refusePrivate(place);
+  if (decision.kind === 'private') return refusePrivate({ place, visitor });
   const image = decision.kind === 'refuse' ? decision.image : null;
   // What needs a review is the subject, not its attachment.
   const attached = image !== null && !ruling.facts.images.includes(image);
