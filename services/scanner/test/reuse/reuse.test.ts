@@ -1,4 +1,4 @@
-import { cpSync, mkdirSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync, zstdCompressSync } from 'node:zlib';
 import { digestOf, requireTool, SAMPLE_SECRET, sampleTrivyCache, tar, tempDir } from '@hermes/testkit';
@@ -8,7 +8,7 @@ import { decode, encode } from '../../src/scan/records.ts';
 import type { Trivy } from '../../src/trivy/index.ts';
 import { imageOfTars } from '../layout/helpers.ts';
 import { generate, LAYERS, seeded } from '../rootfs/generate.ts';
-import { fileOf, NO_ENGINE, open } from '../trivy/helpers.ts';
+import { fileOf, JAR, JAR_PURL, javaDatabaseFiles, NO_ENGINE, open } from '../trivy/helpers.ts';
 import { memoryCache, npm, scanWith } from './helpers.ts';
 
 const SEED = Number(process.env.REUSE_SEED ?? 1);
@@ -94,6 +94,15 @@ describeWith(['trivy', 'sample-db'], 'a scan that draws on earlier ones', () => 
     expect(cache.records.get(key)).toBe(before);
   });
 
+  it('offers each blob that it downloads, as the registry has it', async () => {
+    const [cache, image] = [memoryCache(), imageOfTars([vulnerable, harmless])];
+    await scanWith(trivy, imageOfTars([vulnerable]), { cache });
+    const offered = [];
+    const onBlob = async ({ digest, path }) => void offered.push([digest, digestOf(readFileSync(path))]);
+    await scanWith(trivy, image, { cache, onBlob });
+    expect(offered).toEqual([image.config, image.layers[1]].map(({ digest }) => [digest, digest]));
+  });
+
   it('analyses again under other settings, and not for another filter', async () => {
     const [cache, image] = [memoryCache(), imageOfTars([vulnerable])];
     const under = async (...args) => scanWith(await open(BINARY, { args }), image, { cache });
@@ -129,12 +138,14 @@ describeWith(['trivy', 'sample-db'], 'a scan that draws on earlier ones', () => 
     const cacheDir = tempDir();
     cpSync(join(sampleTrivyCache(), 'db'), join(cacheDir, 'db'), { recursive: true });
     mkdirSync(join(cacheDir, 'java-db'));
-    writeFileSync(join(cacheDir, 'java-db/trivy-java.db'), '');
+    writeFileSync(join(cacheDir, 'java-db/trivy-java.db'), javaDatabaseFiles()['trivy-java.db']);
     const [own, cache] = [await open(BINARY, { cache_dir: cacheDir }), memoryCache()];
-    const image = imageOfTars([vulnerable, tar({ 'app/library.jar': 'not a zip' })]);
+    const image = imageOfTars([vulnerable, tar({ 'app/library.jar': JAR })]);
     const downloadedOn = async (UpdatedAt) => {
       writeFileSync(join(cacheDir, 'java-db/metadata.json'), JSON.stringify({ Version: 1, UpdatedAt }));
-      return (await scanWith(own, image, { cache })).downloaded;
+      const { report, downloaded } = await scanWith(own, image, { cache });
+      expect(JSON.stringify(report)).toContain(JAR_PURL);
+      return downloaded;
     };
     expect(await downloadedOn('2026-01-01T00:00:00Z')).toEqual([0, 1]);
     expect(await downloadedOn('2026-01-01T00:00:00Z')).toEqual([]);
