@@ -103,7 +103,7 @@ async function fillDraft(tx: Db, backup: Backup): Promise<string[]> {
     for await (const [section, rows] of bySection(backup.parts())) {
       const table = section.table === JOBS ? jobs : tables.find(({ name }) => name === section.table);
       if (table === undefined) {
-        passedOver.push(section.table);
+        if (!NOT_BACKED_UP.includes(section.table)) passedOver.push(section.table);
         continue;
       }
       await matchPartitions(tx, table, section.partitions);

@@ -155,6 +155,11 @@ it('tells of a withdrawal that is given while it runs, and of none that the back
   expect((await restoring).undone).toMatchObject([{ type: 'rescind', digest: APPROVED }]);
 });
 
+it("does not call a table another's because backups no longer hold it", async () => {
+  const older = edited('{"table"', '{"table":"workers","columns":[],"partitions":[]}\n{"table"');
+  expect((await restore(await create(), fileOf(older))).passedOver).toEqual([]);
+});
+
 it('takes one snapshot while others write', async () => {
   const source = await create(ALL_ROWS);
   const writer = new pg.Client(source.url);
