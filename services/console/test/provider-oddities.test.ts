@@ -129,6 +129,13 @@ it('takes an address for a group, as Google needs, unless it is unverified', asy
   expect([await groupsWith(true), await groupsWith(false)]).toEqual([['reviewer@example.com'], []]);
 });
 
+it('asks whether an address that gives a role is verified, where the ID token does not say', async () => {
+  const claims = { email: 'reviewer@example.com' };
+  const groupsWith = async (email_verified) =>
+    (await signIn({ claims, userinfo: { ...claims, email_verified }, groups_claim: 'email' })).groups;
+  expect([await groupsWith(true), await groupsWith(false)]).toEqual([['reviewer@example.com'], []]);
+});
+
 it.each([{ nonce: 'another' }, { aud: 'another' }, { iss: 'https://another.example' }])(
   'refuses an ID token with %j',
   (claims) => expect(signIn({ claims })).rejects.toMatchObject({ code: 'OAUTH_JWT_CLAIM_COMPARISON_FAILED' }),

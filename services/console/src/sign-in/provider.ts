@@ -53,7 +53,9 @@ export function connectProvider(settings: OidcSettings, redirectUri: string): Pr
       const subject = String(claims.sub);
       const overage = isOverage(claims, settings.groups_claim);
       // Many providers keep the ID token small, and give the rest only when asked.
-      const incomplete = groupsOf(claims, settings.groups_claim) === null || nameOf(claims) === subject;
+      const lacksGroups = groupsOf(claims, settings.groups_claim) === null;
+      const lacksVerified = settings.groups_claim === 'email' && claims.email_verified === undefined;
+      const incomplete = lacksGroups || lacksVerified || nameOf(claims) === subject;
       if (incomplete && provider.serverMetadata().userinfo_endpoint !== undefined) {
         const more = client.fetchUserInfo(provider, tokens.access_token, subject);
         // Entra's UserInfo is on another host and has no groups, so its failure must not hide the overage.
