@@ -45,6 +45,7 @@ test.each([
     ['-psecret'],
     ['--custom-headers', 'Authorization: Bearer SECRET'],
     ['--a-future-flag', 'SECRET'],
+    ['--severity', 'HIGH --password SECRET'],
     ['--cache-backend=redis://:SECRET@a.test'],
     ['--db-repository', 'a:SECRET@a.test/db'],
   ].map((args) => ({ trivy: { args, convert_args: args } })),

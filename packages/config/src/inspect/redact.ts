@@ -23,8 +23,9 @@ export function redactDownloadUrl(text: string): string {
 
 /** Keeps the names of trivy's flags, and the values of the harmless ones. */
 export function redactArguments(args: readonly string[]): string[] {
+  // A value may hold a login or a query, or further flags that were not split off.
   const shownValue = (flag: string, value: string): string =>
-    HARMLESS_FLAGS.has(flag) && !/[@?]/.test(value) ? value : HIDDEN;
+    HARMLESS_FLAGS.has(flag) && !/[@?]|\s-/.test(value) ? value : HIDDEN;
   return args.map((argument, index) => {
     const before = args[index - 1] ?? '';
     const [, flag, value] = /^(-[a-z]|--[a-z][a-z0-9-]*)(?:=(.*))?$/s.exec(argument) ?? [];
