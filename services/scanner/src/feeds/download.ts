@@ -1,6 +1,7 @@
 import { HermesError } from '@hermes/core';
 import { EnvHttpProxyAgent, interceptors, request } from 'undici';
 import { noProxy } from '../proxy.ts';
+import { loginHeader } from '../url-login.ts';
 
 const TIMEOUT_MS = 5 * 60_000;
 
@@ -9,12 +10,11 @@ export async function download(address: string, maxSize: number, signal: AbortSi
   const url = new URL(address);
   const agent = new EnvHttpProxyAgent({ maxResponseSize: maxSize, noProxy: noProxy() });
   try {
-    const login = `${decodeURIComponent(url.username)}:${decodeURIComponent(url.password)}`;
     const { statusCode, body } = await request(url, {
       dispatcher: agent.compose(interceptors.redirect({ maxRedirections: 10 })),
       headers: {
         'user-agent': 'hermes',
-        ...(login !== ':' && { authorization: `Basic ${Buffer.from(login).toString('base64')}` }),
+        ...loginHeader(url),
       },
       signal: AbortSignal.any([signal, AbortSignal.timeout(TIMEOUT_MS)]),
     });

@@ -2,6 +2,7 @@ import type { Config } from '@hermes/config';
 import { parseRetryAfter } from '@hermes/registry';
 import { EnvHttpProxyAgent, request } from 'undici';
 import { noProxy } from '../proxy.ts';
+import { loginHeader } from '../url-login.ts';
 import { signedHeaders, type Target, targetsOf } from './targets.ts';
 
 export const POST_TIMEOUT_MS = 15_000;
@@ -31,14 +32,13 @@ export function openWebhooks(config: Config): Webhooks {
       try {
         agent ??= new EnvHttpProxyAgent({ noProxy: noProxy() });
         const url = new URL(target.url);
-        const login = `${decodeURIComponent(url.username)}:${decodeURIComponent(url.password)}`;
         const response = await request(url, {
           dispatcher: agent,
           method: 'POST',
           headers: {
             'content-type': 'application/json',
             'user-agent': 'hermes',
-            ...(login !== ':' && { authorization: `Basic ${Buffer.from(login).toString('base64')}` }),
+            ...loginHeader(url),
             ...signedHeaders(target, id, body),
           },
           body,

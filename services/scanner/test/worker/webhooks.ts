@@ -49,7 +49,7 @@ export function webhooks() {
   it('keeps outside text as text for Slack, warns of an expiry once, and stops at 410', async (test) => {
     const { expect } = test;
     const receiver = await startReceiver(test);
-    const url = receiver.url.replace('//', '//hook:p%40ss@');
+    const url = receiver.url.replace('//', '//hook:p%40ss%@');
     const world = await createWorld(test, { webhooks: [{ url, format: 'slack', secret: 'plain words' }] });
     await world.startWorker();
     receiver.statuses.push(410);
@@ -73,7 +73,7 @@ export function webhooks() {
     expect(texts.join('\n')).toContain(
       "Reason: `&lt;!channel&gt; '*x*' &lt;https://example.com|here&gt; &amp; more`\n",
     );
-    expect(receiver.posts[0].headers.authorization).toBe(`Basic ${btoa('hook:p@ss')}`);
+    expect(receiver.posts[0].headers.authorization).toBe(`Basic ${btoa('hook:p@ss%')}`);
     expect(await world.sql(`select from pgboss.job where state <> 'completed'`)).toEqual([]);
   });
 
