@@ -27,6 +27,9 @@ const SCAN = [
 // The login for a database mirror, which only a download needs.
 export const CREDENTIALS = ['username', 'password', 'registry-token'];
 
+// These are about downloads, which are runs of their own. Given as false, they would have a scan replace a database.
+const SKIPS = ['skip-db-update', 'skip-java-db-update'];
+
 // The flags of `trivy image` that decide which vulnerabilities are reported. `trivy sbom` refuses many of the others.
 const FILTERS = [
   ...['severity', 'vuln-severity-source', 'ignore-unfixed', 'ignore-status', 'ignorefile', 'ignore-policy', 'vex'],
@@ -50,7 +53,7 @@ export function imageJob(
     ...(seeksSecrets ? unlessGiven(options, 'image-config-scanners', 'secret') : []),
   ];
   const args = ['image', ...SCAN, ...backendFor(analyses), '--skip-check-update', ...scanners, '--input', SUBJECT];
-  const allowed = options.filter((option) => !CREDENTIALS.includes(option.name));
+  const allowed = options.filter(({ name }) => !CREDENTIALS.includes(name) && !SKIPS.includes(name));
   return append({ args, files: { [SUBJECT]: { directory } }, databases, analyses }, allowed);
 }
 

@@ -4,6 +4,10 @@ import { objectOf, textOf } from '@hermes/core';
 import { fingerprint } from '../layout/owner.ts';
 import { type DatabaseFolder, METADATA } from './runner.ts';
 
+const SAMPLES = 32;
+// SQLite leaves the page at this offset blank.
+const LOCK_PAGE = 2 ** 30;
+
 export interface DatabaseState {
   /** Changes with the files, and survives their being moved. */
   readonly key: string;
@@ -29,15 +33,25 @@ export async function readState(folder: DatabaseFolder): Promise<DatabaseState |
   }
 }
 
-/** Whether an SQLite file is as long as its header says. One that is still being copied is not. */
+/**
+ * Whether an SQLite file has the pages that its header counts. One that is still being copied is short, or has blank
+ * stretches if its length was set first. It is too large to read through, so pages are sampled, the last among them.
+ */
 export async function isWholeSqlite(path: string): Promise<boolean> {
   try {
     await using file = await open(path);
-    const { buffer: header } = await file.read(Buffer.alloc(100), 0, 100, 0);
+    const read = async (at: number): Promise<Buffer> => (await file.read(Buffer.alloc(512), 0, 512, at)).buffer;
+    const header = await read(0);
+    if (header.toString('latin1', 0, 16) !== 'SQLite format 3\0') return false;
     // The largest page size does not fit its field, and is written as 1.
     const pageSize = header.readUInt16BE(16) === 1 ? 65_536 : header.readUInt16BE(16);
-    const length = pageSize * header.readUInt32BE(28);
-    return header.toString('latin1', 0, 16) === 'SQLite format 3\0' && (await file.stat()).size >= length;
+    const [pages, freePages] = [header.readUInt32BE(28), header.readUInt32BE(36)];
+    const starts = new Set(
+      Array.from({ length: SAMPLES }, (_, at) => Math.floor(((at + 1) * (pages - 1)) / SAMPLES) * pageSize),
+    );
+    starts.delete(LOCK_PAGE);
+    const blank = (await Promise.all([...starts].map(read))).filter((bytes) => bytes.every((byte) => byte === 0));
+    return blank.length <= freePages && (await file.stat()).size >= pages * pageSize;
   } catch {
     return false;
   }

@@ -112,6 +112,13 @@ export async function openTrivy(
     }
   }
 
+  /** A Java database that is overwritten under trivy makes it drop jars, and still succeed. So that scan is done again. */
+  async function onOneJavaDatabase<Result>(scan: () => Promise<Result>): Promise<Result> {
+    const before = await java.state();
+    const result = await scan();
+    return before === null || before.key === (await java.state())?.key ? result : onOneJavaDatabase(scan);
+  }
+
   async function readVersion(): Promise<string> {
     try {
       const printed = textOf(leniently(await execute(VERSION_JOB)).Version);
@@ -140,18 +147,20 @@ export async function openTrivy(
 
     async scanImage(directory, imageName, { signal } = {}) {
       const origin = await readOrigin(directory);
-      return nameReport(await scanLayout(directory, undefined, signal), imageName, origin);
+      return nameReport(await onOneJavaDatabase(() => scanLayout(directory, undefined, signal)), imageName, origin);
     },
 
     async scanLayers(directory, imageName, seeds, { signal } = {}) {
       const origin = await readOrigin(directory);
       const scan = (cache: DatabaseFolder): Promise<Buffer> => scanLayout(directory, cache, signal);
-      const { result, added } = await withAnalyses(config, seeds, scan).catch((error: unknown) => {
-        // It looked a layer up by another key, and then for a file that was left out.
-        if (seeds.length === 0 || !messageOf(error).includes('unable to get uncompressed layer')) throw error;
-        version = null;
-        throw new StaleAnalysisError(messageOf(error));
-      });
+      const { result, added } = await onOneJavaDatabase(() => withAnalyses(config, seeds, scan)).catch(
+        (error: unknown) => {
+          // It looked a layer up by another key, and then for a file that was left out.
+          if (seeds.length === 0 || !messageOf(error).includes('unable to get uncompressed layer')) throw error;
+          version = null;
+          throw new StaleAnalysisError(messageOf(error));
+        },
+      );
       const report = nameReport(result, imageName, origin);
       const isSame = await isKnownVersion(versionIn(result));
       if (!isSame && seeds.length > 0) throw new StaleAnalysisError('trivy was replaced during the scan');

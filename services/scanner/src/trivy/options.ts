@@ -6,11 +6,12 @@ import { readConfigFile, vexSourcesIn } from './config-file.ts';
 import { TrivyUnavailableError } from './errors.ts';
 import type { Files } from './runner.ts';
 
-/** One of the operator's flags: its long name, and the words that it was written as. */
+/** One of the operator's flags, by its long name. */
 export interface Option {
   readonly name: string;
   readonly value: string | undefined;
-  readonly words: readonly string[];
+  /** Flag and value as one argument, so that trivy cannot pair them otherwise than hermes did. */
+  readonly argument: string;
 }
 
 const ALIASES: ReadonlyMap<string, string> = new Map(
@@ -48,7 +49,7 @@ export function parseOptions(words: readonly string[], key: string): Option[] {
   const flags = parseFlags(words, key);
   const path = flags.findLast(({ name }) => name === 'config')?.value;
   const settings = (path === undefined ? [] : readConfigFile(path)).filter(([name]) => !has(flags, name));
-  const options = [...flags, ...settings.map(([name, value]) => ({ name, value, words: [`--${name}=${value}`] }))];
+  const options = [...flags, ...settings.map(([name, value]) => ({ name, value, argument: `--${name}=${value}` }))];
   // trivy would still list the packages, so that every image would read as checked and clean.
   if (has(options, 'scanners') && !valuesOf(options, 'scanners').some((one) => /^vuln(erability)?$/.test(one))) {
     const where = has(flags, 'scanners') ? `--scanners in ${key}` : `scan.scanners in ${path}`;
@@ -87,9 +88,9 @@ function parseFlags(words: readonly string[], key: string): Option[] {
     if (RESERVED.includes(name)) throw new TrivyUnavailableError(`${key} may not hold --${name}: hermes sets it`);
     const next = words[at + 1];
     if (attached === undefined && next !== undefined && !next.startsWith('-')) {
-      options.push({ name, value: next, words: [word, next] });
+      options.push({ name, value: next, argument: `${word.replace(/=$/, '')}=${next}` });
       at++;
-    } else options.push({ name, value: attached, words: [word] });
+    } else options.push({ name, value: attached, argument: word });
   }
   return options;
 }
@@ -137,7 +138,7 @@ export async function packOptions(options: readonly Option[]): Promise<{ args: s
   for (const [index, option] of options.entries()) {
     const path = fileOf(option);
     if (path === null) {
-      args.push(...option.words);
+      args.push(option.argument);
       continue;
     }
     // It may have been edited since hermes started.

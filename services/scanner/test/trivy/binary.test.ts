@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, readdirSync, readlinkSync, truncateSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import {
   cleanImage,
@@ -43,6 +43,8 @@ describeWith(['trivy', 'sample-db'], 'trivy as a binary', () => {
   it.each([
     [[], ['github-pat', 'github-pat']],
     [['--scanners', 'vuln'], []],
+    [['--scanners=', 'vuln'], []],
+    [['--scanners', 'vuln', '--ignore-unfixed', 'false', '--list-all-pkgs', 'true'], []],
     [
       ['--scanners=secret', '--scanners=vuln'],
       ['github-pat', 'github-pat'],
@@ -71,14 +73,40 @@ describeWith(['trivy', 'sample-db'], 'trivy as a binary', () => {
     expect(String(await trivy.convert(report, 'table'))).toContain(PLANTED_CVES[1]);
   });
 
-  it.each([0, 4096])('does not lose a jar to a Java database that is cut off at %i bytes', async (length) => {
+  it.each([
+    // As in the file that `trivy --generate-default-config` writes.
+    [['--config', fileOf('trivy.yaml', 'db: {skip-update: false, java-skip-update: false}')]],
+    [['--skip-db-update=false', '--skip-java-db-update=false']],
+  ])('leaves downloads to hermes with %j', async (flags) => {
+    const cache_dir = await writeSampleDatabase(tempDir());
+    writeFileSync(join(cache_dir, 'db/metadata.json'), '{"Version":2,"UpdatedAt":"2020-01-01T00:00:00Z"}');
+    const args = ['--db-repository=127.0.0.1:1/db:2', '--java-db-repository=127.0.0.1:1/java:1', ...flags];
+    const trivy = await open(bench, { cache_dir, args });
+    expect(idsIn(await scan(trivy, vulnerableImage()))).toEqual(PLANTED_CVES);
+  });
+
+  it.each([
+    ['is empty', () => Buffer.alloc(0)],
+    ['is cut off', (whole) => whole.subarray(0, 4096)],
+    ['has its full length before it is copied', (whole) => whole.fill(0, 8192)],
+  ])('does not lose a jar to a Java database that %s', async (_, spoil) => {
     const cache_dir = await writeSampleDatabase(tempDir());
     mkdirSync(join(cache_dir, 'java-db'));
-    for (const [name, content] of Object.entries(javaDatabaseFiles()))
+    const files = javaDatabaseFiles();
+    for (const [name, content] of Object.entries({ ...files, 'trivy-java.db': spoil(files['trivy-java.db']) }))
       writeFileSync(join(cache_dir, 'java-db', name), content);
-    truncateSync(join(cache_dir, 'java-db/trivy-java.db'), length);
     const image = cleanImage({ files: { 'app/library.jar': JAR } });
     await expect(scan(await open(bench, { cache_dir }), image)).rejects.toThrow('put a whole trivy-java.db');
+  });
+
+  it('does not lose a jar to a Java database that is overwritten during the scan', async () => {
+    const cache_dir = await writeSampleDatabase(tempDir());
+    const folder = join(cache_dir, 'java-db');
+    mkdirSync(folder);
+    for (const [name, content] of Object.entries(javaDatabaseFiles())) writeFileSync(join(folder, name), content);
+    const fake = bench.fake(`#!/bin/sh\n: >${folder}/trivy-java.db\nexec ${requireTool('trivy')} "$@"\n`);
+    const image = cleanImage({ files: { 'app/library.jar': JAR } });
+    await expect(scan(await open(bench, { ...fake, cache_dir }), image)).rejects.toThrow('put a whole trivy-java.db');
   });
 
   it('says that a killed trivy most likely ran out of memory', async () => {
