@@ -1,4 +1,4 @@
-import type { RequestListener } from 'node:http';
+import type { IncomingMessage, RequestListener } from 'node:http';
 import { getRequestListener, type HttpBindings } from '@hono/node-server';
 import { RESPONSE_ALREADY_SENT } from '@hono/node-server/utils/response';
 import { type Context, Hono } from 'hono';
@@ -7,11 +7,14 @@ import { type Answer, dispatch } from './dispatch.ts';
 import type { Gateway } from './gateway.ts';
 import { Call, trustedProxies } from './http/call.ts';
 import { Failure } from './http/errors.ts';
-import { onError, toResponse } from './http/respond.ts';
+import { onError, sendFailure, toResponse } from './http/respond.ts';
 import { namingOf } from './parse/name.ts';
 import { noSuchRoute, type Route, routeParser } from './parse/route.ts';
 
 type Env = { Bindings: HttpBindings };
+/** The handler notes the route here, once it has parsed one. */
+type Known = { route: Route | null };
+type Handler = (call: Call, known: Known) => Promise<Answer>;
 
 /** The gateway's routes. */
 export function createListener(gateway: Gateway): RequestListener {
@@ -19,41 +22,46 @@ export function createListener(gateway: Gateway): RequestListener {
   const isProxy = trustedProxies(config.server.trusted_proxies);
   const parseRoute = routeParser(namingOf(config));
 
-  /** Runs a handler, and turns whatever comes of it into an answer. `parsed` tells the route, once that is known. */
+  /** Runs a handler, and answers for it if it fails. Null once the answer is sent. */
+  async function respond(
+    name: string,
+    { incoming, outgoing }: HttpBindings,
+    handler: Handler,
+    refuse: typeof toResponse | typeof sendFailure,
+  ): Promise<Response | null> {
+    const began = performance.now();
+    const call = new Call(incoming, outgoing, isProxy);
+    const known: Known = { route: null };
+    let answer: Answer;
+    try {
+      answer = await handler(call, known);
+    } catch (error) {
+      answer = onError(gateway, call, error);
+    }
+    const response = answer instanceof Failure ? refuse(gateway, call, known.route, answer) : answer;
+    metrics.request(
+      known.route?.kind ?? name,
+      response?.status ?? outgoing.statusCode,
+      (performance.now() - began) / 1000,
+    );
+    return response;
+  }
+
   const handle =
-    (name: string, handler: (call: Call, parsed: (route: Route) => Route) => Promise<Answer>) =>
-    async ({ env }: Context<Env>): Promise<Response> => {
-      const began = performance.now();
-      const call = new Call(env.incoming, env.outgoing, isProxy);
-      const known: { route: Route | null } = { route: null };
-      let answer: Answer;
-      try {
-        answer = await handler(call, (route) => {
-          known.route = route;
-          return route;
-        });
-      } catch (error) {
-        answer = onError(gateway, call, error);
-      }
-      const response = answer instanceof Failure ? toResponse(gateway, call, known.route, answer) : answer;
-      metrics.request(
-        known.route?.kind ?? name,
-        response?.status ?? env.outgoing.statusCode,
-        (performance.now() - began) / 1000,
-      );
-      return response ?? RESPONSE_ALREADY_SENT;
-    };
+    (name: string, handler: Handler) =>
+    async ({ env }: Context<Env>): Promise<Response> =>
+      (await respond(name, env, handler, toResponse)) ?? RESPONSE_ALREADY_SENT;
+
+  const registryApi: Handler = (call, known) => {
+    // As it was sent: hono's own path has been decoded and tidied.
+    const route = parseRoute(call.incoming.url ?? '');
+    known.route = route;
+    if ('place' in route && route.ns !== null) call.outgoing.setHeader('oci-namespace', route.ns);
+    return dispatch(gateway, call, route);
+  };
 
   const app = new Hono<Env>();
-  app.all(
-    '/v2/*',
-    handle('unknown', (call, parsed) => {
-      // As it was sent: hono's own path has been decoded and tidied.
-      const route = parsed(parseRoute(call.incoming.url ?? ''));
-      if ('place' in route && route.ns !== null) call.outgoing.setHeader('oci-namespace', route.ns);
-      return dispatch(gateway, call, route);
-    }),
-  );
+  app.all('/v2/*', handle('unknown', registryApi));
   app.on(
     ['GET', 'POST'],
     ['/ident', '/ident/'],
@@ -65,7 +73,22 @@ export function createListener(gateway: Gateway): RequestListener {
     return context.text(`${text}\n`, ready ? 200 : 503);
   });
   app.notFound(handle('unknown', async (call) => noSuchRoute(call.incoming.url?.split('?')[0] ?? '')));
-  return getRequestListener(app.fetch);
+  const throughHono = getRequestListener(app.fetch);
+
+  // Manifests are most of the requests, and need nothing of hono's.
+  return (incoming, outgoing) => {
+    if (!isManifestRead(incoming)) return throughHono(incoming, outgoing);
+    return respond('unknown', { incoming, outgoing }, registryApi, sendFailure)
+      .then((response) => response && getRequestListener(() => response)(incoming, outgoing))
+      .catch((error: unknown) => {
+        gateway.logger.error({ err: error }, 'a request failed');
+        outgoing.destroy();
+      });
+  };
+}
+
+function isManifestRead({ method, url = '' }: IncomingMessage): boolean {
+  return (method === 'GET' || method === 'HEAD') && url.startsWith('/v2/') && url.includes('/manifests/');
 }
 
 async function readiness({ config, knowledge }: Gateway): Promise<{ ready: boolean; text: string }> {

@@ -1,6 +1,6 @@
 import { type Decision, type Digest, formatPlace, imageAt, mayServeFromCache } from '@hermes/core';
 import type { BlobFacts, GateImage } from '@hermes/db';
-import type { AllowedBlob } from '../deliver/blobs/sources.ts';
+import { type AllowedBlob, wasJustFetched } from '../deliver/blobs/sources.ts';
 import { Failure } from '../http/errors.ts';
 import type { BlobRoute } from '../parse/route.ts';
 import { recordBlob } from '../record/answers.ts';
@@ -27,7 +27,8 @@ export async function authorizeBlob(arrival: Arrival, { place, digest }: BlobRou
     recordBlob(visit, digest, decision);
     return refuse(visit, digest, decision, fault);
   }
-  const blob: AllowedBlob = { digest, size, image: decision.image, cacheable: mayServeFromCache(facts) };
+  const cacheable = mayServeFromCache({ fetchedHere: facts.fetchedHere || wasJustFetched(visit, digest) });
+  const blob: AllowedBlob = { digest, size, image: decision.image, cacheable };
   const opened = decision.attachment ? await inspectAttachmentBlob(visit, blob) : null;
   recordBlob(visit, digest, opened instanceof Failure ? { kind: 'unknown' } : decision);
   if (opened instanceof Failure) return opened;

@@ -22,7 +22,20 @@ export function onError({ logger }: Gateway, call: Call, error: unknown): Failur
   return null;
 }
 
-export function toResponse({ config }: Gateway, call: Call, route: Route | null, failure: Failure): Response {
+export function toResponse(gateway: Gateway, call: Call, route: Route | null, failure: Failure): Response {
+  return new Response(failure.body, { status: failure.status, headers: prepareHead(gateway, call, route, failure) });
+}
+
+/** For a request that hono has not seen. It would answer a HEAD a second time. */
+export function sendFailure(gateway: Gateway, call: Call, route: Route | null, failure: Failure): null {
+  const { status, body } = failure;
+  const headers = { ...prepareHead(gateway, call, route, failure), 'content-length': Buffer.byteLength(body) };
+  call.outgoing.writeHead(status, headers).end(body);
+  return null;
+}
+
+/** Sets the status line's phrase, and gives the headers. */
+function prepareHead({ config }: Gateway, call: Call, route: Route | null, failure: Failure): Record<string, string> {
   const { status, options } = failure;
   const headers: Record<string, string> = {
     'content-type': 'application/json',
@@ -32,5 +45,5 @@ export function toResponse({ config }: Gateway, call: Call, route: Route | null,
   };
   if (status === 401) headers['www-authenticate'] = challenge(config, call, route, options.invalidToken === true);
   if (options.phrase !== undefined) call.outgoing.statusMessage = options.phrase;
-  return new Response(failure.body, { status, headers });
+  return headers;
 }

@@ -1,5 +1,5 @@
 import type { Readable } from 'node:stream';
-import { HermesError, mayRedirectToCopy } from '@hermes/core';
+import { type Digest, formatPlace, HermesError, mayRedirectToCopy, type Place } from '@hermes/core';
 import { type GateImage, recordFetchedBlobs } from '@hermes/db';
 import type { BlobName, Repository } from '@hermes/registry';
 import { isRegistryError } from '@hermes/review';
@@ -8,6 +8,8 @@ import { recheckAccess } from '../../access/visibility.ts';
 import { Failure } from '../../http/errors.ts';
 import type { Visit } from '../../visit.ts';
 import { copyOf, openCopy, readCopy } from './copy.ts';
+
+const TIME_TO_RECORD = 5000;
 
 /** A blob that the caller may have. */
 export interface AllowedBlob extends BlobName {
@@ -64,5 +66,17 @@ async function readOrigin(
 }
 
 function noteWhenFetched({ gateway, place }: Visit, blob: BlobName, body: Readable): void {
-  body.once('end', () => gateway.background.run(() => recordFetchedBlobs(gateway.database.db, place, [blob.digest])));
+  body.once('end', () => {
+    gateway.recent.mark(fetchedKey(place, blob.digest), TIME_TO_RECORD);
+    gateway.background.run(() => recordFetchedBlobs(gateway.database.db, place, [blob.digest]));
+  });
+}
+
+/** This gateway has just fetched the blob from this repository, which the database may not say yet. */
+export function wasJustFetched({ gateway, place }: Visit, digest: Digest): boolean {
+  return gateway.recent.has(fetchedKey(place, digest));
+}
+
+function fetchedKey(place: Place, digest: Digest): string {
+  return `fetched ${formatPlace(place)} ${digest}`;
 }
