@@ -27,12 +27,20 @@ export const WITHDRAWN_HERE = (row: string): string => `(
       and verdict.event_type in ('reject', 'rescind')
       and verdict.details @> jsonb_build_object('registry', p.registry, 'repository', p.repository)))`;
 
-/** A `RawImage`, from `images i`, its `manifests m` and its `places p`. */
+/** A `RawPlatform`. `claim` is what an index says of its platform. */
+const PLATFORM = (digest: string, leaf: string, exposed: string, claim: string): string => `json_build_array(
+  ${digest}, ${leaf}.state, ${MILLISECONDS(`${leaf}.expires_at`)}, ${REASON(leaf, 'state')}, ${exposed},
+  ${leaf}.os, ${leaf}.arch, ${leaf}.variant, ${leaf}.os_version, ${claim})`;
+
+/**
+ * A `RawImage`, from `images i`, its `manifests m` and its `places p`. A lone manifest's row in `manifest_platforms` only
+ * points back at it, and in a large database reading that costs two pages from outside Postgres's cache.
+ */
 export const IMAGE = (cacheRegistry: string, size: string): string => `json_build_array(
   i.id, m.digest, (i.public and p.public) or i.orphaned, i.approved_here, ${cacheRegistry}, ${MILLISECONDS('i.checked_at')}, ${size},
-  (select json_agg(json_build_array(e.digest, leaf.state, ${MILLISECONDS('leaf.expires_at')}, ${REASON('leaf', 'state')}, e.exposed,
-      leaf.os, leaf.arch, leaf.variant, leaf.os_version, e.os, e.arch, e.variant, e.os_version) order by e.ordinal)
-    from manifest_platforms e left join manifests leaf on leaf.id = e.manifest where e.root = m.id))`;
+  case when m.state is not null then json_build_array(${PLATFORM('m.digest', 'm', 'false', 'null, null, null, null')}) else (
+    select json_agg(${PLATFORM('e.digest', 'leaf', 'e.exposed', 'e.os, e.arch, e.variant, e.os_version')} order by e.ordinal)
+    from manifest_platforms e left join manifests leaf on leaf.id = e.manifest where e.root = m.id) end)`;
 
 type Text = string | null;
 type RawPlatform = [Digest, State | null, number | null, Text, boolean, Text, Text, Text, Text, Text, Text, Text, Text];
