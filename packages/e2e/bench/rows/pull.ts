@@ -49,7 +49,7 @@ export const pull: Row = {
     await compare('content fetch', 2);
     const [hits, rounds] = [await gateway.metric(DISK_HITS), lab.times(5)];
     const fetched = await compare('content fetch', rounds);
-    const { median, lines } = await compare('images pull --snapshotter native', rounds);
+    const { median, lines } = await compare('images pull --snapshotter overlayfs', rounds);
     assert.equal((await gateway.metric(DISK_HITS)) - hits, 2 * rounds * image.blobs.length);
     return [
       { value: median.hermes / median.distribution, what: "of the time from distribution's cache", atMost: 1 },
