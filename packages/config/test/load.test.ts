@@ -45,6 +45,7 @@ test('defaults', async () => {
     },
     scanner: {
       auto_scan: true,
+      cache_size: 10 * 2 ** 30,
       concurrency: 2,
       platforms: ['linux/amd64', 'linux/arm64'],
       rescan_interval: 86_400_000,

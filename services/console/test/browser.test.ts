@@ -44,7 +44,7 @@ describeWith(['chromium'], 'in a browser', () => {
     await page.setViewportSize({ width: 1360, height: 900 });
     await visit(path);
     expect(await violations(page)).toEqual([]);
-    for (const width of [360, 840, 1024, 1280, 1440]) {
+    for (const width of [360, 840, 896, 1024, 1280, 1440]) {
       await page.setViewportSize({ width, height: 800 });
       expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(width);
     }

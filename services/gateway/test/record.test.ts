@@ -1,4 +1,6 @@
-import { freePort, waitFor } from '@hermes/testkit';
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { freePort, tempDir, waitFor } from '@hermes/testkit';
 import { describe, expect, test, vi } from 'vitest';
 import { EventBatcher } from '../src/record/batcher.ts';
 import { holdBlob } from './blobs.ts';
@@ -87,10 +89,14 @@ test("both log formats carry every event, another process's too", async () => {
 });
 
 test('metrics count decisions, latency, caches, upstream errors and the queues', async () => {
-  const address = `127.0.0.1:${await freePort()}`;
-  const { manifest, blob } = await world.replica({ server: { metrics_addr: address } });
+  const [address, dir] = [`127.0.0.1:${await freePort()}`, tempDir()];
+  const { manifest, blob } = await world.replica({ server: { metrics_addr: address, blob_cache: { dir } } });
   const { name, image, layer } = await approved();
-  for (const _ of [1, 2]) await Promise.all([manifest(name), blob(name, layer)]);
+  await Promise.all([manifest(name), blob(name, layer)]);
+  // A client has its last byte before the file is kept, and one that comes sooner joins the download.
+  await waitFor(() => existsSync(join(dir, layer.digest.replace(':', '-'))));
+  await manifest(name);
+  await blob(name, layer);
   await manifest(publish().name);
   registry.quirks.fail = { status: 429, retryAfter: 60 };
   await blob(name, image.config);
