@@ -1,4 +1,11 @@
-import { buildAttestation, buildIndex, buildLazyLoadingTable, cleanImage } from '@hermes/testkit';
+import {
+  buildAttestation,
+  buildBlob,
+  buildIndex,
+  buildLazyLoadingTable,
+  buildManifest,
+  cleanImage,
+} from '@hermes/testkit';
 import { describeWith } from '@hermes/testkit/vitest';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { createWorld } from './setup.ts';
@@ -23,13 +30,17 @@ describeWith(['trivy'], 'odd indexes', () => {
       'hermes scan --platform linux/s390x',
     );
 
+    expect((await world.hermes('report --platform linux/386 corp/wide:1')).stderr).toContain(
+      'To make one: hermes scan --platform linux/386',
+    );
+
     const { platforms } = await world.json('reject --yes corp/wide:1');
     expect(platforms.map(({ state }) => state)).toEqual(Array(4).fill('rejected'));
     expect(world.registry.requests.filter(({ kind, method }) => kind === 'manifest' && method === 'GET')).toHaveLength(
       2,
     );
-    expect((await world.hermes('approve --yes --platform linux/s390x corp/wide:1')).stderr).toContain(
-      'was rejected by',
+    expect((await world.hermes('approve --yes --platform linux/s390x corp/wide:1')).stderr).toMatch(
+      /was rejected by.*hermes scan --force --platform linux\/s390x /,
     );
   });
 
@@ -49,6 +60,43 @@ describeWith(['trivy'], 'odd indexes', () => {
       code: 3,
       stdout: expect.stringContaining('errored'),
     });
+  });
+
+  it.each([
+    ['second', (child) => [child, { child, platform: { os: 'linux', architecture: 'amd64' } }]],
+    ['none', (child) => [{ child, platform: undefined }]],
+  ])('fails a gate on a faulty entry whose platform is its %s', async (tag, listings) => {
+    const faulty = cleanImage({ platform: 'linux/s390x', serialize: () => '{' });
+    world.registry.put('hiding', tag, buildIndex([...listings(faulty), cleanImage({ seed: 'sound' })]));
+    expect(
+      await world.json(`scan --fail-on high --platform linux/amd64 corp/hiding:${tag}`, { code: 3 }),
+    ).toMatchObject({
+      unfetched: [{ digest: faulty.digest }],
+    });
+  });
+
+  it('takes all platforms of an image that has no usual one, but not unasked or for a gate', async () => {
+    const images = ['s390x', 'ppc64le'].map((arch) => cleanImage({ seed: 'exotic', platform: `linux/${arch}` }));
+    world.registry.put('exotic', '1', buildIndex(images));
+    for (const command of ['approve --yes', 'scan --fail-on high']) {
+      expect((await world.hermes(`${command} corp/exotic:1`)).code).toBe(2);
+    }
+    expect((await world.hermes('approve corp/exotic:1', 'YES\n')).code).toBe(0);
+    expect(await Promise.all(images.map(world.state))).toEqual(['approved', 'approved']);
+  });
+
+  it.each([
+    ['layer', ({ layers }) => layers[0], 'is an archive'],
+    ['config', ({ config }) => config, 'is JSON'],
+  ])("lets no lazy-loading table carry an image's %s", async (tag, partOf, fault) => {
+    const image = cleanImage({ seed: 'sound' });
+    const { config, entry } = buildLazyLoadingTable(image);
+    const carried = buildBlob('application/octet-stream', partOf(cleanImage({ seed: 'carried' })).bytes);
+    const table = { ...buildManifest(config, [carried]), entry };
+    world.registry.put('carrier', tag, buildIndex([image, table]));
+    expect((await world.hermes(`approve --yes corp/carrier:${tag}`)).stderr).toContain(fault);
+    await world.json(`approve --yes corp/carrier@${image.digest}`);
+    expect(await Promise.all([image, table].map(world.state))).toEqual(['approved', 'errored']);
   });
 
   it('takes a platform that is listed twice, with a lazy-loading table, for one', async () => {

@@ -26,7 +26,7 @@ export * from './names/place.ts';
 export * from './names/reference.ts';
 export * from './oci/archive.ts';
 export * from './oci/attachment.ts';
-export type { Annotations, Descriptor } from './oci/descriptor.ts';
+export { type Annotations, type Descriptor, UNUSABLE_DIGEST, type UnusableEntry } from './oci/descriptor.ts';
 export * from './oci/lazy-loading.ts';
 export * from './oci/manifest.ts';
 export * from './oci/media-types.ts';

@@ -180,6 +180,63 @@ test.each([
   ]);
 });
 
+describe('an entry with a malformed descriptor', () => {
+  const withEntry = (image, fields) => {
+    const manifests = [
+      { ...descriptorOf(image), platform: image.platform },
+      { ...descriptorOf(arm64(9)), platform: ARM, ...fields },
+    ];
+    return buildIndex([image, arm64(9)], { manifest: { manifests } });
+  };
+
+  test.each([`blake3:${'a'.repeat(64)}`, 'sha256:abc', `sha256:${'A'.repeat(64)}`, 'latest', '..'])(
+    'such as the digest %s is a faulty platform, which no registry is asked for',
+    async (digest) => {
+      const w = await startReview();
+      const pinned = w.push('app:old', buildIndex([amd64(), arm64(2)]));
+      await w.approve('app:old');
+      const index = w.push('app:1', withEntry(amd64(), { digest }));
+      w.push('app:old', index);
+      const { current } = await w.observe('app:1');
+      const faulty = await unheld(w, 'app:1');
+      expect(faulty).toMatchObject([{ platform: { arch: 'arm64' }, fault: 'it has no sha256 or sha512 digest' }]);
+      expect((await w.observe('app:old')).advance.kind).toBe('drops');
+      expect(await Promise.all(['app:1', 'app:old'].map(w.served))).toEqual([index.digest, pinned.digest]);
+
+      await w.give('reject', 'app:1', [...current.platforms, ...faulty]);
+      expect(await w.served('app:1')).toBe('rejected');
+      expect(await w.query('select name from tags where stub_state is not null')).toEqual([]);
+      expect(w.registry.requests.filter(({ reference }) => reference === digest)).toEqual([]);
+      expect(await problems(w)).toEqual([]);
+    },
+  );
+
+  test.each([[undefined], [-1]])('such as the size %s goes by its digest', async (size) => {
+    const w = await startReview();
+    w.push('app:1', withEntry(amd64(), { size }));
+    expect((await w.observe('app:1')).current.platforms).toHaveLength(2);
+    expect(await problems(w)).toEqual([]);
+  });
+
+  test.each([{ urls: ['https://elsewhere.test/'] }, { data: 'e30=' }])(
+    'refuses its index if it has %o',
+    async (fields) => {
+      const w = await startReview();
+      w.push('app:1', withEntry(amd64(), { digest: `sha384:${'a'.repeat(96)}`, ...fields }));
+      await expect(w.observe('app:1')).rejects.toThrow('has no sha256 or sha512 digest');
+    },
+  );
+});
+
+test('an empty index among the entries does not stop a rejection', async () => {
+  const w = await startReview();
+  w.push('app:1', buildIndex([amd64(), { child: buildIndex([]), platform: ARM }]));
+  await w.approve('app:1');
+  const { current } = await w.find('app:1');
+  await w.give('reject', 'app:1', [...current.platforms, ...(await unheld(w, 'app:1'))]);
+  expect(await w.served('app:1')).toBe('rejected');
+});
+
 describe('an entry that is no manifest', () => {
   const file = buildBlob('application/xml', '<component/>');
   const withFile = (image, fields, first = false) => {
@@ -195,6 +252,7 @@ describe('an entry that is no manifest', () => {
     ['after a manifest for its platform', { platform: amd64().platform }, false, 'advances'],
     ['before a manifest for its platform', { platform: amd64().platform }, true, 'holds'],
     ['first, where go-containerregistry would take it', {}, true, 'holds'],
+    ['with an unknown kind of digest', { digest: 'blake3:aa' }, false, 'advances'],
     ['with data', { data: file.bytes.toString('base64') }, false, 'holds'],
   ])('%s', async (_, fields, first, outcome) => {
     const w = await startReview();
@@ -284,6 +342,36 @@ describe('a lazy-loading table', () => {
     }
     expect(await states(w)).toEqual(['approved', 'approved']);
     expect(await w.events('review_needed')).toEqual([]);
+  });
+
+  test("is approved by its image's digest, and withdrawn under another repository's name", async () => {
+    const w = await startReview();
+    w.push('app:1', index);
+    w.push('copy:1', amd64());
+    await w.observe('copy:1');
+    const [image] = await w.scan('app:1');
+    const terms = { reason: null, expiry: null, breakGlass: false, cache: null };
+    const request = { image: w.nameOf(`app@${image.digest}`), root: image.digest, shown: [image], terms };
+    await grantApproval(w.review, await planApproval(w.review, request));
+    expect(await states(w)).toEqual(['approved', 'approved']);
+    await w.rescind('copy:1');
+    expect(await w.served('app:1')).toBe('rescinded');
+  });
+
+  test("has a row in a list only while it lacks its image's approval", async () => {
+    const w = await startReview();
+    w.push('app:1', index);
+    const listed = async () => (await w.list()).map(({ digest }) => digest);
+    const [image] = await w.scan('app:1');
+    expect(await listed()).toEqual([image.digest]);
+    await w.give('approve', 'app:1', [image]);
+    expect(await listed()).toEqual([image.digest, table.digest]);
+  });
+
+  test('stands for no platform but that of its image', async () => {
+    const w = await startReview();
+    w.push('app:1', buildIndex([amd64(), { child: table, ...table.entry, platform: ARM }]));
+    expect((await w.observe('app:1')).current.platforms.map(({ tableOf }) => tableOf)).toEqual([undefined, undefined]);
   });
 
   test('is not what an image becomes by saying so', async () => {

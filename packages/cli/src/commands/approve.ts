@@ -5,7 +5,7 @@ import { HermesCommand } from '../base/command.ts';
 import { EXIT } from '../base/failure.ts';
 import { IMAGE_ARG, PLATFORM_FLAG, VERDICT_FLAGS } from '../base/flags.ts';
 import type { Session } from '../base/session.ts';
-import { lookAfresh } from '../images/afresh.ts';
+import { lookAfresh, lookAtUsualOrAll } from '../images/afresh.ts';
 import { resolveName } from '../images/name.ts';
 import { parseSelectors } from '../images/platforms.ts';
 import { ownPlatforms, reloadPlatforms } from '../images/stored.ts';
@@ -63,7 +63,7 @@ If a pinned tag has moved, this means the new version.`;
       Approve,
       fillCacheFlag(this.argv, { ...Approve.baseFlags, ...Approve.flags }),
     );
-    const selectors = parseSelectors(flags.platform);
+    const named = parseSelectors(flags.platform);
     const asked = {
       reason: flags.reason ?? null,
       expiry: flags.expires === undefined ? null : parseExpiry(flags.expires),
@@ -75,7 +75,12 @@ If a pinned tag has moved, this means the new version.`;
     return this.withSession(flags, async (session) => {
       await session.requireReviewer();
       const terms = { ...asked, cache: await cacheLocation(session, flags.cache) };
-      const { name, current, candidate } = await lookAfresh(session, await resolveName(session, args.image), selectors);
+      const typed = await resolveName(session, args.image);
+      // With --yes, nobody would see that it had taken more platforms than usual.
+      const { image, selectors } = session.prompts.yes
+        ? { image: await lookAfresh(session, typed, named), selectors: named }
+        : await lookAtUsualOrAll(session, typed, named);
+      const { name, current, candidate } = image;
       const version = candidate ?? current;
       const own = await ownPlatforms(session, name, version);
       const { chosen } = await chooseForReview(session, name, version, selectors, own);

@@ -1,4 +1,4 @@
-import { type Digest, formatImage, type ImageName } from '@hermes/core';
+import { type Digest, formatImage, type ImageName, isDigest } from '@hermes/core';
 import {
   findImage,
   findTagMove,
@@ -115,7 +115,9 @@ async function rejectNew(
     output.warn(`${formatImage(earlier.name)} has moved from ${earlier.current.digest}. This rejects both versions.`);
     const seen = await platformsSeenAt(db, name, earlier.current.platforms);
     const unheld = await unheldPlatforms(db, name, earlier.current);
-    const more = [...seen, ...unheld].filter((old) => !whole.platforms.some(({ digest }) => digest === old.digest));
+    const more = [...seen, ...unheld.filter(({ digest }) => isDigest(digest))].filter(
+      (old) => !whole.platforms.some(({ digest }) => digest === old.digest),
+    );
     whole = { ...whole, platforms: [...whole.platforms, ...more] };
   }
   if (whole.stubs.length + whole.platforms.length === 0) throw nothingGivenError(name, whole.leftOut);

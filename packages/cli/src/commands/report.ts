@@ -3,6 +3,7 @@ import {
   formatImage,
   HermesError,
   type ImageName,
+  platformFlags,
   printable,
   REPORT_FORMATS,
   type ReportFormat,
@@ -58,9 +59,16 @@ With --json the default format is json. A format that is JSON is printed as it i
     if (file === '') throw new UsageError("--output needs a file's name");
 
     return this.withSession(flags, async (session) => {
-      const { name, current } = await requireResolved(session, await resolveName(session, args.image));
-      const named = await namedHeldPlatforms(session, name, current, selectors);
-      const chosen = await choosePlatforms(session, name, named, format);
+      const { name, current, candidate } = await requireResolved(session, await resolveName(session, args.image));
+      // Under a tag that has moved, `scan` would mean the candidate.
+      const exact = candidate === null ? name : { ...name, digest: current.digest };
+      const named = await namedHeldPlatforms(session, exact, current, selectors);
+      const scan = [
+        'hermes scan',
+        selectors.length > 0 && platformFlags(named.map(({ platform }) => platform)),
+        formatImage(exact),
+      ];
+      const chosen = await choosePlatforms(session, name, named, format, scan.filter(Boolean).join(' '));
       const parts: Buffer[] = [];
       const platforms: object[] = [];
       for (const platform of chosen) {
@@ -102,12 +110,13 @@ async function choosePlatforms(
   name: ImageName,
   platforms: readonly StoredPlatform[],
   format: ReportFormat,
+  scanCommand: string,
 ): Promise<Reported[]> {
   const reported = platforms.filter(
     (platform): platform is Reported => platform.reportId !== null && platform.tableOf === undefined,
   );
   if (reported.length === 0) {
-    throw new HermesError(`${formatImage(name)} has no report. To make one: hermes scan ${formatImage(name)}`);
+    throw new HermesError(`${formatImage(name)} has no report. To make one: ${scanCommand}`);
   }
   if (reported.length === 1 || format === 'table') return reported;
   const choices = platformChoices(reported);

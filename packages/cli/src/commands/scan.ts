@@ -5,7 +5,7 @@ import { HermesCommand } from '../base/command.ts';
 import { EXIT } from '../base/failure.ts';
 import { IMAGE_ARG, PLATFORM_FLAG } from '../base/flags.ts';
 import type { Session } from '../base/session.ts';
-import { isWorkersOwnTrouble, lookAfresh, NoWorkerError } from '../images/afresh.ts';
+import { isWorkersOwnTrouble, lookAfresh, lookAtUsualOrAll, NoWorkerError } from '../images/afresh.ts';
 import { resolveName } from '../images/name.ts';
 import { parseSelectors, type Selectors } from '../images/platforms.ts';
 import { type ScanOptions, scanPlatforms } from '../images/scanning.ts';
@@ -72,7 +72,7 @@ A running worker does the scan. With none, or if only your own Docker login can 
       readVexFiles(session.config.vex);
       const name = await resolveName(session, args.image);
       const options = { force: flags.force, maxAge: gate ? session.config.scanner.rescan_interval : undefined };
-      const { digest, platforms, lacking = [] } = await scanImage(session, name, selectors, options);
+      const { digest, platforms, lacking = [] } = await scanImage(session, name, selectors, gate, options);
       const { output } = this;
       const all = output.json ? [] : platforms.map(({ briefed }) => briefed).filter(({ tableOf }) => !tableOf);
       output.print(...(flags.brief ? [] : await tableLines(name, all)), ...briefingLines(output, name, all));
@@ -89,11 +89,16 @@ A running worker does the scan. With none, or if only your own Docker login can 
 async function scanImage(
   session: Session,
   name: ImageName,
-  selectors: Selectors,
+  named: Selectors,
+  gate: Gate | null,
   options: ScanOptions,
 ): Promise<ScannedImage> {
   try {
-    const { current, candidate } = await lookAfresh(session, name, selectors);
+    // A gate must not pass an image that has none of the platforms which it is there for.
+    const { image, selectors } = gate
+      ? { image: await lookAfresh(session, name, named), selectors: named }
+      : await lookAtUsualOrAll(session, name, named);
+    const { current, candidate } = image;
     const version = candidate ?? current;
     const { chosen, lacking } = await chooseForReview(session, name, version, selectors);
     const platforms = await scanPlatforms(session, name, version, chosen, options);
@@ -108,7 +113,7 @@ async function scanImage(
     if ((await session.login()).mayStore || !(error instanceof NoWorkerError || isWorkersOwnTrouble(error)))
       throw error;
     const { scanHere } = await import('../reports/unstored.ts');
-    return scanHere(session, name, selectors, options);
+    return scanHere(session, name, named, options);
   }
 }
 

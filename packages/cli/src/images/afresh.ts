@@ -10,9 +10,10 @@ import {
   selectorsOrUsual,
   unheldPlatforms,
   upstreamObjection,
+  usualPlatforms,
 } from '@hermes/review';
 import type { Session } from '../base/session.ts';
-import { matching, type Selectors } from './platforms.ts';
+import { matching, platformList, type Selectors } from './platforms.ts';
 import { requireResolved } from './stored.ts';
 
 /** The login may store nothing, and no worker could do the work for it. */
@@ -28,6 +29,27 @@ export function lookAfresh(session: Session, name: ImageName, named: Selectors =
       ? observeAsNamed(session, name, selectors)
       : observeThroughWorker(session, name, selectors),
   );
+}
+
+/**
+ * The same, but an image that has none of the usual platforms is taken whole. A refusal cannot advise `--platform` for a
+ * name that hermes has not fetched, and its command must work all the same.
+ */
+export async function lookAtUsualOrAll(
+  session: Session,
+  name: ImageName,
+  named: Selectors,
+): Promise<{ image: ResolvedImage; selectors: Selectors }> {
+  const image = await lookAfresh(session, name, named);
+  const version = image.candidate ?? image.current;
+  const all = [...version.platforms, ...(await unheldPlatforms(session.db, name, version))];
+  if (named.length > 0 || all.length === 0 || usualPlatforms(session.config, all).length > 0) {
+    return { image, selectors: named };
+  }
+  session.output.note(
+    `${formatImage(name)} has none of scanner.platforms, so this takes all that it has: ${platformList(all)}. --platform chooses among them.`,
+  );
+  return { image: await lookAfresh(session, name, ['all']), selectors: ['all'] };
 }
 
 /** The platforms of a version that these would select, and that nobody has fetched yet. */

@@ -42,6 +42,11 @@ export async function namedHeldPlatforms(
   return heldAmong(name, namedPlatforms(name, all, selectors), selectors);
 }
 
+/** Whether it is meant whatever the platform, since a runtime may take an entry that names none for its own. */
+export function isUnknowable(entry: UnheldEntry): boolean {
+  return entry.platform === null;
+}
+
 /** `platformsToReview`, out of `held`. It warns of each faulty entry, and gives as `lacking` those that were meant too. */
 export async function chooseForReview(
   { db, config, output }: Session,
@@ -54,7 +59,7 @@ export async function chooseForReview(
   const meant = platformsToReview<Entry>(name, [...held, ...unheld], selectors, config);
   const chosen = heldAmong(name, meant, selectors);
   for (const fault of unheldNotes(name, unheld).faults) output.warn(fault);
-  return { chosen, lacking: unheld.filter((entry) => meant.includes(entry)) };
+  return { chosen, lacking: unheld.filter((entry) => meant.includes(entry) || isUnknowable(entry)) };
 }
 
 export function unheldJson({ digest, platform, state, fault }: UnheldEntry): object {

@@ -21,7 +21,7 @@ import { scanUnstored, type UnstoredScan } from '@hermes/scanner';
 import type { Session } from '../base/session.ts';
 import { platformsToReview, type Selectors } from '../images/platforms.ts';
 import { type ScanOptions, wantsScan } from '../images/scanning.ts';
-import { isHeld } from '../images/unheld.ts';
+import { isHeld, isUnknowable } from '../images/unheld.ts';
 import type { Briefed } from '../show/platform.ts';
 import { stateText } from '../show/state.ts';
 import { loadScanned, type Scanned, type ScannedImage } from './scanned.ts';
@@ -41,7 +41,7 @@ export async function scanHere(
   const version = await loadVersion(db, digest);
   const unheld = version === null ? [] : await unheldPlatforms(db, name, version);
   const meant = version && platformsToReview(name, [...version.platforms, ...unheld], selectors, config);
-  const known = meant?.every(isHeld) ? meant : null;
+  const known = meant?.every(isHeld) && !unheld.some(isUnknowable) ? meant : null;
   const isDue = async (platform: StoredPlatform): Promise<boolean> =>
     wantsScan(platform, options) || (platform.state !== 'rejected' && (await hasOutdatedReport(db, platform)));
   if (known && !rejectedName && !(await Promise.all(known.map(isDue))).includes(true)) {

@@ -79,8 +79,9 @@ export function isStoredAttachment(manifest: Manifest, config: Buffer): boolean 
   return holdsOnlyStatements(manifest) && attachmentConfigFault(manifest, config) === null;
 }
 
-function listsNoImage({ entries, subject }: IndexManifest): boolean {
+function listsNoImage({ entries, unusable, subject }: IndexManifest): boolean {
   return (
+    unusable === undefined &&
     !subject?.inline &&
     entries.every((entry) => !entry.inline && !entry.foreign && !(entry.hasPlatform && isSelectable(entry, null)))
   );

@@ -27,7 +27,7 @@ export function hexOf(digest: Digest): string {
 }
 
 export function shortDigest(digest: Digest): string {
-  return `${algorithmOf(digest)}:${hexOf(digest).slice(0, 12)}`;
+  return digest.slice(0, digest.indexOf(':') + 13);
 }
 
 export interface Digester {

@@ -58,6 +58,30 @@ export function parseDescriptor(written: unknown, what: string): Descriptor {
   };
 }
 
+/** An index entry whose digest hermes cannot use. Runtimes pull the other entries all the same. */
+export interface UnusableEntry extends Pick<Descriptor, 'mediaType' | 'platform' | 'hasPlatform'> {
+  /** As it is written. It must never become part of a URL. */
+  readonly digest: string;
+}
+
+export const UNUSABLE_DIGEST = 'it has no sha256 or sha512 digest';
+
+const PLAIN_DIGEST = /^[\w+.=:-]{1,255}$/;
+
+/** It takes what Go takes and hermes can refuse by itself, which an entry with `data` or `urls` is not. */
+export function parseEntry(written: unknown, what: string): Descriptor | UnusableEntry {
+  const value = readDescriptor(written, what);
+  const { digest, size, urls, data } = value;
+  if (urls != null || data != null) return parseDescriptor(value, what);
+  if (typeof digest === 'string' && !isDigest(digest) && PLAIN_DIGEST.test(digest)) {
+    const mediaType = textOf(value.mediaType) ?? '';
+    return { mediaType, digest, platform: readPlatform(value.platform), hasPlatform: value.platform != null };
+  }
+  // Such a size is only a false one, and hermes goes by the digest.
+  const hasNoSize = size == null || (typeof size === 'number' && Number.isSafeInteger(size) && size < 0);
+  return parseDescriptor(hasNoSize ? { ...value, size: 0 } : value, what);
+}
+
 export function parsePlatformFields(value: unknown, what: string): Platform | null {
   return readPlatform(readFields(objectOf(value), PLATFORM_FIELDS, what));
 }

@@ -7,8 +7,10 @@ import {
   type Annotations,
   type Descriptor,
   parseDescriptor,
+  parseEntry,
   parsePlatformFields,
   readAnnotations,
+  type UnusableEntry,
 } from './descriptor.ts';
 import {
   isFilesystemLayerType,
@@ -38,6 +40,8 @@ export interface ImageManifest extends Common {
 export interface IndexManifest extends Common {
   readonly kind: 'index';
   readonly entries: readonly Descriptor[];
+  /** Its other entries, if it has any. */
+  readonly unusable?: readonly UnusableEntry[];
 }
 
 export type Manifest = ImageManifest | IndexManifest;
@@ -66,13 +70,15 @@ export function parseManifest(bytes: Uint8Array, limits: ManifestLimits = NO_LIM
   };
   if (!isIndexType(common.mediaType)) {
     const config = parseDescriptor(document.config, "the manifest's config");
-    return { kind: 'image', ...common, config, layers: parseDescriptors(document.layers, 'layer') };
+    return { kind: 'image', ...common, config, layers: parseList(document.layers, 'layer', parseDescriptor) };
   }
-  const entries = parseDescriptors(document.manifests, 'index entry');
-  if (entries.length > limits.index_entries) {
+  const listed = parseList(document.manifests, 'index entry', parseEntry);
+  if (listed.length > limits.index_entries) {
     throw new ContentError(`the index has more than ${limits.index_entries} entries (limits.index_entries)`);
   }
-  return { kind: 'index', ...common, entries };
+  const entries = listed.filter((entry) => 'size' in entry);
+  const unusable = listed.filter((entry) => !('size' in entry));
+  return { kind: 'index', ...common, entries, ...(unusable.length > 0 && { unusable }) };
 }
 
 function mediaTypeOf(document: JsonObject): string {
@@ -89,10 +95,10 @@ function mediaTypeOf(document: JsonObject): string {
   return mediaType;
 }
 
-function parseDescriptors(value: unknown, what: string): Descriptor[] {
+function parseList<Item>(value: unknown, what: string, parse: (item: unknown, what: string) => Item): Item[] {
   if (value == null) return [];
   if (!Array.isArray(value)) throw new ContentError(`the manifest's ${what} list is not an array`);
-  return value.map((item, index) => parseDescriptor(item, `${what} ${index + 1}`));
+  return value.map((item, index) => parse(item, `${what} ${index + 1}`));
 }
 
 /** The platform that an image's config declares. */

@@ -1,11 +1,13 @@
 import {
   type Digest,
+  isDigest,
   isMislabelled,
   isUnknownPlatform,
   type Place,
   type Platform,
   samePlace,
   storable,
+  UNUSABLE_DIGEST,
 } from '@hermes/core';
 import { sql } from 'kysely';
 import type { Db } from '../database.ts';
@@ -17,6 +19,8 @@ import { loadVersion, type StoredPlatform, type StoredVersion, toPlatform } from
 export interface UnheldEntry {
   readonly digest: Digest;
   readonly platform: Platform | null;
+  /** The further platforms under which the index lists the same digest. */
+  readonly otherPlatforms: readonly Platform[];
   /** `rejected` is the state of a stub for its digest, which passes to the manifest if that is ever stored. */
   readonly state: 'queued' | 'errored' | 'rejected';
   readonly reportId: null;
@@ -38,14 +42,20 @@ export async function loadUnheldEntries(db: Db, place: Place, { standings }: Sto
     left join entry_faults f on f.repository = ${placeId(place)} and f.digest = e.digest order by e.ordinal`.execute(
     db,
   );
-  return rows.map(({ digest, asked, fault, rejected }) => ({
-    digest,
-    platform: unheld.find((entry) => entry.digest === digest)?.claimed ?? null,
-    state: rejected ? 'rejected' : fault === null ? 'queued' : 'errored',
-    reportId: null,
-    missing: asked && fault === null,
-    fault,
-  }));
+  return rows.map(({ digest, asked, fault: noted, rejected }) => {
+    // A repository that adopted the index has no note of this, and nobody may ask it for such a digest.
+    const fault = isDigest(digest) ? noted : UNUSABLE_DIGEST;
+    const [first, ...others] = unheld.filter((entry) => entry.digest === digest);
+    return {
+      digest,
+      platform: first?.claimed ?? null,
+      otherPlatforms: others.flatMap(({ claimed }) => claimed ?? []),
+      state: rejected ? 'rejected' : fault === null ? 'queued' : 'errored',
+      reportId: null,
+      missing: asked && fault === null,
+      fault,
+    };
+  });
 }
 
 /** Notes why a repository did not give some entries, with null for those that it lacks, and that it gave the others. */
@@ -110,15 +120,17 @@ export async function loadFalseLabel(
     .find((claimed) => isMislabelled({ claimed, declared }));
 }
 
-/** The lazy-loading tables that a repository's indexes pair with an image, or the pairs of a table. */
+/** The lazy-loading tables that the indexes of a repository, or of any, pair with an image; or the pairs of a table. */
 export async function loadTablePairs(
   db: Db,
-  place: Place,
+  place: Place | 'anywhere',
   { digest, manifestId }: StoredPlatform,
 ): Promise<{ image: StoredPlatform; table: StoredPlatform }[]> {
-  const { rows } = await sql<{ digest: Digest }>`
-    select distinct root.digest from manifest_platforms own join manifests root on root.id = own.root and root.state is null
-    join images i on i.manifest = root.id and i.repository = ${placeId(place)}
+  const { rows } = await sql<Place & { digest: Digest }>`
+    select distinct root.digest, p.registry, p.repository
+    from manifest_platforms own join manifests root on root.id = own.root and root.state is null
+    join images i on i.manifest = root.id and ${place === 'anywhere' ? sql`true` : sql`i.repository = ${placeId(place)}`}
+    join places p on p.id = i.repository
     join manifest_platforms e on e.root = root.id join manifests leaf on leaf.id = e.manifest and leaf.os is null
     where own.manifest = ${manifestId}`.execute(db);
   const pairs = new Map<string, { image: StoredPlatform; table: StoredPlatform }>();
@@ -126,7 +138,7 @@ export async function loadTablePairs(
     const platforms = (await loadVersion(db, root.digest))?.platforms ?? [];
     const seen = await loadDigestsSeenAt(
       db,
-      place,
+      root,
       platforms.map((each) => each.digest),
     );
     for (const table of platforms) {

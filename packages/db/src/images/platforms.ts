@@ -118,9 +118,8 @@ async function markTables(db: Db, root: Digest, platforms: StoredPlatform[]): Pr
   const manifests = new Map(rows.map(({ digest, body }) => [digest, parseManifest(body)]));
   const index = manifests.get(root);
   return platforms.map((platform) => {
-    const entry = index?.kind === 'index' && index.entries.find(({ digest }) => digest === platform.digest);
     const child = manifests.get(platform.digest);
-    const image = entry && child && imageOfTable(entry, child);
+    const image = index?.kind === 'index' && child && imageOfTable(index, platform.digest, child);
     const isPaired = image && platforms.some(({ digest, declared }) => digest === image && declared !== null);
     return isPaired ? { ...platform, tableOf: image } : platform;
   });

@@ -128,6 +128,10 @@ async function entriesBelow(
     entries.push({ ...entry, needsRow: entry.needsRow && hasRow });
     entries.push(...(await entriesBelow(tx, nested, rowsOf, { ...entry, needsRow: entry.needsRow && !hasRow })));
   }
+  for (const { digest, mediaType, platform } of index.unusable ?? []) {
+    const claims = platform === null ? above.claims : [...above.claims, platform];
+    entries.push({ ...above, digest, claims, needsRow: above.needsRow && !isOtherThanManifest(mediaType) });
+  }
   return entries;
 }
 

@@ -16,6 +16,15 @@ export const NAMED_STATE = sql<State>`coalesce(${STATE_NOW}, n.stub_state)`;
 /** Whether a rescan has flagged a row of `namedPlatforms`. That is for the repositories which gave it to review. */
 export const NAMED_FLAGGED = sql<boolean>`(${STATE_NOW} = 'approved' and m.flagged_at is not null and own.id is not null)`;
 
+// A lazy-loading table has a row only while it needs a look of its own: it failed, or has not its image's approval.
+const GOES_WITH_IMAGE = sql`case when m.os is null and m.id <> root.id and m.state <> 'errored' then
+  position('application/vnd.amazon.soci.index.v' in m.body) > 0 and exists (
+    select from manifest_platforms beside join manifests image on image.id = beside.manifest and image.os is not null
+    where beside.root = e.root and (e.os is null or e.os = 'unknown' or (beside.os, beside.arch) = (e.os, e.arch))
+      and (position(image.digest::bytea in m.body) > 0 or position('com.amazon.soci.image-manifest-digest' in root.body) > 0)
+      and (image.state = 'approved') = (m.state = 'approved'))
+  else false end`;
+
 /**
  * The `from` and `where` that the queue and `list` share, with a row for each name `n` and platform `m`. A stub has no
  * platform. `root` is what the name resolves to, `e` the platform's entry there, and `own` its image in that repository.
@@ -31,7 +40,7 @@ export function namedPlatforms(scope: NameScope): RawBuilder<unknown> {
     left join manifests m on m.id = e.manifest
     left join images own on own.repository = n.repository and own.manifest = e.manifest
     left join reports r on r.id = m.scan_report
-    where (n.root is null or own.id is not null or ${STATE_NOW} = 'approved')`;
+    where (n.root is null or own.id is not null or ${STATE_NOW} = 'approved') and not ${GOES_WITH_IMAGE}`;
 }
 
 /** Every name: a tag's digest, its candidate, a move not yet fetched, a stub, and what only a digest leads to. */

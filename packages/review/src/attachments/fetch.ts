@@ -64,7 +64,7 @@ async function fetchListed(
     if (await isInert(repository, child.manifest, options)) attachments.push(child);
   }
   if (index.subject?.inline || (attachments.length === 0 && index.entries.length > 0)) return null;
-  return [...attachments, kept.length === index.entries.length ? root : indexOf(kept)];
+  return [...attachments, kept.length === index.entries.length && index.unusable === undefined ? root : indexOf(kept)];
 }
 
 function indexOf(entries: readonly Descriptor[]): FetchedManifest {

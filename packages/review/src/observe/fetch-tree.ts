@@ -19,6 +19,8 @@ import {
   parseConfigPlatform,
   rootfsOf,
   sameMachine,
+  UNUSABLE_DIGEST,
+  type UnusableEntry,
 } from '@hermes/core';
 import { hasEntryFault, loadManifestBytes, type NewManifest, type PlatformEntry } from '@hermes/db';
 import { type FetchedManifest, RegistryError, type Repository } from '@hermes/registry';
@@ -105,7 +107,7 @@ export async function fetchWanted(
       throw new IndexLimitError(`the index is nested more than ${limits.index_depth} levels deep (limits.index_depth)`);
     }
     // All levels together, or a few small indexes that name each other could cost a billion requests.
-    entriesSeen += index.entries.length;
+    entriesSeen += index.entries.length + (index.unusable?.length ?? 0);
     if (entriesSeen > limits.index_entries) {
       throw new IndexLimitError(`the index has more than ${limits.index_entries} entries (limits.index_entries)`);
     }
@@ -141,7 +143,7 @@ export async function fetchWanted(
     // The review queue lists platforms, so an image with none would drop out of it.
     for (const entry of waiting) if (!hasImage()) await take(entry, true);
 
-    return [...images].flatMap(([entry, below]) => {
+    const usable = [...images].flatMap(([entry, below]) => {
       const exposed = isGivenAway(entry) || exposedSubjects.has(entry.digest);
       // An entry that hermes does not hold, or an index with nothing in it, still takes the pulls for its platform.
       const leaves = below?.entries.length ? below.entries : [{ digest: entry.digest, claimed: null, exposed }];
@@ -151,6 +153,18 @@ export async function fetchWanted(
         exposed: exposed || leaf.exposed,
       }));
     });
+    const unusable = (index.unusable ?? []).filter(
+      (entry) => entry.hasPlatform || !isOtherThanManifest(entry.mediaType),
+    );
+    return [...usable, ...unusable.map(noteUnusable)];
+  }
+
+  /** It is kept as a faulty platform, since it still takes that platform's pulls. */
+  function noteUnusable({ digest: written, platform }: UnusableEntry): PlatformEntry {
+    const digest = written as Digest;
+    faults.set(digest, UNUSABLE_DIGEST);
+    firstFailure ??= new ContentError(`its entry for ${formatPlatform(platform)} is faulty: ${UNUSABLE_DIGEST}`);
+    return { digest, claimed: platform, exposed: false };
   }
 
   function hasImage(): boolean {

@@ -7,11 +7,11 @@ import {
   isInCache,
   samePlace,
 } from '@hermes/core';
-import { loadDirectory, loadSightings, loadVersion, reviewTransaction, type StoredPlatform } from '@hermes/db';
+import { loadDirectory, loadSightings, loadTablePairs, reviewTransaction, type StoredPlatform } from '@hermes/db';
 import { copyToCache } from '../cache/copy.ts';
 import { placeOfCopy } from '../cache/mount-source.ts';
 import type { Review } from '../context.ts';
-import { platformsSeenAt, requirePlatform, requireSeenAt } from '../find.ts';
+import { requirePlatform, requireSeenAt } from '../find.ts';
 import { markUnseen } from '../policy/hidden.ts';
 import { isListed, openReadable } from '../upstream.ts';
 import { loadEditions, refuseIfEditionsChanged } from './editions.ts';
@@ -100,17 +100,19 @@ export async function planApproval(review: Review, request: ApprovalRequest): Pr
 }
 
 /** The lazy-loading tables that go with the shown images, and that could be approved now. */
-async function tablesOf({ db }: Review, { image, root, shown, terms }: ApprovalRequest): Promise<StoredPlatform[]> {
-  const isShown = (digest?: Digest): boolean => shown.some((each) => each.digest === digest);
-  const tables = ((await loadVersion(db, root))?.platforms ?? []).filter(
-    ({ digest, tableOf, state, reportId }) =>
-      isShown(tableOf) &&
-      !isShown(digest) &&
+async function tablesOf({ db }: Review, { image, shown, terms }: ApprovalRequest): Promise<StoredPlatform[]> {
+  const tables: StoredPlatform[] = [];
+  for (const { digest } of shown) {
+    const pairs = await loadTablePairs(db, image, await requirePlatform(db, { ...image, digest }));
+    tables.push(...pairs.map(({ table }) => table));
+  }
+  return tables.filter(
+    ({ digest, state, reportId }) =>
+      !shown.some((each) => each.digest === digest) &&
       (terms.breakGlass
         ? state !== 'rejected'
         : reportId !== null && ['scanned', 'rescinded', 'approved'].includes(state)),
   );
-  return platformsSeenAt(db, image, tables);
 }
 
 /** Makes the copies first, so that a failed push approves nothing, and then gives all the verdicts or none. */

@@ -5,6 +5,7 @@ import {
   HermesError,
   type ImageName,
   nextState,
+  platformFlags,
   printableLine,
   type State,
   storable,
@@ -111,11 +112,13 @@ export function stateAfter({ action, rule, expiresAt }: Verdict, name: ImageName
 /** What to tell someone who would approve or scan a rejected image. */
 export function rejectedError(
   name: ImageName,
-  by: Pick<StoredPlatform, 'decidedBy' | 'decidedAt' | 'reason'>,
+  by: Pick<StoredPlatform, 'decidedBy' | 'decidedAt' | 'reason'> & Partial<Pick<StoredPlatform, 'claimed'>>,
 ): HermesError {
+  // Without it, the command would reopen the index's usual platforms in place of this one.
+  const flags = by.claimed ? `${platformFlags([by.claimed])} ` : '';
   const who = `${printableLine(by.decidedBy ?? 'someone')}${by.decidedAt === null ? '' : ` on ${by.decidedAt.toISOString().slice(0, 10)}`}`;
   const why = by.reason === null ? 'no reason was given' : printableLine(by.reason);
   return new HermesError(
-    `${formatImage(name)} was rejected by ${who}: ${why}. To review it again: hermes scan --force ${formatImage(name)}`,
+    `${formatImage(name)} was rejected by ${who}: ${why}. To review it again: hermes scan --force ${flags}${formatImage(name)}`,
   );
 }

@@ -1,4 +1,13 @@
-import { type Digest, formatImage, formatPlace, HermesError, type ImageName, imageAt, samePlace } from '@hermes/core';
+import {
+  type Digest,
+  formatImage,
+  formatPlace,
+  HermesError,
+  type ImageName,
+  imageAt,
+  isDigest,
+  samePlace,
+} from '@hermes/core';
 import { type Db, type LeadingName, loadLeadingNames, loadManifestBytes } from '@hermes/db';
 import { ANONYMOUS, RegistryError } from '@hermes/registry';
 import { platformsSeenAt } from '../find.ts';
@@ -26,9 +35,11 @@ export async function scopeOf<Item extends { readonly digest: Digest }>(
   { database, config, named }: Reviewer,
   name: ImageName,
   root: Digest,
-  platforms: readonly Item[],
+  listed: readonly Item[],
 ): Promise<Scope<Item>> {
   const { db } = database;
+  // An entry with no usable digest can never be served, and no registry may be asked for it.
+  const platforms = listed.filter(({ digest }) => isDigest(digest));
   const findUnseen = async (): Promise<Item[]> => {
     const seen = await platformsSeenAt(db, name, platforms);
     return platforms.filter((platform) => platform.digest !== root && !seen.includes(platform));

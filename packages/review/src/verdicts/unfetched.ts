@@ -82,6 +82,7 @@ async function lookUpStored(reviewer: Reviewer, name: ImageName): Promise<Unfetc
 async function platformsOfTree(db: Db, tree: Tree, root: Digest): Promise<Pick<Unfetched, 'platforms' | 'leftOut'>> {
   const [platforms, leftOut] = [new Map<Digest, FoundPlatform>(), new Map<Digest, FoundPlatform>()];
   for (const { digest, claimed } of tree.manifests.get(root)?.entries ?? []) {
+    if (!isDigest(digest)) continue;
     const stored = (await loadVersion(db, digest))?.platforms ?? [];
     const given = tree.manifests.get(digest);
     if (given === undefined && tree.faults.get(digest) && stored.length === 0) {

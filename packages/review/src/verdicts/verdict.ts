@@ -4,6 +4,7 @@ import {
   formatPlatform,
   type ImageName,
   imageAt,
+  isDigest,
   type Place,
   referenceOf,
   storable,
@@ -12,8 +13,8 @@ import {
   type Db,
   learnRootfs,
   loadIndexAwaiting,
+  loadPlatform,
   loadTablePairs,
-  loadVersion,
   markApprovedHere,
   recordEvent,
   recordStubRejection,
@@ -38,22 +39,23 @@ export async function applyVerdict(tx: Db, given: Verdict): Promise<void> {
   // A map visits what is added to it meanwhile.
   for (const seen of shown.values()) {
     if (given.action === 'reject' && (await isUnheld(tx, given.image, seen.digest))) {
-      await rejectName(tx, imageAt(given.image, seen.digest), given.actor, reason);
+      // What hermes cannot address, it can never serve.
+      if (isDigest(seen.digest)) await rejectName(tx, imageAt(given.image, seen.digest), given.actor, reason);
       continue;
     }
     const platform = await applyToPlatform(tx, verdict, seen);
     if (given.action !== 'reject' && given.action !== 'rescind') continue;
-    // An approved table would keep the index in service.
-    for (const { table } of await loadTablePairs(tx, given.image, platform)) {
+    // An approved table would keep its index in service, in whatever repository that is.
+    for (const { table } of await loadTablePairs(tx, 'anywhere', platform)) {
       if (table.state === 'approved' && !shown.has(table.digest)) shown.set(table.digest, table);
     }
   }
   await settlePins(tx, given.actor, [...shown.keys()]);
 }
 
-/** Whether it is an entry of one of the repository's indexes, and hermes does not hold its manifest. */
+/** Whether it is an entry of one of the repository's indexes, and hermes holds no image under its digest. */
 export async function isUnheld(db: Db, place: Place, digest: Digest): Promise<boolean> {
-  return (await loadIndexAwaiting(db, place, digest)) !== null && (await loadVersion(db, digest)) === null;
+  return (await loadIndexAwaiting(db, place, digest)) !== null && (await loadPlatform(db, digest)) === null;
 }
 
 /** Rejects a name as a stub, whose rejection passes to what it resolves to. False if it is resolved or rejected already. */

@@ -64,10 +64,10 @@ export async function startWorld(testDatabase, settings = {}) {
       return replicas.at(-1);
     },
 
-    async add(text, manifest) {
+    async add(text, manifest, selectors = null) {
       const name = named(text);
       registry.put(name.repository, name.tag, manifest);
-      await observeImage({ db, config, registries, actor: SCANNER }, name);
+      await observeImage({ db, config, registries, actor: SCANNER }, name, selectors);
       return manifest;
     },
 

@@ -1,7 +1,7 @@
 import { buffer } from 'node:stream/consumers';
-import { finished } from 'node:stream/promises';
 import type { Config } from '@hermes/config';
 import {
+  ARCHIVE_HEAD_SIZE,
   ContentError,
   formatImage,
   formatSize,
@@ -11,10 +11,12 @@ import {
   isContainerImage,
   isFilesystemLayerType,
   isImageConfigType,
+  isTable,
   mayRun,
   quoted,
   readReport,
   type ScanGaps,
+  tableBlobFault,
 } from '@hermes/core';
 import type { NewReport } from '@hermes/db';
 import type { Repository } from '@hermes/registry';
@@ -43,7 +45,19 @@ export async function verifyBlobs(
   if (imageSize(manifest) > limits.image_size) {
     throw new ContentError(`the artifact is larger than ${formatSize(limits.image_size)} (limits.image_size)`);
   }
-  for (const blob of hostedBlobs(manifest)) await finished((await repository.streamBlob(blob, { signal })).resume());
+  for (const blob of hostedBlobs(manifest)) {
+    const head = await readThrough(await repository.streamBlob(blob, { signal }));
+    const fault = isTable(manifest) && blob !== manifest.config ? tableBlobFault(head) : null;
+    if (fault !== null)
+      throw new ContentError(`it poses as a lazy-loading table, but its blob ${blob.digest} ${fault}`);
+  }
+}
+
+/** Reads a blob to its end, which verifies it, and gives its beginning. */
+async function readThrough(chunks: AsyncIterable<Buffer>): Promise<Buffer> {
+  let head = Buffer.alloc(0);
+  for await (const chunk of chunks) if (head.length < ARCHIVE_HEAD_SIZE) head = Buffer.concat([head, chunk]);
+  return head;
 }
 
 /** An empty report in trivy's form, so that it converts like any other. */

@@ -73,7 +73,9 @@ export async function scanUnstored(
     const has = platforms.map(({ platform }) => formatPlatform(platform)).join(', ') || 'none';
     throw new HermesError(`${formatImage(name)} has no ${lacked}; it has ${has}`);
   }
-  const chosen = [...new Map(named.map((each) => [each.digest, each])).values()].map(
+  // A runtime may take an entry that names no platform for its own.
+  const unknowable = platforms.filter(({ manifest, platform }) => manifest === undefined && platform === null);
+  const chosen = [...new Map([...named, ...unknowable].map((each) => [each.digest, each])).values()].map(
     ({ digest, manifest, platform }) => {
       if (manifest?.kind === 'image') return { digest, manifest, platform };
       const why = tree.faults.get(digest) ?? 'its registry did not give it';
@@ -98,13 +100,16 @@ function platformsOf(
   { manifests, faults }: Awaited<ReturnType<typeof fetchWanted>>,
   root: FetchedManifest,
 ): { digest: Digest; manifest: Manifest | undefined; platform: Platform | null }[] {
-  const listed = root.manifest.kind === 'index' ? root.manifest.entries : [];
+  const isTableOfImage = (digest: Digest, manifest: Manifest): boolean => {
+    const image = root.manifest.kind === 'index' && imageOfTable(root.manifest, digest, manifest);
+    return Boolean(image && manifests.get(image)?.platform);
+  };
   return (manifests.get(root.digest)?.entries ?? []).flatMap(({ digest, claimed }) => {
     const { manifest, platform: declared = null } = manifests.get(digest) ?? {};
     const isLeftOut =
       manifest === undefined
         ? faults.get(digest) === null || isUnknownPlatform(claimed)
-        : manifest.kind === 'index' || listed.some((entry) => entry.digest === digest && imageOfTable(entry, manifest));
+        : manifest.kind === 'index' || isTableOfImage(digest, manifest);
     return isLeftOut ? [] : [{ digest, manifest, platform: platformOf({ claimed, declared }) }];
   });
 }

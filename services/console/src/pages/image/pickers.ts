@@ -5,7 +5,7 @@ import { severityBar, stateBadge, totalFindings } from '../../views/badges.ts';
 import { choices } from '../../views/blocks.ts';
 import { digestLabel } from '../../views/format.ts';
 import { type Content, type Html, html } from '../../views/html.ts';
-import { type Subject, subjectLink, versionsOf } from './subject.ts';
+import { type Subject, shownPlatforms, subjectLink, versionsOf } from './subject.ts';
 
 /** For a tag that has moved: the digest that waits, and the one that is still served. */
 export function versionPicker({ name, image, version, from }: Subject): Content {
@@ -27,7 +27,7 @@ function firstSeen({ platforms }: StoredVersion): string {
 
 /** A tile for each platform that anything is known of, and a plain link for the rest. */
 export async function platformPicker(db: Db, subject: Subject): Promise<Content> {
-  const { platforms } = subject.version;
+  const platforms = shownPlatforms(subject.version);
   if (platforms.length === 1) return null;
   const prominent = (each: StoredPlatform): boolean =>
     platforms.length <= 4 || each === subject.platform || each.state !== 'queued';
@@ -39,7 +39,7 @@ export async function platformPicker(db: Db, subject: Subject): Promise<Content>
   const scale = Math.max(...[...summaries.values()].map(totalFindings));
   const tile = (each: StoredPlatform): Html => {
     return html`<a class="tile" href="${link(each)}" aria-current="${String(each === subject.platform)}">
-      <span class="marks"><strong>${formatPlatform(each.platform)}</strong>${stateBadge(each.state)}</span>${severityBar(summaries.get(each) ?? null, scale)}
+      <span class="marks"><strong>${each.tableOf && 'Lazy-loading table for '}${formatPlatform(each.platform)}</strong>${stateBadge(each.state)}</span>${severityBar(summaries.get(each) ?? null, scale)}
     </a>`;
   };
   const rest = platforms

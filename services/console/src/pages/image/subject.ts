@@ -81,6 +81,16 @@ export function versionsOf({ current, candidate }: ResolvedImage): StoredVersion
   return candidate === null ? [current] : [candidate, current];
 }
 
+/** A lazy-loading table is among them only while it needs a look of its own: it failed, or has not its image's approval. */
+export function shownPlatforms({ platforms }: StoredVersion): StoredPlatform[] {
+  const isApproved = (digest: Digest): boolean =>
+    platforms.some((each) => each.digest === digest && each.state === 'approved');
+  return platforms.filter(
+    ({ digest, tableOf, state }) =>
+      tableOf === undefined || state === 'errored' || isApproved(digest) !== isApproved(tableOf),
+  );
+}
+
 /** Null for a stub, an unknown name, or an index that holds no image. */
 export function subjectOf(c: Context, lookup: Lookup): Subject | null {
   const { image, wanted } = lookup;
@@ -90,12 +100,12 @@ export function subjectOf(c: Context, lookup: Lookup): Subject | null {
     versionsOf(image).find((each) => holds(each, wanted)) ??
     image.candidate ??
     image.current;
-  const { platforms } = version;
+  const platforms = shownPlatforms(version);
   const platform =
-    platforms.find(({ digest }) => digest === (textParam(c, 'platform') || wanted)) ??
+    version.platforms.find(({ digest }) => digest === (textParam(c, 'platform') || wanted)) ??
     platforms.find(({ state }) => state === 'scanned') ??
     platforms.find(({ state }) => state !== 'queued') ??
-    usualPlatforms(c.var.site.config, version.platforms)[0] ??
+    usualPlatforms(c.var.site.config, platforms)[0] ??
     platforms[0];
   return platform === undefined ? null : { ...lookup, image, version, platform };
 }

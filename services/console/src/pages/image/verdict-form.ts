@@ -7,7 +7,7 @@ import { hiddenFields, options } from '../../views/blocks.ts';
 import { digestLabel } from '../../views/format.ts';
 import { type Content, type Html, html } from '../../views/html.ts';
 import { actionButton, actionForm, encodeShown, platformBoxes, reasonField, submitted } from './form.ts';
-import { type Subject, subjectLink } from './subject.ts';
+import { type Subject, shownPlatforms, subjectLink } from './subject.ts';
 
 const EXPIRIES = [
   ['never', 'Never'],
@@ -49,7 +49,9 @@ function isApprovable({ state, reportId }: StoredPlatform): boolean {
 /** Those in a like state may share the verdict. Unless it is a rejection, none does until it is ticked. */
 function otherPlatforms({ version, platform }: Subject, form: URLSearchParams): Content {
   const kind = (state: State): State => (state === 'rescinded' ? 'scanned' : state);
-  const others = version.platforms.filter((other) => other !== platform && kind(other.state) === kind(platform.state));
+  const others = shownPlatforms(version).filter(
+    (other) => other !== platform && kind(other.state) === kind(platform.state),
+  );
   return platformBoxes(others, form.getAll('shown'));
 }
 
