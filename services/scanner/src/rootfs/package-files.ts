@@ -73,6 +73,11 @@ export function holdsJars(files: readonly { readonly path: string }[]): boolean 
   return files.some(({ path }) => /\.[jwep]ar(?:\/|$)/i.test(path));
 }
 
+/** By the last name alone, since a link may lead to it. */
+export function holdsRpmDatabase(files: readonly { readonly path: string }[]): boolean {
+  return files.some(({ path }) => /(?:^|\/)(?:Packages|Packages\.db|rpmdb\.sqlite)$/.test(path));
+}
+
 /** By its last name alone, since a link may lead to it. */
 export function mayNameSystem(path: string): boolean {
   return /(?:-release|debian_version|repositories)$/.test(path);

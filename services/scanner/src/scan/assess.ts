@@ -6,6 +6,7 @@ import type { NewReport, ScanCache } from '@hermes/db';
 import { collectBuffersWithHeap } from '@hermes/registry';
 import type { PlatformName } from '@hermes/review';
 import { type Downloaded, type Layout, sweepScratch, withScratch } from '../layout/index.ts';
+import { holdsRpmDatabase } from '../rootfs/package-files.ts';
 import type { Analysis } from '../trivy/analyses.ts';
 import { StaleAnalysisError } from '../trivy/errors.ts';
 import type { Trivy } from '../trivy/index.ts';
@@ -109,7 +110,9 @@ async function scanLayout(scanning: Scanning): Promise<Pick<NewReport, 'body' | 
       ...findOsGap(report, layout.system, sources),
       ...(layout.hasConda && { uncheckedTypes: ['conda-pkg'] }),
     });
-    const inventory = settings && inventoryOf(report, contents, { layout, analyses, settings, sources });
+    // If a file of settings was edited meanwhile, nobody knows which of its texts trivy ran with.
+    const isSettled = settings !== null && settings.report === (await trivy.settings()).report;
+    const inventory = isSettled && inventoryOf(report, contents, { layout, analyses, settings, sources });
     return { contents, inventory: inventory ? await encode(inventory) : undefined };
   };
   // Each is waited for even if another fails, since the layout is removed next.
@@ -121,9 +124,21 @@ async function scanLayout(scanning: Scanning): Promise<Pick<NewReport, 'body' | 
 
 async function runTrivy(scanning: Scanning): Promise<{ body: Buffer; analyses: Analysis[] | null }> {
   const { trivy, directory, name, layout, reuse, signal } = scanning;
-  if (reuse === null) return { body: await trivy.scanImage(directory, name, { signal }), analyses: null };
-  const { report, added } = await trivy.scanLayers(directory, name, reuse.seedsFor(layout), { signal });
+  const options = { signal, isWatched: needsTemporaryFiles(layout, reuse) };
+  if (reuse === null) return { body: await trivy.scanImage(directory, name, options), analyses: null };
+  const { report, added } = await trivy.scanLayers(directory, name, reuse.seedsFor(layout), options);
   return { body: report, analyses: reuse.accept(layout, added) };
+}
+
+/** Whether trivy has a jar or an RPM database to read, which it drops in silence if the disk is full. */
+function needsTemporaryFiles({ layers }: Layout, reuse: Reuse | null): boolean {
+  const unread = layers.filter((layer) => !reuse?.has(layer));
+  // A layer that hermes added may hold a copy from any other.
+  const sources = unread.some((layer) => 'source' in layer && layer.source !== null) ? layers : unread;
+  return (
+    unread.some(({ hasJars }) => hasJars) ||
+    sources.some((layer) => 'index' in layer && holdsRpmDatabase(layer.index.entries))
+  );
 }
 
 export async function prepareTrivy(config: Config, { onProgress, signal }: AssessOptions): Promise<Trivy> {

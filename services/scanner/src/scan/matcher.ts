@@ -18,7 +18,10 @@ const MOST_IN_A_RUN = 10_000;
 
 // One package of Root's or Seal's makes trivy take that supplier's advisories for all of the OS's packages.
 const SUPPLIER_MARK = /\.root\.io|r\d007\d|Name":"seal-/i;
-const KNOWN_SUPPLIERS = /^0\.74\./;
+// trivy's findings for these name no package id, so it keeps only one for all packages of the same name and version.
+const MERGING_FAMILIES: readonly unknown[] = ['azurelinux', 'cbl-mariner'];
+// The versions of trivy in which nothing else makes one package's findings depend on another.
+const KNOWN_VERSIONS = /^0\.74\./;
 
 /** What trivy finds in single packages, on one set of advisories and settings. Null stands for a failure to find out. */
 interface Answers {
@@ -64,10 +67,13 @@ export class Matcher {
       const current = await this.#answersOn(`${updatedAt.getTime()} ${settings.report}`);
       if (!isAnswered(current, groups)) {
         await this.#ask(current, inventory, groups, await this.#queued(db, reportId, settings), signal);
+        // If a file of settings was edited meanwhile, these answers may be for either of its texts.
+        if ((await this.#trivy.settings()).report !== settings.report) this.#answers = null;
       }
-      return current;
+      return this.#answers;
     });
     this.#ahead.delete(reportId);
+    if (answers === null) return null;
     // An update may have come between the look at the date and trivy's run.
     if (Number((await this.#trivy.database()).updatedAt) !== Number(updatedAt)) return null;
     const holds =
@@ -140,7 +146,10 @@ function applies({ revision, settings, java }: Inventory, now: Settings): boolea
 
 function scopesOf({ system, groups }: Inventory, { version }: Settings): Scoped[] {
   const os = groups.find(({ type }) => type === null) ?? { type: null, packages: [] };
-  const isSeparable = KNOWN_SUPPLIERS.test(version) && !os.packages.some(([json]) => SUPPLIER_MARK.test(json));
+  const isSeparable =
+    KNOWN_VERSIONS.test(version) &&
+    !MERGING_FAMILIES.includes(objectOf(system.OS).Family) &&
+    !os.packages.some(([json]) => SUPPLIER_MARK.test(json));
   const company = isSeparable ? '' : hash('sha256', os.packages.map(([json]) => json).join());
   return [
     { ...os, scope: `os ${JSON.stringify(system)} ${company}` },

@@ -52,6 +52,10 @@ export class Reuse {
     return text === null ? undefined : Buffer.from(text, 'latin1');
   }
 
+  has({ diffId }: ShownLayer): boolean {
+    return this.#analyses.has(diffId);
+  }
+
   /** The analyses that were found for a layout's layers, each as trivy would have made it in this image. */
   seedsFor({ layers, creators }: Layout): Seed[] {
     // Of two layers with one diff id, trivy reads the first.

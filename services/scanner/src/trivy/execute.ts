@@ -69,9 +69,14 @@ function failure(exit: Exit, cause: string, config: TrivyConfig): HermesError {
   return new HermesError(`trivy ${how}: ${cause || 'it printed no reason'}`);
 }
 
+/** With `--debug`, trivy prints an error as a list of its causes, each with a function and a line of source. */
+function withoutFrames(log: string): string {
+  return log.replace(/\n {4}\S+\n {8}.*:\d+$/gm, '').replaceAll('\n  - ', ' ');
+}
+
 function causeIn(log: string): string {
   const cause =
-    /(?:^|\s)FATAL\s+(?:(?:Fatal error|Error)\s+)?(.*)/s.exec(log)?.[1] ??
+    /(?:^|\t)FATAL\s+(?:(?:Fatal error|Error)\s+)?(.*)/s.exec(withoutFrames(log))?.[1] ??
     /^(?:panic|fatal error): .*/m.exec(log)?.[0] ??
     log.trim().split('\n').at(-1) ??
     '';

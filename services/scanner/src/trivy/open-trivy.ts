@@ -15,9 +15,15 @@ import { parseOptions } from './options.ts';
 import { leniently, nameReport, versionIn } from './report.ts';
 import type { DatabaseFolder, Environment, TrivyConfig } from './runner.ts';
 import { readSettings, type Settings } from './settings.ts';
+import { executeWatched } from './watch.ts';
 
 interface Cancellable {
   readonly signal?: AbortSignal;
+}
+
+interface Scanning extends Cancellable {
+  /** Fail if trivy passes over a file for a fault of the machine. That takes its debug log, which slows it. */
+  readonly isWatched?: boolean;
 }
 
 interface Updating extends Cancellable {
@@ -38,7 +44,7 @@ export interface Trivy {
    * The JSON report, with packages, vulnerabilities and secrets, for a layout from `writeLayout`.
    * Throws `JavaDatabaseError` for an image with a jar while there is no Java database.
    */
-  scanImage(layoutDirectory: string, imageName: string, options?: Cancellable): Promise<Buffer>;
+  scanImage(layoutDirectory: string, imageName: string, options?: Scanning): Promise<Buffer>;
   /**
    * The same, where `seeds` stand in for some layers, whose files may be missing. It also gives the analyses that trivy
    * made of the others. Throws `StaleAnalysisError` if trivy has changed since the seeds were made.
@@ -47,7 +53,7 @@ export interface Trivy {
     layoutDirectory: string,
     imageName: string,
     seeds: readonly Seed[],
-    options?: Cancellable,
+    options?: Scanning,
   ): Promise<{ report: Buffer; added: Analysis[] }>;
   settings(): Promise<Settings>;
   /** The report on packages that are given as trivy's own analysis would list them. */
@@ -92,14 +98,16 @@ export async function openTrivy(
   async function scanLayout(
     directory: string,
     analyses: DatabaseFolder | undefined,
-    signal: AbortSignal | undefined,
+    options: Scanning,
     hasJar = false,
   ): Promise<Buffer> {
+    const { signal, isWatched } = options;
     // trivy stops at a jar if it has no Java database. So only an image that needs it waits for its update.
     const withJava = hasJar || updatesJava || !(await java.needsUpdate());
     const databases = await abortable(databasesForScan(vulnerabilities, withJava ? java : undefined), signal);
     try {
-      return await execute(await imageJob(directory, databases, scanOptions, analyses), signal);
+      const job = await imageJob(directory, databases, scanOptions, analyses);
+      return await (isWatched ? executeWatched(execute, job, signal) : execute(job, signal));
     } catch (error) {
       if (!(error instanceof JavaDatabaseError)) throw error;
       if (databases.includes(java.folder)) throw new HermesError(error.message);
@@ -108,7 +116,7 @@ export async function openTrivy(
         throw new JavaDatabaseError(`the image holds Java archives, and ${java.absence()}`);
       }
       if (failure !== null) onProgress?.(failure);
-      return scanLayout(directory, analyses, signal, true);
+      return scanLayout(directory, analyses, options, true);
     }
   }
 
@@ -145,14 +153,14 @@ export async function openTrivy(
   return {
     runner: runner.kind,
 
-    async scanImage(directory, imageName, { signal } = {}) {
+    async scanImage(directory, imageName, options = {}) {
       const origin = await readOrigin(directory);
-      return nameReport(await onOneJavaDatabase(() => scanLayout(directory, undefined, signal)), imageName, origin);
+      return nameReport(await onOneJavaDatabase(() => scanLayout(directory, undefined, options)), imageName, origin);
     },
 
-    async scanLayers(directory, imageName, seeds, { signal } = {}) {
+    async scanLayers(directory, imageName, seeds, options = {}) {
       const origin = await readOrigin(directory);
-      const scan = (cache: DatabaseFolder): Promise<Buffer> => scanLayout(directory, cache, signal);
+      const scan = (cache: DatabaseFolder): Promise<Buffer> => scanLayout(directory, cache, options);
       const { result, added } = await onOneJavaDatabase(() => withAnalyses(config, seeds, scan)).catch(
         (error: unknown) => {
           // It looked a layer up by another key, and then for a file that was left out.

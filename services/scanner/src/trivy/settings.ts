@@ -25,7 +25,7 @@ const AFTER_ANALYSIS = [
   ...['pkg-relationships', 'distro'],
 ];
 // With the first, trivy goes by the OS of the layers that it reads itself. With the second, it opens every layer.
-const NEEDS_EVERY_LAYER = /removed-pkgs|max-image-size/;
+const NEEDS_EVERY_LAYER = /removed-pkgs|max-image-size/i;
 // An entry of an ignore file that ends, and a policy that reads the clock.
 const TELLS_TIME = /\bexp:|expired_at|time\.now_ns/;
 
@@ -44,8 +44,8 @@ export async function readSettings(
   const describe = async (some: readonly Option[]): Promise<string> => {
     const { args, files } = await packOptions(some);
     const text = [version, ...args, ...Object.values(files).map(String)].join('\n\0');
-    // These can make a jar of any file.
-    return text.includes('file-patterns') ? `${text}\n\0${java}` : text;
+    // These can make a jar of any file. A --config file may spell its keys in any letter case.
+    return /file-patterns/i.test(text) ? `${text}\n\0${java}` : text;
   };
   const ofLayers = await describe(effective.filter(({ name }) => !AFTER_ANALYSIS.includes(name)));
   const ofReport = await describe(effective);

@@ -152,6 +152,36 @@ describeWith(['trivy', 'sample-db'], 'a scan that draws on earlier ones', () => 
     expect(await downloadedOn('2026-01-04T00:00:00Z')).toEqual([1]);
   });
 
+  it('fails, and keeps nothing, when trivy has no room for a file that it would pass over', async () => {
+    const limit = fileOf('limit', '2000');
+    const script = `#!/bin/sh\nulimit -f "$(cat '${limit}')"\nexec '${requireTool('trivy')}' "$@"\n`;
+    const [cramped, cache] = [await open(BINARY, { binary: fileOf('trivy', script, 0o755) }), memoryCache()];
+    const image = imageOfTars([vulnerable, tar({ 'var/lib/rpm/rpmdb.sqlite': Buffer.alloc(4 * 2 ** 20) })]);
+    for (const options of [{ cache }, {}]) {
+      await expect(scanWith(cramped, image, options)).rejects.toThrow(
+        'could not read all of the image: file too large',
+      );
+    }
+    expect(cache.records.size).toBe(0);
+    writeFileSync(limit, 'unlimited');
+    expect(idsOf(await scanWith(cramped, image, { cache }))).toEqual(['CVE-2021-23337']);
+  });
+
+  it('names the cause of a failure plainly although trivy keeps a debug log', async () => {
+    const cacheDir = tempDir();
+    cpSync(join(sampleTrivyCache(), 'db'), join(cacheDir, 'db'), { recursive: true });
+    const failing = await open(BINARY, { cache_dir: cacheDir, args: ['--secret-config', fileOf('rules.yaml', '[')] });
+    const causeWith = (files) => scanWith(failing, imageOfTars([tar(files)])).catch(({ message }) => message);
+    const plain = await causeWith({ other: '1' });
+    expect(plain).toMatch(/^trivy failed: run error: .*secret/);
+    expect(await causeWith({ 'var/lib/rpm/Packages': '1' })).toBe(plain);
+  });
+
+  it('reuses nothing under a setting that needs every layer, however a --config file spells it', async () => {
+    const config = fileOf('trivy.yaml', 'image: { Removed-Pkgs: true }\n');
+    expect((await (await open(BINARY, { args: ['--config', config] })).settings()).layers).toBeNull();
+  });
+
   it.each([
     ['trivy looks it up by another key', async (body) => encode({ ...(await decode(body)), key: 'sha256:other' })],
     ['it is damaged', async (body) => Buffer.from(body).fill(0, 40, 44)],

@@ -1,10 +1,11 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { findUnfetchedBlobs } from '@hermes/db';
-import { buildImage, cleanImage, requireTool, tempDir } from '@hermes/testkit';
+import { buildImage, cleanImage, requireTool, tar, tempDir } from '@hermes/testkit';
 import { it } from 'vitest';
 import { openTrivy, scanPlatform } from '../../src/index.ts';
 import { Matcher } from '../../src/scan/matcher.ts';
+import { imageOfTars } from '../layout/helpers.ts';
 import { createWorld, imageWith } from './world.ts';
 
 const onBase = (seed) => cleanImage({ seed, baseLayers: [{ base: 'shared' }] });
@@ -111,6 +112,43 @@ export function reuse() {
       test.expect(asked.map(({ PackageInfos }) => PackageInfos[0].Packages.length)).toEqual([3, 1]);
     },
   );
+
+  it("matches apart the images of an OS for which trivy merges two packages' findings", async (test) => {
+    const world = await createWorld(test);
+    const trivy = await openTrivy(world.config);
+    const azure = (arch) =>
+      imageOfTars([
+        tar({
+          'etc/os-release': 'ID=azurelinux\nVERSION_ID="3.0"\n',
+          'var/lib/rpmmanifest/container-manifest-2': `doomed\t1.0-1\t1\t1\tMicrosoft\t(none)\t1\t${arch}\t0\tdoomed-1.0-1.src.rpm\n`,
+        }),
+      ]);
+    const reports = await scanAndQueue(world, trivy, [azure('x86_64'), azure('aarch64')]);
+    const asked = [];
+    const watched = { ...trivy, match: (contents, signal) => asked.push(contents) && trivy.match(contents, signal) };
+    test.expect(await confirmed(world, watched, reports)).toEqual([true, true]);
+    test.expect(asked.map(({ PackageInfos }) => PackageInfos[0].Packages.length)).toEqual([1, 1]);
+  });
+
+  it('vouches for nothing that trivy did while the ignore file was edited, even once it is back', async (test) => {
+    const ignored = join(tempDir(), 'ignored');
+    writeFileSync(ignored, '');
+    const world = await createWorld(test, { trivy: { args: ['--ignorefile', ignored] } });
+    const trivy = await openTrivy(world.config);
+    const edited = (method) => ({
+      ...trivy,
+      [method]: (...given) => {
+        writeFileSync(ignored, 'github-pat\nSAMPLE-NEW\n');
+        return trivy[method](...given);
+      },
+    });
+    const [doomed] = await scanAndQueue(world, trivy, [imageWith(1, 'doomed')]);
+    const [blind] = await scanAndQueue(world, edited('scanLayers'), [cleanImage()]);
+    writeFileSync(ignored, '');
+    await world.advise({ id: 'SAMPLE-NEW', package: 'doomed' });
+    test.expect(await confirmed(world, trivy, [blind])).toEqual([false]);
+    test.expect(await confirmed(world, edited('match'), [doomed])).toEqual([false]);
+  });
 
   it('confirms no report once the ignore file has changed, or while it has an entry that ends', async (test) => {
     const ignored = join(tempDir(), 'ignored');
