@@ -6,10 +6,12 @@ import { afterAll, afterEach, describe, expect, it, onTestFinished, vi } from 'v
 import { queryOnce } from '../../testkit/src/postgres/database.ts';
 import {
   allowWorkersToDial,
+  copyDatabase,
   createRoles,
   findStrayLock,
   mayWorkersDial,
   openDatabase,
+  packPullEvents,
   sharesSessions,
   upgradeDatabase,
 } from '../src/index.ts';
@@ -75,6 +77,27 @@ describe('a migration', () => {
       select relname::text as name from pg_class, aclexplode(relacl) where grantee = 'anon'::regrole
       union select proname from pg_proc where prosecdef and has_function_privilege('anon', oid, 'execute')`);
     expect(reachable).toEqual([{ name: 'todos' }]);
+  });
+
+  it('keeps the web API out of partitions that a worker or a copy makes later', async () => {
+    await queryOnce(server.url, 'create role authenticated; create role dumper');
+    const defaults = `${OWNED}; set role tenant;
+      alter default privileges in schema public grant all on tables to authenticated;
+      alter default privileges in schema public grant select on tables to dumper`;
+    const [first, second] = [await rent(defaults), await rent(defaults)];
+    const [source, target] = [await open(first), await open(second)];
+    await first.query(
+      `insert into events (source, event_type, created_at) values ('api', 'blob_denied', '2026-01-01Z')`,
+    );
+    await packPullEvents(source.db, new Date(0), 10);
+    const granted = `select distinct grantee::regrole::text as name from pull_partitions() p
+      join pg_class on relname = p.name, aclexplode(relacl) where grantee <> relowner`;
+    expect(await first.query(granted)).toEqual([{ name: 'dumper' }]);
+
+    // Packed events are all that the first has, and they count.
+    await expect(copyDatabase(target, source)).rejects.toThrow('is not empty');
+    await copyDatabase(source, target);
+    expect(await second.query(granted)).toEqual([{ name: 'dumper' }]);
   });
 
   it("waits for the first release's lock, and gives up with the holder's name", async () => {

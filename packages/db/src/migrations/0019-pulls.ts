@@ -68,6 +68,7 @@ language plpgsql set search_path from current set datestyle = 'ISO' as $$
 declare
   end_day date;
   part text;
+  excess record;
 begin
   if exists (select from pull_partitions() where parent = to_table and days @> first_day) then return; end if;
   select least(first_day + most_days, min(lower(days))) into end_day
@@ -76,6 +77,14 @@ begin
   -- The arrays are kept out of line, so that looking for a pack reads little. Attaching waits for no reader.
   execute format('create table %I (like %I) with (toast_tuple_target = 256)', part, to_table);
   execute format('alter table %I attach partition %I for values from (%L) to (%L)', to_table, part, first_day, end_day);
+  -- The owner's default privileges, such as those of Supabase's web API, must not open what was closed on the table above.
+  for excess in
+    select privilege_type, grantee from pg_class, aclexplode(relacl) where oid = part::regclass and grantee <> relowner
+    except select privilege_type, grantee from pg_class, aclexplode(relacl) where oid = to_table::regclass
+  loop
+    execute format('revoke %s on %I from %s', excess.privilege_type, part,
+      case excess.grantee when 0 then 'public' else excess.grantee::regrole::text end);
+  end loop;
 end $$;
 
 -- The ids of the oldest pull events in a span of time. It steps through the types, since an index has each in order.

@@ -5,6 +5,7 @@ import { loadTokenKey } from '../gate/access.ts';
 import { setLocally } from '../migrations/schema-lock.ts';
 import { requireOwner } from '../roles/create.ts';
 import { TABLE_RIGHTS } from '../roles/rights.ts';
+import { shutOutWebRoles } from '../roles/web-roles.ts';
 import { loadJobTable, loadSequences, loadTables, raiseSequences, type Table } from './catalogue.ts';
 import { matchPartitions, refill } from './refill.ts';
 import { fixTextForm, inSnapshot, readRows, UNFINISHED_JOBS, writeRows } from './rows.ts';
@@ -53,6 +54,8 @@ export async function copyDatabase(source: Database, target: Database): Promise<
       });
       counts.jobs = await copyRows(await loadJobTable(from), await loadJobTable(to), UNFINISHED_JOBS);
       await raiseSequences(to, toSchema, await loadSequences(from, fromSchema));
+      // The new partitions have the owner's default privileges.
+      await shutOutWebRoles(to);
       await forgetForeignTransactions(to);
       return counts;
     }),
@@ -61,7 +64,8 @@ export async function copyDatabase(source: Database, target: Database): Promise<
 
 async function requireUnused(from: Db, to: Db, description: string): Promise<void> {
   const { rows } = await sql`
-    select from repositories union all select from manifests union all select from events limit 1`.execute(to);
+    select from repositories union all select from manifests
+    union all select from events union all select from pull_packs limit 1`.execute(to);
   const refusal = (why: string): HermesError => new HermesError(`${description} ${why}, so nothing was copied`);
   if (rows.length > 0) throw refusal('is not empty');
   if ((await loadTokenKey(from)).equals(await loadTokenKey(to))) throw refusal('is the source itself, or a copy of it');
