@@ -60,7 +60,10 @@ test('it opens a private image to no stranger, and gives no other repository a r
   expect((await world.manifest(copy.name)).status).toBe(200);
   await world.rescind(copy.name);
   await world.approve(copy.name);
-  await outcome(copy);
+  expect(await outcome(copy)).toMatchObject({
+    msg: 'an image was not prefetched',
+    cause: expect.stringMatching(/never fetched \d of its \d blobs/),
+  });
   expect((await blob(copy.name, closed.layer)).status).toBe(404);
 });
 

@@ -84,22 +84,27 @@ export class Prefetcher {
     // Its later blobs would push out the earlier ones, after everything else.
     if (blobs.reduce((total, { size }) => total + size, 0) > config.server.blob_cache.max_size)
       throw new HermesError('it is larger than server.blob_cache.max_size');
-    let downloaded = 0;
-    for (const blob of blobs) if (await this.#fetchBlob(place, blob)) downloaded++;
-    return downloaded;
+    const outcomes = { downloaded: 0, stored: 0, left: 0 };
+    for (const blob of blobs) outcomes[await this.#fetchBlob(place, blob)]++;
+    if (outcomes.left > 0)
+      throw new HermesError(
+        `hermes has never fetched ${outcomes.left} of its ${blobs.length} blobs from this repository`,
+      );
+    return outcomes.downloaded;
   }
 
-  async #fetchBlob(place: Place, { digest, size }: BlobName): Promise<boolean> {
+  async #fetchBlob(place: Place, { digest, size }: BlobName): Promise<'downloaded' | 'stored' | 'left'> {
     const gateway = this.#gateway;
     const facts = await gateway.knowledge.blob(place, digest, await gateway.knowledge.now());
     const decision = decide(facts, HERMES, Date.now());
     if (decision.kind !== 'allow') throw new HermesError('it is no longer approved');
     // A pull could not use the copy.
-    if (!mayServeFromCache(facts)) return false;
+    if (!mayServeFromCache(facts)) return 'left';
     const blob: AllowedBlob = { digest, size, image: decision.image, cacheable: true };
     const download = async (signal: AbortSignal): ReturnType<Repository['streamBlob']> =>
       (await openCopy({ gateway }, blob, signal)) ??
       withOwnAccess(gateway.registries, place, (repository) => repository.streamBlob(blob, { signal }));
-    return this.#cache.fetch(blob, { place: formatPlace(place), entitled: true, download }, this.#stopping.signal);
+    const claim = { place: formatPlace(place), entitled: true, download };
+    return (await this.#cache.fetch(blob, claim, this.#stopping.signal)) ? 'downloaded' : 'stored';
   }
 }
