@@ -126,10 +126,12 @@ test('five processes migrate an empty database at once', async () => {
   onTestFinished(() => hermes.stop().then(store.drop));
   // Holding the migrators' lock until all five wait for it makes them meet.
   const here = `from pg_locks where locktype = 'advisory' and database = (select oid from pg_database where datname = current_database())`;
-  const holder = store.query('select pg_advisory_lock(7220451, 2), pg_sleep(120)').catch(() => {});
+  const hold = `set application_name = 'hermes-schema-change'; select pg_advisory_lock(7220451, 2), pg_sleep(120)`;
+  const holder = store.query(hold).catch(() => {});
   await waitFor(async () => (await store.query(`select ${here}`)).length === 1);
   const lists = Promise.all([1, 2, 3, 4, 5].map(() => hermes.json('list')));
-  await waitFor(async () => (await store.query(`select ${here} and not granted`)).length === 5, { timeout: 90_000 });
+  const waiting = `select from pg_stat_activity where datname = current_database() and state = 'idle in transaction' and query ~ 'advisory'`;
+  await waitFor(async () => (await store.query(waiting)).length === 5, { timeout: 90_000 });
   await Promise.all([holder, store.query(`select pg_terminate_backend(pid) ${here} and granted`)]);
   expect(await lists).toEqual([[], [], [], [], []]);
   expect(await store.query('select id from token_keys')).toHaveLength(1);
