@@ -83,7 +83,8 @@ test('a public repository turns private on a definite refusal, not in an outage,
   expect(await statusFor(name, 'reader:secret')).toBe(200);
 
   registry.access.turning = { public: true };
-  expect(await statuses()).toEqual([200, 200]);
+  // A background check that the registry refused a moment ago may still be storing its answer.
+  await expect.poll(statuses, { timeout: 30_000 }).toEqual([200, 200]);
 });
 
 test('an image first fetched with credentials stays private until it has been read without them', async () => {

@@ -53,10 +53,10 @@ export function executeWith(runner: Runner, config: TrivyConfig): Execute {
 }
 
 function failure(exit: Exit, cause: string, config: TrivyConfig): HermesError {
-  if (exit.outOfMemory) {
-    return new HermesError(`trivy ran out of memory at ${formatSize(config.trivy.memory_limit)} (trivy.memory_limit)`);
-  }
-  if (exit.status === KILLED) return new HermesError('trivy was killed, most likely because memory ran out');
+  const limit = exit.limited ? ` at ${formatSize(config.trivy.memory_limit)} (trivy.memory_limit)` : '';
+  if (exit.outOfMemory) return new HermesError(`trivy ran out of memory${limit}`);
+  // Docker does not always learn that it was the limit which killed a container.
+  if (exit.status === KILLED) return new HermesError(`trivy was killed, most likely because memory ran out${limit}`);
   // Anchored, since the rest of a message can quote the image's file names.
   if (/^run error: init error: DB error/.test(cause)) {
     return new TrivyUnavailableError(`trivy cannot use its database: ${cause.replace(/^(?:\w+ error: )+/, '')}`);

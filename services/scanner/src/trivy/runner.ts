@@ -37,6 +37,8 @@ export interface Exit {
   /** As a shell gives it: 128 more than the signal's number, for a process that one ended. */
   readonly status: number;
   readonly outOfMemory: boolean;
+  /** It ran under `trivy.memory_limit`. */
+  readonly limited?: boolean;
 }
 
 export interface Runner {

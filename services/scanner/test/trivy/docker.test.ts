@@ -78,7 +78,7 @@ describeWith(['trivy', 'sample-db', 'dockerd', 'docker', 'busybox', 'ssh', 'open
 
   it('names the memory limit that killed it', async () => {
     const trivy = await open(bench, { memory_limit: '16MiB' });
-    await expect(scan(trivy, cleanImage())).rejects.toThrow('ran out of memory at 16 MiB (trivy.memory_limit)');
+    await expect(scan(trivy, cleanImage())).rejects.toThrow(/memory.* at 16 MiB \(trivy.memory_limit\)/);
   });
 
   it('copies each version of the database once, and sweeps the old one', async () => {

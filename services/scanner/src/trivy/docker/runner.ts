@@ -91,7 +91,7 @@ async function runToEnd(container: Container, streams: Streams): Promise<Exit> {
     container.modem.demuxStream(output, sink(streams.stdout), sink(streams.stderr));
     await Promise.all([finished(output, { signal: streams.signal }), container.start()]);
     const { StatusCode: status }: { StatusCode: number } = await container.wait();
-    return { status, outOfMemory: status !== 0 && (await container.inspect()).State.OOMKilled };
+    return { status, outOfMemory: status !== 0 && (await container.inspect()).State.OOMKilled, limited: true };
   } finally {
     output.destroy();
   }
