@@ -29,7 +29,7 @@ import {
   type StoredReport,
 } from '@hermes/db';
 import { findBehind } from './advisories.ts';
-import { type Assessment, type AssessmentConfig, loadAssessedFindings } from './findings.ts';
+import { type Assessment, type AssessmentConfig, hideFindings, loadAssessedFindings, tryVexFiles } from './findings.ts';
 import { filterOverlooked, loadUnaccepted } from './flags.ts';
 import { type BaseImage, findBase, loadImageConfig, nameVersion, type VersionName } from './image-facts.ts';
 import { areComparable, findPredecessor, type NamedPlatform } from './predecessor.ts';
@@ -84,7 +84,7 @@ export async function brief(
   const named = (of: StoredPlatform): NamedPlatform => ({ image: { ...name, digest: of.digest }, platform: of });
   const [contents, before, imageConfig, flagging] = await Promise.all([
     loadContents(db, config, named(platform)),
-    report && predecessor && loadContents(db, config, named(predecessor)),
+    report && predecessor && loadEarlierContents(db, config, named(predecessor)),
     // Content that is not an image is scanned under a config that hermes made up.
     report && platform.declared && loadImageConfig(db, report.id),
     loadUnaccepted(db, config, name, platform),
@@ -131,7 +131,7 @@ export async function diffImages(
   before: NamedPlatform,
   after: NamedPlatform,
 ): Promise<Difference> {
-  return diffReports(await loadContents(db, config, before), await loadContents(db, config, after));
+  return diffReports(await loadEarlierContents(db, config, before), await loadContents(db, config, after));
 }
 
 async function loadContents(
@@ -143,6 +143,20 @@ async function loadContents(
     ...(await loadAssessedFindings(db, config, [image], platform, platform.reportId)),
     packages: platform.reportId === null ? [] : await loadPackages(db, platform.reportId),
   };
+}
+
+/** What is gone from an image needs no word from the feeds. */
+async function loadEarlierContents(
+  db: Db,
+  config: AssessmentConfig,
+  { image, platform }: NamedPlatform,
+): Promise<Parameters<typeof diffReports>[0]> {
+  const { reportId } = platform;
+  if (reportId === null) return { findings: [], packages: [] };
+  const [reported, packages] = await Promise.all([loadFindings(db, reportId), loadPackages(db, reportId)]);
+  const { statements } = tryVexFiles(config.vex ?? []);
+  const { findings } = await hideFindings(db, config, statements, { names: [image], platform }, reported);
+  return { findings, packages };
 }
 
 export async function diffStoredReports(db: Db, before: number, after: number): Promise<Difference> {

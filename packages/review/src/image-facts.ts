@@ -59,13 +59,16 @@ export function formatVersion(version: VersionName, near: ImageName): string {
 }
 
 export async function loadImageConfig(db: Db, reportId: number): Promise<ImageConfig | null> {
+  const body = await loadReportBody(db, reportId);
+  // trivy writes the results last, and they are nearly all of a report. A cut at a label of that name does not parse.
+  const head = `${body.toString('utf8', 0, Math.max(body.indexOf('"Results":'), 0))}"Results":[]}`;
   // A damaged report must not keep a reviewer from the findings, which are stored apart from it.
-  return readImageConfig(parseOrNull(await loadReportBody(db, reportId)));
+  return readImageConfig(parseOrNull(head)) ?? readImageConfig(parseOrNull(body.toString()));
 }
 
-function parseOrNull(body: Buffer): unknown {
+function parseOrNull(text: string): unknown {
   try {
-    return JSON.parse(body.toString());
+    return JSON.parse(text);
   } catch {
     return null;
   }

@@ -28,7 +28,11 @@ const MAX_SOURCES_NAMED = 4;
 const MAX_PLATFORMS_NAMED = 4;
 
 /** The briefing of one platform. With `allFacts`, only its lists of findings and packages can be cut short. */
-export function platformSections(name: ImageName, one: Briefed, { allFacts }: { allFacts: boolean }): Section[] {
+export function platformSections(
+  name: ImageName,
+  one: Briefed,
+  { allFacts, rows }: { allFacts: boolean; rows: number },
+): Section[] {
   const { summary } = one;
   const facts = (lines: Line[], weight: number): Section =>
     allFacts ? { lines } : { lines: [], items: lines, weight, noun: 'facts' };
@@ -40,14 +44,14 @@ export function platformSections(name: ImageName, one: Briefed, { allFacts }: { 
   return [
     { lines: [heading(name, one), `  ${one.digest}`, state, findings] },
     facts(history, 4),
-    ...findingSections(name, [one]),
+    ...findingSections(name, [one], rows),
     facts(factLines([...originFacts(name, one), ...imageFacts(one)], ''), 3),
     warningSection([one]),
   ];
 }
 
 /** One briefing for several platforms, which mostly have the same findings. `root` is the digest of their index. */
-export function indexSections(name: ImageName, root: string, all: readonly Briefed[]): Section[] {
+export function indexSections(name: ImageName, root: string, all: readonly Briefed[], most: number): Section[] {
   const severities = SEVERITIES.toReversed();
   const rows = all.map((one): Cell[] => {
     const { summary, difference, predecessorName } = one;
@@ -70,14 +74,14 @@ export function indexSections(name: ImageName, root: string, all: readonly Brief
       ],
     },
     { lines: [], items: [titles, ...items], weight: 24, noun: 'platforms' },
-    ...findingSections(name, all),
+    ...findingSections(name, all, most),
     { lines: [], items: factLines(shared, ''), weight: 3, noun: 'facts' },
     warningSection(all),
   ];
 }
 
-/** What is new and what is exploited lead. */
-function findingSections(name: ImageName, all: readonly Briefed[]): Section[] {
+/** What is new and what is exploited lead. No list is written out past `rows` items. */
+function findingSections(name: ImageName, all: readonly Briefed[], rows: number): Section[] {
   const findings = together(all, ({ assessment }) => assessment.findings);
   const breakdown = all.length === 1 && all[0] ? all[0].breakdown : breakDown(findings, []);
   const { exploited, upgrades, kernelHeaders } = breakdown;
@@ -86,8 +90,11 @@ function findingSections(name: ImageName, all: readonly Briefed[]): Section[] {
   const listed = new Set([...added, ...unaccepted, ...exploited].flatMap((group) => group.findings.map(findingKey)));
   const others = breakdown.advisories.filter((group) => !group.findings.every((each) => listed.has(findingKey(each))));
   const originOf = origins(all);
+  const past = ({ length }: readonly unknown[]): number => Math.max(length - rows, 0);
   const list = (title: Line | null, groups: readonly AdvisoryGroup[], weight: number): Section =>
-    title === null ? { lines: [] } : { lines: [title], items: advisoryItems(groups, originOf), weight };
+    title === null
+      ? { lines: [] }
+      : { lines: [title], items: advisoryItems(groups.slice(0, rows), originOf), omitted: past(groups), weight };
   const titled = (caption: string, groups: readonly AdvisoryGroup[]): Line | null =>
     groups.length === 0 ? null : title(caption, groupsText(groups));
   const fixable = countText(upgrades.flatMap((upgrade) => upgrade.findings).length, 'fixable finding');
@@ -105,7 +112,8 @@ function findingSections(name: ImageName, all: readonly Briefed[]): Section[] {
     },
     {
       lines: upgrades.length === 0 ? [] : [title('Fixes', `${countText(upgrades.length, 'upgrade')} for ${fixable}`)],
-      items: upgradeItems(upgrades),
+      items: upgradeItems(upgrades.slice(0, rows)),
+      omitted: past(upgrades),
       weight: 2,
     },
     {

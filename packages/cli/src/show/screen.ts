@@ -29,7 +29,7 @@ export async function tableLines(name: ImageName, all: readonly Briefed[]): Prom
 /** A briefing for each platform, where no question follows. Through a pipe no line is wrapped or clipped. */
 export function briefingLines({ terminal }: Output, name: ImageName, all: readonly Briefed[]): Line[] {
   const size = { ...BRIEFING, columns: terminal?.columns ?? Infinity };
-  return all.flatMap((one) => [...fit(platformSections(name, one, { allFacts: true }), size), '']);
+  return all.flatMap((one) => [...fit(platformSections(name, one, { allFacts: true, rows: size.rows }), size), '']);
 }
 
 /** Shows a terminal one screen, which ends with `closing` and leaves a line for the question. */
@@ -42,14 +42,19 @@ export async function presentScreen(
 ): Promise<void> {
   const [one] = all;
   const sections =
-    one && all.length === 1 ? platformSections(name, one, { allFacts: false }) : indexSections(name, root, all);
+    one && all.length === 1
+      ? platformSections(name, one, { allFacts: false, rows: BRIEFING.rows })
+      : indexSections(name, root, all, BRIEFING.rows);
   const size = {
     columns: Math.min(terminal.columns, BRIEFING.columns),
     rows: Math.min(terminal.rows - 1, BRIEFING.rows),
   };
   const tables = brief ? [] : await tableLines(name, all);
   if (full) {
-    const uncut = all.flatMap((each) => [...fit(platformSections(name, each, { allFacts: true }), UNLIMITED), '']);
+    const uncut = all.flatMap((each) => [
+      ...fit(platformSections(name, each, { allFacts: true, rows: UNLIMITED.rows }), UNLIMITED),
+      '',
+    ]);
     await output.page([...tables, ...uncut], signal);
   }
   const briefing = fit([...sections, ...closing], size);

@@ -12,6 +12,8 @@ export interface Section {
   readonly lines: readonly Line[];
   /** A list below them, of one line to an item, as much of which is shown as there is room for. */
   readonly items?: readonly Line[];
+  /** How many more items there are, which were left out because no screen has room for them. */
+  readonly omitted?: number;
   /** Its claim to the spare room: a section of weight 2 gets two items for each one of a section of weight 1. */
   readonly weight?: number;
   /** What the items are, where no title says so. */
@@ -22,9 +24,10 @@ const CONTINUATION = '    ';
 
 /** The result is taller than `size` only if the lines that are never cut are. */
 export function fit(sections: readonly Section[], { columns, rows }: Size): Line[] {
-  const parts = sections.map(({ lines, items = [], weight = 1, noun }) => ({
+  const parts = sections.map(({ lines, items = [], omitted = 0, weight = 1, noun }) => ({
     lines: lines.flatMap((line) => wrap(line, columns)),
     items,
+    all: items.length + omitted,
     weight,
     more: noun === undefined ? 'more' : `more ${noun}`,
     shown: 0,
@@ -36,7 +39,7 @@ export function fit(sections: readonly Section[], { columns, rows }: Size): Line
     const open = parts
       .map((part) => ({
         part,
-        cost: heightOf(part.shown + 1, part.items.length) - heightOf(part.shown, part.items.length),
+        cost: heightOf(part.shown + 1, part.all) - heightOf(part.shown, part.all),
       }))
       .filter(({ part, cost }) => part.shown < part.items.length && cost <= Math.max(spare, 0))
       .sort((a, b) => (a.part.shown + 1) / a.part.weight - (b.part.shown + 1) / b.part.weight);
@@ -45,10 +48,10 @@ export function fit(sections: readonly Section[], { columns, rows }: Size): Line
     next.part.shown++;
     spare -= next.cost;
   }
-  return parts.flatMap(({ lines, items, shown, more }) => [
+  return parts.flatMap(({ lines, items, all, shown, more }) => [
     ...lines,
     ...items.slice(0, shown).map((item) => clip(item, columns)),
-    ...(shown > 0 && shown < items.length ? [`  and ${(items.length - shown).toLocaleString('en')} ${more}`] : []),
+    ...(shown > 0 && shown < all ? [`  and ${(all - shown).toLocaleString('en')} ${more}`] : []),
   ]);
 }
 

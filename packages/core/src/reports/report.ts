@@ -1,7 +1,7 @@
 import { ContentError } from '../errors.ts';
 import { isObject, type JsonObject, objectOf, objectsOf, textOf } from '../json.ts';
 import { hasOsPackages, hasPackagesOfAnotherOs, lacksAdvisories, uncheckedTypeOf, wasChecked } from './coverage.ts';
-import { findSeverity, SEVERITIES, type Severity } from './severity.ts';
+import { findSeverity, type Severity } from './severity.ts';
 import { isSnakeoilKey } from './snakeoil.ts';
 
 /** `not_assessed` means that trivy could say nothing about the content, which is not the same as clean. */
@@ -123,11 +123,13 @@ export function readReport(report: unknown, gaps: ScanGaps = {}): ReportContents
 }
 
 export function countFindings(findings: readonly Finding[]): SeverityCounts {
-  const entries = SEVERITIES.map((severity) => {
-    const ofSeverity = findings.filter((finding) => finding.severity === severity);
-    return [severity, { total: ofSeverity.length, fixable: ofSeverity.filter(isFixable).length }];
-  });
-  return Object.fromEntries(entries);
+  const none = (): { total: number; fixable: number } => ({ total: 0, fixable: 0 });
+  const counts = { UNKNOWN: none(), LOW: none(), MEDIUM: none(), HIGH: none(), CRITICAL: none() };
+  for (const finding of findings) {
+    counts[finding.severity].total++;
+    if (isFixable(finding)) counts[finding.severity].fixable++;
+  }
+  return counts;
 }
 
 /** A secret can always be taken out of the image, so ignoring what is unfixed never hides one. */
