@@ -1,5 +1,5 @@
 import type { Config } from '@hermes/config';
-import { coveredNames, type Place } from '@hermes/core';
+import { awaitsVerdict, coveredNames, type Place } from '@hermes/core';
 import { type Db, loadTablePairs, type StoredPlatform } from '@hermes/db';
 import { applyVerdict } from '../verdicts/verdict.ts';
 import { loadNames } from './names.ts';
@@ -33,5 +33,5 @@ function lagsBehind(table: StoredPlatform, image: StoredPlatform): boolean {
   if (table.withheld || table.reportId === null) return false;
   if (table.state === 'approved')
     return table.policyRule !== null && Number(table.expiresAt) !== Number(image.expiresAt);
-  return table.state === 'scanned' || table.state === 'rescinded';
+  return awaitsVerdict(table.state);
 }
