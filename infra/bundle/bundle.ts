@@ -1,4 +1,4 @@
-// Bundles the command, or one service, into dist/NAME: a folder that runs on Node alone.
+// Bundles the command, or one service, into a folder that runs on Node alone: dist/NAME, unless another is given.
 import { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
@@ -29,11 +29,11 @@ function writeLauncher(folder: string): void {
 const name = process.argv[2] ?? '';
 const entryPoints = ENTRY_POINTS[name];
 if (!entryPoints) {
-  console.error(`Usage: bundle.ts ${Object.keys(ENTRY_POINTS).join('|')}`);
+  console.error(`Usage: bundle.ts ${Object.keys(ENTRY_POINTS).join('|')} [FOLDER]`);
   process.exit(2);
 }
 
-const folder = join(ROOT, 'dist', name);
+const folder = process.argv[3] ?? join(ROOT, 'dist', name);
 rmSync(folder, { recursive: true, force: true });
 const { metafile } = await build({
   absWorkingDir: ROOT,

@@ -2,7 +2,7 @@ import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:https';
 import { join } from 'node:path';
 import { expiryTime, parseExpiry } from '@hermes/core';
-import { createCertificates, freePort, run, tempDir } from '@hermes/testkit';
+import { createCertificates, freePort, run, sourceOf, tempDir } from '@hermes/testkit';
 import { createDatabase } from '@hermes/testkit/vitest';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { PAGE, referencePage } from '../scripts/reference.ts';
@@ -65,7 +65,7 @@ describe('the hermes command', () => {
     const workspaceNode = join(import.meta.dirname, '../../../node_modules/node/bin/node');
     const otherNode = join(tempDir(), 'node');
     copyFileSync(workspaceNode, otherNode);
-    const args = ['--import', pretendOld, BIN, 'list', '--state', 'done'];
+    const args = ['--import', pretendOld, sourceOf('cli'), 'list', '--state', 'done'];
     expect(await run(otherNode, args)).toMatchObject({ code: 2, stderr: expect.stringContaining('is not a state') });
     const stderr = expect.stringMatching(/^hermes needs Node 24 or later, and this is Node 20.1.0. .*\n$/);
     expect(await run(workspaceNode, args)).toEqual({ code: 1, stdout: '', stderr });

@@ -1,9 +1,9 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { requireTool, run, sampleTrivyCache, startProcess, startRegistry, tempDir } from '@hermes/testkit';
+import { program, requireTool, run, sampleTrivyCache, startProcess, startRegistry, tempDir } from '@hermes/testkit';
 import { createDatabase } from '@hermes/testkit/vitest';
 
-export const BIN = join(import.meta.dirname, '../bin/run.js');
+export const BIN = program('cli');
 
 /** A database, a registry that also stands in for docker.io, and the real command pointed at both. */
 export async function createWorld(overrides = {}) {

@@ -1,7 +1,9 @@
 import { startPostgres } from '../../testkit/src/postgres/index.ts';
+import { shareBundles } from '../../testkit/src/system/program.ts';
 
 /** Starts the one Postgres of a test run, with a migrated template for `createDatabase` to clone. */
 export default async function setup(project) {
+  shareBundles();
   const server = await startPostgres();
   const template = await server.createDatabase();
   const shared = { url: server.url, template: template.name, migrationFailure: '' };

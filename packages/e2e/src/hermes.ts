@@ -4,8 +4,10 @@ import { join } from 'node:path';
 import {
   freePort,
   type ProcessOptions,
+  program,
   type RunResult,
   type StartedProcess,
+  sourceOf,
   startProcess,
   startRegistry,
   type TestRegistry,
@@ -13,9 +15,6 @@ import {
 } from '@hermes/testkit';
 import { type Service, watchService } from './service.ts';
 import { type Environment, localEnvironment, localSettings, merge, type Settings } from './settings.ts';
-
-const ROOT = join(import.meta.dirname, '../../..');
-const BIN = 'packages/cli/bin/run.js';
 
 const READY = {
   serve: /hermes is listening on (\S+)\n/,
@@ -59,7 +58,7 @@ export interface Hermes {
 export async function createHermes(
   settings: Settings = {},
   moreEnv: Environment = {},
-  checkout: string = ROOT,
+  checkout?: string,
 ): Promise<Hermes> {
   const dir = tempDir();
   const [hub, port] = await Promise.all([startRegistry(), freePort()]);
@@ -67,6 +66,7 @@ export async function createHermes(
   const configFile = write('hermes', base);
   const env = { ...localEnvironment(dir), HERMES_CONFIG: configFile, ...moreEnv };
   const processes: StartedProcess[] = [];
+  const scriptOf = (name: string): string => (checkout === undefined ? program(name) : sourceOf(name, checkout));
 
   function write(name: string, { registries = [], ...rest }: Settings): string {
     const mapped = registries.some(({ host }) => host === 'docker.io') ? [] : [{ host: 'docker.io', url: hub.url }];
@@ -82,7 +82,7 @@ export async function createHermes(
     return started;
   }
 
-  const start: Hermes['start'] = (command, options) => launch([join(checkout, BIN), ...wordsOf(command)], options);
+  const start: Hermes['start'] = (command, options) => launch([scriptOf('cli'), ...wordsOf(command)], options);
   const run: Hermes['run'] = (command, options) => start(command, { input: '', ...options }).exited;
   const { addr, tls } = Object(base.server);
   return {
@@ -98,8 +98,7 @@ export async function createHermes(
     service(name, options = {}) {
       const anyPort = { addr: '127.0.0.1:0' };
       const own = merge(name === 'console' ? { console: anyPort } : { server: anyPort }, options.settings ?? {});
-      const main = join(checkout, 'services', name, 'src/main.ts');
-      return watchService(launch([main], { ...options, settings: own }), READY[name]);
+      return watchService(launch([scriptOf(name)], { ...options, settings: own }), READY[name]);
     },
     async json(command, options) {
       const { code, stdout, stderr } = await run(['--json', ...wordsOf(command)], options);

@@ -40,6 +40,7 @@ export {
   type StartedProcess,
   startProcess,
 } from './system/process.ts';
+export { program, sourceOf } from './system/program.ts';
 export { tempDir } from './system/temp-dir.ts';
 export { requireTool, tool, unmetNeeds } from './system/tool.ts';
 export { waitFor } from './system/wait-for.ts';

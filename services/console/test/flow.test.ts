@@ -1,10 +1,10 @@
 import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import {
   cleanImage,
   freePort,
   PLANTED_CVES,
+  program,
   requireTool,
   run,
   SAMPLE_SECRET,
@@ -44,13 +44,7 @@ describeWith(['chromium', 'trivy', 'skopeo'], 'with a gateway, a scanner and an 
     });
     const file = join(folder, 'hermes.yaml');
     await writeFile(file, JSON.stringify(world.values));
-    services = ['gateway', 'scanner'].map((name) =>
-      startProcess(process.execPath, [
-        fileURLToPath(new URL(`../../${name}/src/main.ts`, import.meta.url)),
-        '--config',
-        file,
-      ]),
-    );
+    services = ['gateway', 'scanner'].map((name) => startProcess(process.execPath, [program(name), '--config', file]));
     browser = await startBrowser();
     page = await openTab(browser);
     await waitFor(async () => (await fetch(`http://${gateway}/readyz`)).ok, { what: 'the gateway' });

@@ -1,9 +1,8 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
-import { fileURLToPath } from 'node:url';
 import { configFrom } from '@hermes/config';
 import { createLogger } from '@hermes/config/logger';
-import { freePort, run, startProcess } from '@hermes/testkit';
+import { freePort, program, run, startProcess } from '@hermes/testkit';
 import { createDatabase } from '@hermes/testkit/vitest';
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
 import { startConsole } from '../src/index.ts';
@@ -140,7 +139,7 @@ describe('a session', () => {
 });
 
 describe('hermes console', () => {
-  const command = [fileURLToPath(new URL('../../../packages/cli/bin/run.js', import.meta.url)), 'console'];
+  const command = [program('cli'), 'console'];
   const envFor = (addr) => ({ HERMES_DB_URL: world.values.db.url, HERMES_CONSOLE_ADDR: addr });
 
   it('prints a link to the console that is running', async () => {

@@ -12,11 +12,11 @@ const [checkout, url] = [resolve(process.argv[2]), process.argv[3]];
 const folder = join(import.meta.dirname, JSON.parse(readFileSync(join(checkout, 'package.json'), 'utf8')).version);
 mkdirSync(folder);
 
-const names = new Set([...(await declaredNames(checkout)), ...(await playStory(checkout, url))]);
+const names = new Set([...(await declaredNames(checkout)), ...(await playStory(url, checkout))]);
 writeFileSync(join(folder, 'names.txt'), `${[...names].sort().join('\n')}\n`);
 
 // pg-boss's table of instances names the machine.
 const dump = await mustRun('pg_dump', ['--inserts', '--no-owner', '--exclude-table-data=pgboss.instance', url]);
 const withoutPsqlCommands = dump.replace(/^\\.*\n/gm, '');
 writeFileSync(join(folder, 'database.sql.gz'), gzipSync(withoutPsqlCommands));
-writeFileSync(join(folder, 'stored.json.gz'), gzipSync(JSON.stringify(await readStored(checkout, url))));
+writeFileSync(join(folder, 'stored.json.gz'), gzipSync(JSON.stringify(await readStored(url, checkout))));

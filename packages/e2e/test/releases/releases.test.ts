@@ -21,7 +21,7 @@ async function emptyDatabase() {
 describeWith(['trivy'], 'a program written against a release', () => {
   it('finds every command, flag, field, exit code, key, route, metric and export', { timeout: 400_000 }, async () => {
     const { url } = await emptyDatabase();
-    const today = new Set([...(await declaredNames(CHECKOUT)), ...(await playStory(CHECKOUT, url))]);
+    const today = new Set([...(await declaredNames(CHECKOUT)), ...(await playStory(url))]);
     const promised = RELEASES.flatMap((release) => recorded(release, 'names.txt').toString().trim().split('\n'));
     expect(promised.length).toBeGreaterThan(500);
     expect(promised.filter((name) => !today.has(name))).toEqual([]);
@@ -34,5 +34,5 @@ it.each(RELEASES)('opens a database that %s wrote, and says and serves all that 
   // Warnings are not stored, and come with a report's age.
   const withoutWarnings = (key, value) => (key === 'warnings' ? undefined : value);
   const before = JSON.parse(gunzipSync(recorded(release, 'stored.json.gz')), withoutWarnings);
-  expect(await readStored(CHECKOUT, database.url)).toMatchObject(before);
+  expect(await readStored(database.url)).toMatchObject(before);
 });

@@ -9,7 +9,7 @@ const COMMANDS = [
 ];
 
 /** All that a checkout says of a database that the story left, and what its gateway then serves from it. */
-export async function readStored(checkout, databaseUrl) {
+export async function readStored(databaseUrl, checkout?) {
   const hermes = await createHermes({ db: { url: databaseUrl }, ...QUIET }, {}, checkout);
   try {
     const answers = {};

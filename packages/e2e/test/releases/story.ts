@@ -22,7 +22,7 @@ export const QUIET = { server: { tag_check_interval: LONG }, scanner: { auto_sca
  * Takes a checkout of hermes through every state, command and route, and gives the public names that it met, one to a line.
  * Every release must be able to play it, so it uses only what the first one had.
  */
-export async function playStory(checkout, databaseUrl) {
+export async function playStory(databaseUrl, checkout?) {
   const [metrics, pages] = [await freePort(), await freePort()];
   const settings = {
     db: { url: databaseUrl },

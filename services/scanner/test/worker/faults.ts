@@ -1,17 +1,15 @@
 import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { loadLiveWorkers } from '@hermes/db';
-import { helmChart, startPostgres, startProcess } from '@hermes/testkit';
+import { helmChart, program, startPostgres, startProcess } from '@hermes/testkit';
 import { it } from 'vitest';
 import { createWorld, eventually, imageWith } from './world.ts';
-
-const MAIN = join(import.meta.dirname, '../../src/main.ts');
 
 /** A worker in a process of its own, held in the middle of a download for which someone waits. */
 async function workerInMidScan(world) {
   const file = join(world.folder, 'hermes.yaml');
   writeFileSync(file, JSON.stringify(world.valuesWith({})));
-  const worker = startProcess(process.execPath, [MAIN, '--config', file]);
+  const worker = startProcess(process.execPath, [program('scanner'), '--config', file]);
   world.atEnd(() => worker.kill());
   const image = imageWith(1);
   const name = await world.observe(image);
