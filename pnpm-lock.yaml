@@ -184,6 +184,9 @@ importers:
       '@hermes/registry':
         specifier: workspace:*
         version: link:../registry
+      lru-cache:
+        specifier: ^11.6.0
+        version: 11.6.0
     devDependencies:
       '@hermes/testkit':
         specifier: workspace:*

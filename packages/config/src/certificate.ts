@@ -11,7 +11,7 @@ export interface Certificate {
   readonly validUntil: Date;
 }
 
-export async function readCertificate(files: Config['server']['tls']): Promise<Certificate> {
+export async function readCertificate(files: Config['server']['tls'], section = 'server.tls'): Promise<Certificate> {
   try {
     const [cert, key] = await Promise.all([readFile(files.cert, 'utf8'), readFile(files.key, 'utf8')]);
     createSecureContext({ cert, key });
@@ -20,6 +20,6 @@ export async function readCertificate(files: Config['server']['tls']): Promise<C
     if (!leaf.checkPrivateKey(createPrivateKey(key))) throw new Error("the key is not the certificate's");
     return { cert, key, validUntil: leaf.validToDate };
   } catch (error) {
-    throw new HermesError(`Cannot use server.tls.cert and server.tls.key: ${messageOf(error)}`);
+    throw new HermesError(`Cannot use ${section}.cert and ${section}.key: ${messageOf(error)}`);
   }
 }

@@ -24,6 +24,7 @@ export * from './names/nearest-tag.ts';
 export * from './names/pattern.ts';
 export * from './names/place.ts';
 export * from './names/reference.ts';
+export * from './names/request.ts';
 export * from './oci/archive.ts';
 export * from './oci/attachment.ts';
 export { type Annotations, type Descriptor, UNUSABLE_DIGEST, type UnusableEntry } from './oci/descriptor.ts';

@@ -1,14 +1,13 @@
 import type { Config, Logger } from '@hermes/config';
 import type { Database } from '@hermes/db';
 import type { RegistryClient } from '@hermes/registry';
+import type { EventBatcher, StubBudget } from '@hermes/review';
 import type { Sealer } from './access/sealer.ts';
 import type { BlobCache } from './blob-cache/cache.ts';
 import type { Knowledge } from './facts/knowledge.ts';
-import type { EventBatcher } from './record/batcher.ts';
 import type { Metrics } from './record/metrics.ts';
 import type { Background } from './tasks/background.ts';
 import type { Recent } from './tasks/recent.ts';
-import type { StubBudget } from './tasks/stub-budget.ts';
 import type { Turns } from './tasks/turns.ts';
 
 /** What every request is handled with. None of it is state that another replica would miss. */

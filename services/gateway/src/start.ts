@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Config, Logger, Service } from '@hermes/config';
+import { listenOn } from '@hermes/config/listen';
 import {
   type Database,
   expireApprovals,
@@ -11,23 +12,21 @@ import {
   recordGatewayEvents,
 } from '@hermes/db';
 import { type BlobName, collectBuffersWithHeap } from '@hermes/registry';
-import { connectRegistries, quotaRecorder } from '@hermes/review';
+import { connectRegistries, EventBatcher, quotaRecorder, StubBudget } from '@hermes/review';
 import { Sealer } from './access/sealer.ts';
 import { createListener } from './app.ts';
 import { BlobCache } from './blob-cache/cache.ts';
+import { refuseTooManyStubs } from './decide/refusals.ts';
 import { Changes } from './facts/changes.ts';
 import { Knowledge } from './facts/knowledge.ts';
 import { Memory } from './facts/memory.ts';
 import { VersionClock } from './facts/version-clock.ts';
 import { type Gateway, UPSTREAM_TIMEOUT } from './gateway.ts';
-import { listenOn } from './http/server.ts';
-import { EventBatcher } from './record/batcher.ts';
 import { logEvents } from './record/event-log.ts';
 import { type Metrics, NO_METRICS } from './record/metrics.ts';
 import { Background } from './tasks/background.ts';
 import { Prefetcher } from './tasks/prefetch.ts';
 import { Recent } from './tasks/recent.ts';
-import { StubBudget } from './tasks/stub-budget.ts';
 import { Turns } from './tasks/turns.ts';
 
 export interface RunningGateway extends Service {
@@ -82,7 +81,7 @@ export async function startGateway(config: Config, logger: Logger): Promise<Runn
     sealer: await Sealer.create(await loadTokenKey(database.db)),
     largeChecks: new Turns(LARGE_CHECKS_AT_ONCE),
     recent: new Recent(),
-    stubBudget: new StubBudget(config.limits.stubs_per_minute),
+    stubBudget: new StubBudget(config.limits.stubs_per_minute, (seconds) => refuseTooManyStubs(config, seconds)),
     blobCache: config.server.mode === 'audit' ? null : await BlobCache.open(config.server.blob_cache, logger),
   };
   if (config.server.blob_cache.prefetch && gateway.blobCache !== null)
@@ -90,7 +89,7 @@ export async function startGateway(config: Config, logger: Logger): Promise<Runn
   keepHouse(gateway, memory);
   for (const pin of await loadRestoredPins(database.db)) logger.warn(pin, 'the upgrade moved a pin back');
   const server = await listenOn(
-    { key: 'server.addr', address: config.server.addr, tls: { files: config.server.tls, logger } },
+    { key: 'server.addr', address: config.server.addr, tls: { key: 'server.tls', files: config.server.tls, logger } },
     createListener(gateway),
   );
   parts.defer(() => server.drain());

@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { EventBatcher } from '@hermes/review';
 import { freePort, tempDir, waitFor } from '@hermes/testkit';
 import { describe, expect, test, vi } from 'vitest';
-import { EventBatcher } from '../src/record/batcher.ts';
 import { holdBlob } from './blobs.ts';
 import { shareWorld } from './harness.ts';
 import { send } from './http.ts';

@@ -1,5 +1,6 @@
 import { type Decision, type Digest, formatPlace, imageAt, mayServeFromCache } from '@hermes/core';
 import type { BlobFacts, GateImage } from '@hermes/db';
+import { explainRefusal } from '@hermes/review';
 import { type AllowedBlob, wasJustFetched } from '../deliver/blobs/sources.ts';
 import { Failure } from '../http/errors.ts';
 import type { BlobRoute } from '../parse/route.ts';
@@ -7,7 +8,7 @@ import { recordBlob } from '../record/answers.ts';
 import { checkImage } from '../tasks/checks.ts';
 import type { Arrival, Visit } from '../visit.ts';
 import { inspectAttachmentBlob } from './attachment-blob.ts';
-import { explain, pending, refusePrivate } from './refusals.ts';
+import { pending, refusePrivate } from './refusals.ts';
 import { type Ruling, ruleOn } from './ruling.ts';
 import { beginVisit } from './upstream.ts';
 
@@ -52,7 +53,7 @@ function refuse(visit: Visit, digest: Digest, decision: Decision<GateImage>, fau
   }
   return pending(
     config,
-    `${lead}: ${explain(config, imageAt(place, decision.image.digest), decision.refusal, decision.image)}`,
+    `${lead}: ${explainRefusal(config, imageAt(place, decision.image.digest), decision.refusal, decision.image)}`,
     options,
   );
 }

@@ -1,9 +1,8 @@
 import type { Decision, Digest, GatewayEventType, ImageName } from '@hermes/core';
 import type { GateImage } from '@hermes/db';
-import { refusalIn } from '../decide/refusals.ts';
+import { eventTypeOfRefusal, type Happening, refusalIn } from '@hermes/review';
 import type { Ruling } from '../decide/ruling.ts';
 import type { Passage } from '../visit.ts';
-import type { Happening } from './batcher.ts';
 
 /** Puts what was answered on record. It is written with the next batch. */
 export function record({ gateway, call, place }: Passage, type: GatewayEventType, happening: Happening): void {
@@ -32,8 +31,7 @@ function typeOf({ decision, discovery }: Ruling): GatewayEventType {
   if (decision.kind === 'allow')
     return discovery?.kind === 'linked' && !decision.attachment ? 'validate_adopted' : 'validate_approved';
   if (decision.kind === 'private') return 'validate_private';
-  const { state } = refusalIn(decision);
-  return state === 'rejected' ? 'validate_rejected' : state === 'voided' ? 'validate_voided' : 'validate_pending';
+  return eventTypeOfRefusal(refusalIn(decision));
 }
 
 export function recordBlob(passage: Passage, digest: Digest, decision: Decision<GateImage>): void {

@@ -13,6 +13,9 @@ export interface Happening {
 
 interface Client {
   readonly method: string;
+  /** The Kubernetes user, for the admission webhook. */
+  readonly actor?: string;
+  readonly namespace?: string;
   readonly address: string;
   readonly userAgent: string | null;
   /** It was served whatever the event says. */
@@ -26,7 +29,7 @@ const BATCH_SIZE = 2000;
 // About 25 MB. Past it, while the database is down, pulls are counted and not recorded.
 const MOST_PENDING = 50_000;
 
-/** Writes the gateway's events in batches, identical ones as one row with a count. */
+/** Writes pull events in batches, identical ones as one row with a count. */
 export class EventBatcher {
   readonly #write: (events: readonly GatewayEvent[]) => Promise<void>;
   readonly #logger: Logger;
@@ -46,7 +49,7 @@ export class EventBatcher {
 
   add(type: GatewayEventType, place: Place, happening: Happening, client: Client): void {
     const { imageId = null, tagId = null, tag = null, digest = null, state } = happening;
-    const key = `${type} ${place.registry} ${place.repository} ${tag} ${digest} ${state} ${client.method} ${client.address} ${client.userAgent}`;
+    const key = `${type} ${place.registry} ${place.repository} ${tag} ${digest} ${state} ${client.method} ${client.address} ${client.userAgent} ${client.actor} ${client.namespace}`;
     const same = this.#gathering.get(key);
     if (same !== undefined) {
       same.count++;
@@ -62,6 +65,7 @@ export class EventBatcher {
         digest,
         state,
         audit: client.audit || undefined,
+        namespace: client.namespace,
         method: client.method,
         client_ip: client.address,
         user_agent: client.userAgent,
@@ -70,7 +74,7 @@ export class EventBatcher {
         event_type: type,
         image_id: imageId,
         tag_id: tagId,
-        actor: null,
+        actor: client.actor ?? null,
         details,
         count: 1,
         at: Date.now(),

@@ -11,7 +11,7 @@ import {
   type Refusal,
   type SeenImage,
 } from '@hermes/core';
-import { usualPlatforms } from '@hermes/review';
+import { usualPlatforms } from '../platforms.ts';
 
 /** What to do about a refusal. A command in it must work as it is written. */
 export function advise(config: Config, name: ImageName, refusal: Refusal, image: SeenImage | null): string {

@@ -1,9 +1,9 @@
 import { once } from 'node:events';
 import { createServer as createHttpServer, type RequestListener } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { type Config, KEEP_ALIVE_TIMEOUT_MS, type ListenAddress, type Logger } from '@hermes/config';
 import { HermesError, messageOf } from '@hermes/core';
-import { createTlsServer } from './tls.ts';
+import { KEEP_ALIVE_TIMEOUT_MS, type ListenAddress } from '../schema/addresses.ts';
+import { createTlsServer, type TlsSettings } from './tls.ts';
 
 export interface Listening {
   readonly url: string;
@@ -26,15 +26,11 @@ const OPTIONS = {
 };
 
 export async function listenOn(
-  {
-    key,
-    address,
-    tls,
-  }: { key: string; address: ListenAddress; tls?: { files: Config['server']['tls']; logger: Logger } },
+  { key, address, tls }: { key: string; address: ListenAddress; tls?: TlsSettings },
   listener: RequestListener,
 ): Promise<Listening> {
   let draining = false;
-  const server = tls?.files.cert ? await createTlsServer(tls.files, OPTIONS, tls.logger) : createHttpServer(OPTIONS);
+  const server = tls?.files.cert ? await createTlsServer(tls, OPTIONS) : createHttpServer(OPTIONS);
   server.setTimeout(IDLE_TIME).on('request', (incoming, outgoing) => {
     if (draining) outgoing.shouldKeepAlive = false;
     listener(incoming, outgoing);
