@@ -1,10 +1,22 @@
 import { defineConfig } from 'vitest/config';
+import { BaseSequencer } from 'vitest/node';
 
 const WITHOUT_DATABASE = 'packages/{core,config,registry,testkit}/test/**/*.test.ts';
+const LONGEST = /\/(cluster|images|package|worker|releases|hostile)\.test\.ts$/;
+
+/** Starts the longest files first, so that the run does not end with one of them on a core by itself. */
+class LongestFirst extends BaseSequencer {
+  async sort(files) {
+    const isLong = (file) => Number(LONGEST.test(file.moduleId));
+    return (await super.sort(files)).sort((a, b) => isLong(b) - isLong(a));
+  }
+}
 
 export default defineConfig({
   test: {
-    maxWorkers: 2,
+    // One more than CI has cores, since tests often wait for a server or a clock.
+    maxWorkers: 3,
+    sequence: { sequencer: LongestFirst },
     // Tests start real servers, often on a busy machine: a time-out is there to catch a hang, not slowness.
     testTimeout: 120_000,
     hookTimeout: 180_000,
