@@ -49,6 +49,7 @@ export * from './reports/image-config.ts';
 export * from './reports/repo-digest.ts';
 export * from './reports/report.ts';
 export * from './reports/severity.ts';
+export * from './review/approval-rules.ts';
 export * from './review/events.ts';
 export * from './review/expiry.ts';
 export * from './review/states.ts';

@@ -1,3 +1,5 @@
+import type { Voter } from './approval-rules.ts';
+
 export type EventSource = 'cli' | 'api' | 'scanner' | 'console';
 
 /** Who does something, as the record shows them. */
@@ -6,6 +8,8 @@ export interface Actor {
   readonly name: string;
   /** Who the person is at their OIDC provider. */
   readonly identity?: { readonly issuer: string; readonly subject: string | null };
+  /** Who they count as under an approval rule. Postgres believes it only from a login that may vouch. */
+  readonly voter?: Voter | null;
 }
 
 /** What the gateway answered. These are dropped after `events.retention`. */
