@@ -11,6 +11,7 @@ import { playStory } from './story.ts';
 const [checkout, url] = [resolve(process.argv[2]), process.argv[3]];
 const folder = join(import.meta.dirname, JSON.parse(readFileSync(join(checkout, 'package.json'), 'utf8')).version);
 mkdirSync(folder);
+writeFileSync(join(folder, 'commit'), await mustRun('git', ['rev-parse', 'HEAD'], { cwd: checkout }));
 
 const names = new Set([...(await declaredNames(checkout)), ...(await playStory(url, checkout))]);
 writeFileSync(join(folder, 'names.txt'), `${[...names].sort().join('\n')}\n`);
