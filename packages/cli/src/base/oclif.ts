@@ -1,4 +1,4 @@
-import { type Command, Config, Plugin } from '@oclif/core';
+import { Config, Plugin, settings } from '@oclif/core';
 import manifest from '../../package.json' with { type: 'json' };
 import { COMMANDS, TOPICS } from '../commands/index.ts';
 
@@ -10,24 +10,25 @@ export const VERSION: string = manifest.version;
 export async function loadOclif(ids: readonly string[]): Promise<Config> {
   // Without SHELL oclif looks the user up, and fails in a container that runs under an id with no name.
   process.env.SHELL ??= '';
+  // Node runs the TypeScript itself.
+  settings.enableAutoTranspile = false;
+  const { commands, FILE } = await import('./loaded-commands.ts');
+  for (const [id, load] of Object.entries(COMMANDS)) if (ids.includes(id)) commands[id] = (await load()).default;
+
   const root = import.meta.dirname;
   const pjson = {
     name: 'hermes',
     version: VERSION,
+    type: 'module' as const,
     description: 'An OCI registry gateway that serves an image only after it was scanned and approved.',
     oclif: {
       bin: 'hermes',
       topicSeparator: ' ' as const,
       topics: structuredClone(TOPICS),
-      commands: { strategy: 'explicit' as const, target: import.meta.filename },
+      commands: { strategy: 'explicit' as const, target: FILE, identifier: 'commands' },
     },
   };
-  const commands: Record<string, Command.Class> = {};
-  for (const [id, load] of Object.entries(COMMANDS)) if (ids.includes(id)) commands[id] = (await load()).default;
-
   const plugin = new Plugin({ root, pjson, isRoot: true, ignoreManifest: true });
-  // The explicit strategy would import its target by path, and with it every command. It looks here first.
-  Object.assign(plugin, { commandCache: commands });
   await plugin.load();
   return Config.load({ root, plugins: new Map([[plugin.name, plugin]]) });
 }
