@@ -17,6 +17,10 @@ export default defineConfig({
     // One more than CI has cores, since tests often wait for a server or a clock.
     maxWorkers: 3,
     sequence: { sequencer: LongestFirst },
+    // Property tests start from this, so that a failure repeats.
+    env: { TEST_SEED: process.env.TEST_SEED ?? '1' },
+    // oclif imports this module by itself, and must get the same instance as the code under test.
+    server: { deps: { external: [/loaded-commands\.ts$/] } },
     // Tests start real servers, often on a busy machine: a time-out is there to catch a hang, not slowness.
     testTimeout: 120_000,
     hookTimeout: 180_000,

@@ -100,5 +100,5 @@ test('a damaged file loads, or gets a message with its line', async () => {
       expect(error.message).toMatch(/, line \d+: .+$/);
     });
   });
-  await fc.assert(property, { seed: 1, numRuns: 300 });
+  await fc.assert(property, { seed: Number(process.env.TEST_SEED), numRuns: 300 });
 });

@@ -2,7 +2,7 @@ import * as fc from 'fast-check';
 
 /** Seeded and short, so that a failure repeats. Takes what `fc.property` takes. */
 export function forAll(...property) {
-  return fc.assert(fc.property(...property), { seed: 1, numRuns: 300 });
+  return fc.assert(fc.property(...property), { seed: Number(process.env.TEST_SEED), numRuns: 300 });
 }
 
 /** What `parse` returns, or undefined if it throws a `Refusal`. Any other error fails the test. */

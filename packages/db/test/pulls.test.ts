@@ -69,7 +69,7 @@ test('packing changes no answer, however far it has come', async () => {
       const registry = details.repository === 'library/redis' ? 'docker.io' : 'corp.test';
       return { event_type, image_id, actor, count, at, details: { registry, digest, ...details } };
     });
-  const events = await fc.sample(event, { seed: 1, numRuns: 600, unbiased: true });
+  const events = await fc.sample(event, { seed: Number(process.env.TEST_SEED), numRuns: 600, unbiased: true });
   const odd = [['a list'], 'text', {}].map((details) => ({ ...pull(daysAgo(2)), details }));
   await recordGatewayEvents(db, [...events.slice(0, 400), ...odd]);
 

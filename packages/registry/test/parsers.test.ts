@@ -5,7 +5,7 @@ import { mainScope } from '../src/auth/scope.ts';
 import { nextPage, pageQuery } from '../src/http/link.ts';
 import { quotaOf } from '../src/http/quota.ts';
 
-const RUNS = { seed: 7, numRuns: 500 };
+const RUNS = { seed: Number(process.env.TEST_SEED), numRuns: 500 };
 const soup = (...words) => fc.array(fc.oneof(fc.constantFrom(...words), fc.string())).map((parts) => parts.join(''));
 const bearer = (realm, service = null, scope = null) => ({ scheme: 'bearer', realm, service, scope });
 

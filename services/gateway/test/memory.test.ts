@@ -157,7 +157,7 @@ describe('what is remembered equals what is stored', () => {
     };
   }
 
-  const FIRST = Number(process.env.MEMORY_SEED ?? 1);
+  const FIRST = Number(process.env.TEST_SEED);
   const SEEDS = Array.from({ length: Number(process.env.MEMORY_WORLDS ?? 1) }, (_, number) => FIRST + number);
 
   test.each(SEEDS)('after each kind of write (seed %i)', async (seed) => {

@@ -9,7 +9,8 @@ import { parseScopes } from '../src/parse/scope.ts';
 
 const naming = { aliases: new Map([['corp', 'corp.test:5000']]), defaultRegistry: 'docker.io' };
 const DIGEST = `sha256:${'a'.repeat(64)}`;
-const forAll = (...property) => fc.assert(fc.asyncProperty(...property), { seed: 1, numRuns: 1000 });
+const forAll = (...property) =>
+  fc.assert(fc.asyncProperty(...property), { seed: Number(process.env.TEST_SEED), numRuns: 1000 });
 const joined = (parts, separator, maxLength) =>
   fc.array(fc.constantFrom(...parts), { minLength: 1, maxLength }).map((some) => some.join(separator));
 const PLAIN = ['app', 'team', 'corp', 'a.test', 'a.test__5000', 'library', 'manifests', 'blobs', 'uploads', 'tags'];

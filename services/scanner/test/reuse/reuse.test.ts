@@ -11,7 +11,7 @@ import { generate, LAYERS, seeded } from '../rootfs/generate.ts';
 import { fileOf, JAR, JAR_PURL, javaDatabaseFiles, NO_ENGINE, open } from '../trivy/helpers.ts';
 import { memoryCache, npm, scanWith } from './helpers.ts';
 
-const SEED = Number(process.env.REUSE_SEED ?? 1);
+const SEED = Number(process.env.TEST_SEED);
 const IMAGES = Number(process.env.REUSE_IMAGES ?? 8);
 const BINARY = { settings: { runner: 'binary' }, env: NO_ENGINE };
 

@@ -6,7 +6,7 @@ import { NO_ENGINE, open } from '../trivy/helpers.ts';
 import { generate, LAYERS, seeded } from './generate.ts';
 import { RUNTIMES, unpackWith } from './runtimes.ts';
 
-const SEED = Number(process.env.LAYERS_SEED ?? 1);
+const SEED = Number(process.env.TEST_SEED);
 const COUNT = Number(process.env.LAYERS_COUNT ?? 40);
 
 describeWith(['trivy', 'sample-db', 'podman', 'containerd', 'ctr', 'busybox', 'root'], 'generated layers', () => {
