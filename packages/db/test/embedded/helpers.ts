@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { startProcess, tempDir } from '@hermes/testkit';
 import { build } from 'esbuild';
 import pg from 'pg';
-import { installedPackage } from '../../src/embedded/binaries.ts';
+import { installedPackage } from '../../../embedded-postgres/src/binaries.ts';
 
 export const isRoot = process.getuid() === 0;
 const idOfNobody = (flag) => Number(execFileSync('id', [flag, 'nobody']));

@@ -3,8 +3,8 @@ import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { startProcess, tempDir, waitFor } from '@hermes/testkit';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { layoutOf } from '../../src/embedded/layout.ts';
-import { livePid } from '../../src/embedded/postmaster.ts';
+import { layoutOf } from '../../../embedded-postgres/src/layout.ts';
+import { livePid } from '../../../embedded-postgres/src/postmaster.ts';
 import { hold, install, isRoot, nobody, pidFile, query, serverPid, startHolder } from './helpers.ts';
 
 let installed: Awaited<ReturnType<typeof install>>;

@@ -2,8 +2,8 @@ import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { tempDir } from '@hermes/testkit';
 import { describe, expect, it } from 'vitest';
+import { accountFor } from '../../../embedded-postgres/src/account.ts';
 import { locateDatabase } from '../../src/connection/index.ts';
-import { accountFor } from '../../src/embedded/account.ts';
 import { isRoot, nobody } from './helpers.ts';
 
 const locate = (data_dir, create) => locateDatabase({ db: null, data_dir }, { create });

@@ -2,7 +2,7 @@
 import { chmodSync, existsSync, mkdirSync, realpathSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { mustRun, requireTool, tempDir } from '@hermes/testkit';
-import { installedPackage } from '../../../db/src/embedded/binaries.ts';
+import { installedPackage } from '../../../embedded-postgres/src/binaries.ts';
 
 export const STAND_INS = {
   BASE_IMAGE: 'localhost/node-stand-in:test',

@@ -11,7 +11,7 @@ export function shareBundles(): void {
   process.env.TEST_BUNDLES = folder;
   process.env.NODE_COMPILE_CACHE = join(folder, 'compiled');
   // The one package that bundles leave out is the embedded Postgres.
-  symlinkSync(join(ROOT, 'packages/db/node_modules'), join(folder, 'node_modules'));
+  symlinkSync(join(ROOT, 'packages/embedded-postgres/node_modules'), join(folder, 'node_modules'));
 }
 
 /** The script that starts the command (`cli`) or a service from the source of a checkout. */

@@ -1,13 +1,12 @@
 import { spawn } from 'node:child_process';
 import * as fs from 'node:fs';
 import { join } from 'node:path';
-import { DatabaseError } from '../connection/explain.ts';
 import { accountFor, runningIn } from './account.ts';
 import { runnableBinaries } from './binaries.ts';
 import { type Layout, PORT, SOCKET } from './layout.ts';
 import { isReady, livePid, marker, PID_FILE } from './postmaster.ts';
 import { isListening } from './socket.ts';
-import { waitFor } from './wait.ts';
+import { NotRunningError, waitFor } from './wait.ts';
 
 const LARGEST_LOG = 8 * 1024 * 1024;
 
@@ -31,7 +30,7 @@ export async function start(layout: Layout, host: string): Promise<void> {
     if (attempt && attempt.failure === undefined) return false;
     if (attempt?.failure && !attempt.failure.includes(ORPHANS_REMAIN)) {
       const message = `The embedded database in ${layout.home} did not start:\n${attempt.failure}`;
-      throw new DatabaseError(message, { outage: true });
+      throw new NotRunningError(message);
     }
     // One that is recovering or stopping is waited for. In another container, only its socket shows.
     if (!livePid(layout) && !(await isListening(host))) attempt = launch(layout);

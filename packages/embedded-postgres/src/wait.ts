@@ -1,5 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { DatabaseError } from '../connection/explain.ts';
+import { HermesError } from '@hermes/core';
+
+/** The server did not start or stop. Unlike a wrong setting, that may pass. */
+export class NotRunningError extends HermesError {}
 
 /** Long enough for crash recovery on a slow disk. */
 const PATIENCE_SECONDS = 120;
@@ -13,5 +16,5 @@ export async function waitFor<T>(what: string, attempt: () => Promise<T | false>
     // Uneven, so that two processes after one lock do not keep colliding.
     await sleep(10 + Math.random() * 20);
   }
-  throw new DatabaseError(`Waited ${PATIENCE_SECONDS} s in vain for ${what}`, { outage: true });
+  throw new NotRunningError(`Waited ${PATIENCE_SECONDS} s in vain for ${what}`);
 }

@@ -1,6 +1,5 @@
 import { mkdirSync, readFileSync } from 'node:fs';
 import { HermesError, messageOf } from '@hermes/core';
-import { clientOptions, connectingTo, type DatabaseLocation } from '../connection/location.ts';
 import { clusterExists, type Layout, layoutOf, NAME, PORT } from './layout.ts';
 import { lease } from './lease.ts';
 import { openSocketFolder } from './socket.ts';
@@ -8,7 +7,17 @@ import { openSocketFolder } from './socket.ts';
 /** SQLite, which holds our locks, opens no path of more than about 500 bytes. */
 const LONGEST_DATA_DIR = 480;
 
-export async function locateEmbedded(dataDir: string, options: { create: boolean }): Promise<DatabaseLocation> {
+export interface EmbeddedPostgres {
+  /** The folder that holds its files. */
+  readonly home: string;
+  /** `host` is the folder of its socket. */
+  readonly login: { host: string; port: number; user: string; password: string; database: string };
+  /** Call it after closing every connection. The last process to release the server stops it. */
+  release(): Promise<void>;
+}
+
+/** Starts the server if it is not running, and keeps it up until `release`. */
+export async function openEmbeddedPostgres(dataDir: string, options: { create: boolean }): Promise<EmbeddedPostgres> {
   const layout = layoutOf(dataDir);
   try {
     prepareHome(layout, options);
@@ -43,7 +52,7 @@ function prepareHome(layout: Layout, { create }: { create: boolean }): void {
   mkdirSync(layout.home, { recursive: true, mode: 0o700 });
 }
 
-async function open(layout: Layout, options: { create: boolean }): Promise<DatabaseLocation> {
+async function open(layout: Layout, options: { create: boolean }): Promise<EmbeddedPostgres> {
   const { host, close } = openSocketFolder(layout);
   let endLease: (() => Promise<void>) | undefined;
   let released: Promise<void> | undefined;
@@ -51,13 +60,7 @@ async function open(layout: Layout, options: { create: boolean }): Promise<Datab
   try {
     endLease = await lease(layout, host, options);
     const password = readFileSync(layout.password, 'utf8').trim();
-    const server = { host, port: PORT, ssl: false };
-    return {
-      ...connectingTo(clientOptions({ ...server, user: NAME, password, database: NAME }), [server]),
-      description: `the embedded database in ${layout.home}`,
-      embedded: true,
-      release,
-    };
+    return { home: layout.home, login: { host, port: PORT, user: NAME, password, database: NAME }, release };
   } catch (error) {
     await release();
     throw error;

@@ -1,0 +1,2 @@
+export { openEmbeddedPostgres } from './open.ts';
+export { NotRunningError } from './wait.ts';
