@@ -237,6 +237,9 @@ importers:
       hono:
         specifier: ^5.0.3
         version: 5.0.3
+      jose:
+        specifier: ^6.3.1
+        version: 6.3.1
       openid-client:
         specifier: ^6.9.1
         version: 6.9.1

@@ -36,7 +36,7 @@ function introduction(name: string, schema: Schema): string {
 function rows(keys: Schema['properties'], prefix: string, path: string[] | null): string[][] {
   return Object.entries(keys ?? {}).flatMap(([name, schema]) => {
     const own = path && [...path, name];
-    if (schema.type === 'object') return rows(schema.properties, `${prefix}${name}.`, own);
+    if (schema.properties !== undefined) return rows(schema.properties, `${prefix}${name}.`, own);
     const choices = (schema.enum ?? schema.items?.enum)?.map(code).join(', ');
     const meaning = `${schema.description}${choices === undefined ? '' : ` Choices: ${choices}.`}`;
     const row = [code(`${prefix}${name}`), defaultOf(schema), meaning, ...(own ? [code(variableFor(own))] : [])];

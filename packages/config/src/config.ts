@@ -7,7 +7,7 @@ import { reviewConsole } from './sections/console.ts';
 import { db } from './sections/db.ts';
 import { feeds, vex } from './sections/feeds.ts';
 import { limits } from './sections/limits.ts';
-import { parsePattern } from './sections/pattern.ts';
+import { parsePattern, parseRepositoryPattern } from './sections/pattern.ts';
 import { policy } from './sections/policy.ts';
 import { aliasesOf, parseCacheUrl, parseDefaultRegistry, registries } from './sections/registries.ts';
 import { scanner, trivy } from './sections/scanning.ts';
@@ -67,6 +67,15 @@ export function readConfig(key: Key, file: string | null): Config {
     cache_url: key.at('cache_url').attempt(() => parseCacheUrl(values.cache_url, aliases)),
     server: { ...server, default_registry, blob_cache },
     trivy: { ...trivy, cache_dir: trivy.cache_dir || join(data_dir, 'trivy') },
+    console: {
+      ...values.console,
+      pipelines: values.console.pipelines.map((pipeline, index) => ({
+        ...pipeline,
+        match: pipeline.match.map((pattern, at) =>
+          key.at('console', 'pipelines', index, 'match', at).attempt(() => parseRepositoryPattern(pattern, aliases)),
+        ),
+      })),
+    },
     policy: values.policy.map((rule, index) => ({
       ...rule,
       match: rule.match.map((pattern, at) =>

@@ -1,3 +1,6 @@
+export * from './access/channel.ts';
+export * from './access/credential.ts';
+export * from './access/token.ts';
 export * from './deprecated.ts';
 export * from './errors.ts';
 export * from './feeds/feeds.ts';

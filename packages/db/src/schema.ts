@@ -8,6 +8,8 @@ import type {
   Severity,
   State,
   Stub,
+  TokenRole,
+  Voter,
 } from '@hermes/core';
 import type { ColumnType, Generated } from 'kysely';
 
@@ -207,6 +209,24 @@ export interface Schema {
     subject: string | null;
     groups: readonly string[];
     expires_at: Date;
+  };
+  api_tokens: Row & {
+    hash: Buffer;
+    name: string;
+    role: TokenRole;
+    patterns: readonly string[] | null;
+    parent: number | null;
+    personal: Generated<boolean>;
+    maker: string;
+    sign_in: ColumnType<
+      { issuer: string | null; subject: string | null; groups: readonly string[] } | null,
+      string | null,
+      never
+    >;
+    voter: ColumnType<Voter | null, string | null, never>;
+    expires_at: Date;
+    used_at: Date | null;
+    revoked_at: Date | null;
   };
   token_keys: { id: number; secret: Buffer };
 }

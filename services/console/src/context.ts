@@ -4,6 +4,7 @@ import type { Database, Db } from '@hermes/db';
 import type { Context as HonoContext } from 'hono';
 import type { Changes } from './live/changes.ts';
 import type { Memory } from './remember.ts';
+import type { Pipelines } from './tokens/pipelines.ts';
 
 /** What every request works with. */
 export interface Site {
@@ -12,6 +13,7 @@ export interface Site {
   readonly database: Database;
   readonly db: Db;
   readonly changes: Changes;
+  readonly pipelines: Pipelines;
   /** The rescans that pages have asked for lately. */
   readonly recentRescans: Memory<unknown>;
   /** How many findings each moved tag in the queue adds and removes. */

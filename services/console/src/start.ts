@@ -10,6 +10,7 @@ import { createApp } from './app.ts';
 import { watchChanges } from './live/changes.ts';
 import { createMemory } from './remember.ts';
 import { createSignInLink } from './sign-in/create-link.ts';
+import { connectPipelines } from './tokens/pipelines.ts';
 
 export interface RunningConsole extends Service {
   /** `console.url`, or else where it listens. */
@@ -42,6 +43,7 @@ export async function startConsole(config: Config, logger: Logger): Promise<Runn
     database,
     db: database.db,
     changes,
+    pipelines: connectPipelines(config.console.pipelines, logger),
     recentRescans: createMemory(RESCAN_PAUSE),
     recentChanges: createMemory(CHANGE_LIFETIME),
     url,

@@ -1,7 +1,8 @@
 import { parseBaseUrl, parseOptionalAddress } from '../schema/addresses.ts';
-import { list, parsed, refined, section } from '../schema/field.ts';
+import { list, optional, parsed, refined, section } from '../schema/field.ts';
 import { choice, duration, path, requiredText, secret, secretFile, text } from '../schema/values.ts';
 import { secretOf } from '../sources/text-file.ts';
+import { pipelines } from './pipelines.ts';
 
 const group = requiredText('A group.');
 
@@ -43,5 +44,9 @@ export const reviewConsole = section('The review console.', {
   addr: parsed(text('Where the console listens. When set, `hermes serve` runs it too.'), parseOptionalAddress),
   url: parsed(text('Its public base URL. When set, refusals and webhooks link to it.'), parseBaseUrl),
   session_lifetime: duration('How long a sign-in lasts.', '12h', { min: 1 }),
+  login_lifetime: optional(
+    duration('How long the token from `hermes login` lasts. Left out: as long as a sign-in.', undefined, { min: 1 }),
+  ),
   oidc,
+  pipelines,
 });

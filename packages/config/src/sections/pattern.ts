@@ -35,3 +35,10 @@ function registryOf(host: string, aliases: Aliases): string {
   if (host === '*') return host;
   return host.startsWith('*.') ? `*.${parseRegistry(host.slice(2))}` : resolveRegistry(host, aliases);
 }
+
+/** A caller's pattern. A report belongs to a digest, whatever its tags, so only whole repositories can be kept apart. */
+export function parseRepositoryPattern(text: string, aliases: Aliases): string {
+  const pattern = parsePattern(text, aliases);
+  if (!/\/.*:/.test(pattern)) return pattern;
+  throw new HermesError(`${quoted(text)} has a tag, but a caller sees whole repositories; leave the tag out`);
+}

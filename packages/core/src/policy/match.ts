@@ -10,7 +10,7 @@ export function coveredNames<Name extends ImageName>({ match }: PolicyRule, name
  * Whether `registry/repository[:tag]` covers a name. Each part is matched on its own, so a `*` never reaches from one
  * into the next. With no tag, a pattern covers every tag, and an image known only by its digest.
  */
-function matchesPattern(pattern: string, name: ImageName): boolean {
+export function matchesPattern(pattern: string, name: ImageName): boolean {
   const [, registry, repository = '', tag] = /^([^/]+)\/([^:]+)(?::(.+))?$/.exec(pattern) ?? [];
   if (registry === undefined || !matchesRegistry(registry, name.registry)) return false;
   if (!matchesGlob(repository, name.repository)) return false;

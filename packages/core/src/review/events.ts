@@ -10,6 +10,8 @@ export interface Actor {
   readonly identity?: { readonly issuer: string; readonly subject: string | null };
   /** Who they count as under an approval rule. Postgres believes it only from a login that may vouch. */
   readonly voter?: Voter | null;
+  /** The name of the token that they used. */
+  readonly token?: string;
 }
 
 /** What the gateway answered. These are dropped after `events.retention`. */
@@ -42,6 +44,8 @@ export const EVENT_TYPES = [
   'expiring',
   'orphaned',
   'forget',
+  'token_created',
+  'token_revoked',
 ] as const;
 
 export type EventType = (typeof EVENT_TYPES)[number];

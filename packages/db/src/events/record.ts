@@ -14,7 +14,7 @@ export interface NewEvent {
   readonly type: EventType;
   readonly actor: Actor;
   /** Its parts become the details `registry`, `repository`, `tag` and `digest`. */
-  readonly image: ImageName;
+  readonly image?: ImageName;
   readonly details?: JsonObject;
 }
 
@@ -30,18 +30,20 @@ function toJson(value: unknown): string {
 
 /** Call it in the transaction that makes the change, so that the two commit together. */
 export async function recordEvent(tx: Db, { type, actor, image, details }: NewEvent): Promise<void> {
-  const { registry, repository, tag, digest } = image;
+  const { registry, repository, tag, digest } = image ?? {};
   // Among the details, which the ledger's hash covers as it is.
   const identity = actor.identity && { actor_issuer: actor.identity.issuer, actor_subject: actor.identity.subject };
   await tx
     .insertInto('events')
     .values({
-      image_id: sql`(select i.id from images i join manifests m on m.id = i.manifest
-        where i.repository = ${placeId(image)} and m.digest = ${digest})`,
+      image_id:
+        image &&
+        sql`(select i.id from images i join manifests m on m.id = i.manifest
+        where i.repository = ${placeId(image)} and m.digest = ${image.digest})`,
       source: actor.source,
       event_type: type,
       actor: storable(actor.name),
-      details: toJson({ registry, repository, tag, digest, ...details, ...identity }),
+      details: toJson({ registry, repository, tag, digest, ...details, ...identity, actor_token: actor.token }),
     })
     .execute();
 }

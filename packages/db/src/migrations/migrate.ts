@@ -22,6 +22,7 @@ import { DELIVERIES } from './0016-deliveries.ts';
 import { SCAN_CACHE } from './0017-scan-cache.ts';
 import { CHANGES } from './0018-changes.ts';
 import { PULLS } from './0019-pulls.ts';
+import { TOKENS } from './0020-tokens.ts';
 import { lockTables } from './locks.ts';
 import { MIGRATION_NAMES, type MigrationName, missingMigrations } from './names.ts';
 import { lockSchema } from './schema-lock.ts';
@@ -46,6 +47,7 @@ const STATEMENTS: Readonly<Record<MigrationName, string>> = {
   '0017-scan-cache': SCAN_CACHE,
   '0018-changes': CHANGES,
   '0019-pulls': PULLS,
+  '0020-tokens': TOKENS,
 };
 
 // As Kysely's migrator made them for the first release. That migrator locks by session, which a pooler leaks.

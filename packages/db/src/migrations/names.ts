@@ -21,6 +21,7 @@ export const MIGRATION_NAMES = [
   '0017-scan-cache',
   '0018-changes',
   '0019-pulls',
+  '0020-tokens',
 ] as const;
 export type MigrationName = (typeof MIGRATION_NAMES)[number];
 

@@ -82,6 +82,7 @@ export const TABLE_RIGHTS: Readonly<Record<string, Rights>> = {
   webhook_receivers: { scanner: WRITE },
   console_links: { reviewer: WRITE },
   console_sessions: { reviewer: WRITE },
+  api_tokens: { reviewer: 'select, insert, update (used_at, revoked_at)' },
 };
 
 const JOB: Rights = {

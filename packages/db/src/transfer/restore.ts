@@ -67,6 +67,7 @@ export async function restoreDatabase(
       await setLocally(tx, { search_path: `${pg.escapeIdentifier(schema)}, pg_temp` });
       await lockTables(tx);
       const undone = await loadUndone(tx, DRAFT);
+      await keepRevocations(tx);
       await replaceWithDraft(tx, schema);
       await sql.raw(`drop schema ${DRAFT}, ${DRAFT_JOBS} cascade`).execute(tx);
       await renewGrants(tx);
@@ -126,6 +127,12 @@ async function* bySection(parts: AsyncGenerator<Part>): AsyncGenerator<[Section,
     next = await parts.next();
     if (!Array.isArray(part)) yield [part, rows()];
   }
+}
+
+/** A token that was revoked since the backup may be in the wrong hands, so it must not come back. */
+async function keepRevocations(tx: Db): Promise<void> {
+  await sql`update ${sql.id(DRAFT, 'api_tokens')} kept set revoked_at = live.revoked_at from api_tokens live
+    where live.hash = kept.hash and kept.revoked_at is null and live.revoked_at is not null`.execute(tx);
 }
 
 async function replaceWithDraft(tx: Db, schema: string): Promise<void> {

@@ -83,6 +83,9 @@ export const ROWS = {
     insert into events (image_id, source, event_type, details, created_at) values
       (1, 'api', 'validate_approved', '{${PLACE}, "client_ip": "192.0.2.2"}', '2026-01-01Z');
     select pack_pull_events('2026-01-01Z', '2026-01-02Z', 10)`,
+  '0020-tokens': `
+    insert into api_tokens (hash, name, role, patterns, maker, expires_at) values
+      ('\\x03', 'pipeline', 'ci', '{corp.test/team/*}', 'reviewer', '2999-01-01Z')`,
 };
 
 /** For a superuser, at the latest schema. The first rows have made-up digests, which the triggers would now refuse. */

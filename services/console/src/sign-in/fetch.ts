@@ -5,10 +5,10 @@ import { Agent, fetch, ProxyAgent } from 'undici';
 
 /** Requests to the identity provider. The proxy variables apply as they do to registries. */
 export const providerFetch =
-  (caFile: string): CustomFetch =>
+  (caFile: string, setting = 'console.oidc.ca_file'): CustomFetch =>
   async (url, { body, ...options }) => {
     const proxy = proxyFor(new URL(url), process.env);
-    const tls = tlsOptions(caFile);
+    const tls = tlsOptions(caFile, setting);
     // Sign-ins are rare, so no connection is kept, and a renewed CA file is read at the next one.
     const dispatcher = proxy === null ? new Agent({ connect: tls }) : new ProxyAgent({ uri: proxy, requestTls: tls });
     try {
@@ -20,10 +20,10 @@ export const providerFetch =
     }
   };
 
-function tlsOptions(caFile: string): object {
+function tlsOptions(caFile: string, setting: string): object {
   try {
     return caFile === '' ? {} : { secureContext: contextTrusting(caFile) };
   } catch (error) {
-    throw new HermesError(`console.oidc.ca_file cannot be used: ${messageOf(error)}`);
+    throw new HermesError(`${setting} cannot be used: ${messageOf(error)}`);
   }
 }

@@ -79,6 +79,8 @@ function describe({ type, details, actor }: StoredEvent): Html {
   const rest = [
     details.break_glass === true && 'break-glass',
     (type === 'pin' || type === 'tag_moved') && `${text('tag')} → ${text('digest')}`,
+    text('token', 'token '),
+    text('role'),
     text('platform'),
     text('rule', 'rule '),
     text('from', 'was '),
@@ -90,6 +92,7 @@ function describe({ type, details, actor }: StoredEvent): Html {
     actor !== null && text('client_ip'),
     text('user_agent'),
     text('actor_subject', 'subject '),
+    text('actor_token', 'with the token '),
   ].filter(Boolean);
   if (!said && rest.length === 0) return NOTHING;
   return html`${said && clipped(said, 1000)}<div class="sub">${rest.join(' · ')}</div>`;
