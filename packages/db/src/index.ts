@@ -63,7 +63,7 @@ export * from './search/affected.ts';
 export * from './search/events.ts';
 export * from './search/page.ts';
 export * from './search/pulls.ts';
-export { findActiveToken, findToken, loadTokens, type StoredToken } from './tokens/load.ts';
+export { findActiveToken, findToken, loadTokens, type SignIn, type StoredToken } from './tokens/load.ts';
 export * from './tokens/store.ts';
 export { backUpDatabase } from './transfer/backup.ts';
 export * from './transfer/copy.ts';

@@ -14,6 +14,7 @@ import { queuePage, watchListPage } from './pages/queue.ts';
 import { nextInQueue } from './pages/queue-filter.ts';
 import { searchPage } from './pages/search.ts';
 import { linkSignIn } from './sign-in/link.ts';
+import { grantLogin, loginPage } from './sign-in/login.ts';
 import { oidcSignIn } from './sign-in/oidc.ts';
 import { requireReviewer, requireSession, signOut } from './sign-in/session.ts';
 
@@ -48,6 +49,8 @@ export function createApp(site: Site): Hono<Env> {
   app.get('/download', download);
   app.get('/stamp', imageStamp);
   app.get('/live', liveStream);
+  app.get('/login', loginPage);
+  app.post('/login', grantLogin);
   app.post('/sign-out', signOut);
 
   app.notFound((c) => failurePage(new Refusal(404, 'There is no such page', 'The address may be mistyped.'), c));

@@ -1,6 +1,6 @@
 import type { Config, Logger } from '@hermes/config';
 import type { Actor } from '@hermes/core';
-import type { Database, Db } from '@hermes/db';
+import type { Database, Db, SignIn } from '@hermes/db';
 import type { Context as HonoContext } from 'hono';
 import type { Changes } from './live/changes.ts';
 import type { Memory } from './remember.ts';
@@ -29,6 +29,7 @@ export interface Site {
 export interface Person {
   readonly actor: Actor;
   readonly role: 'viewer' | 'reviewer';
+  readonly signIn: SignIn;
   /** Each of their forms must carry it. */
   readonly csrfToken: string;
 }

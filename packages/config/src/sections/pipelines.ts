@@ -62,7 +62,7 @@ const pipeline = refined(keys, (values, key) => {
   if (jwks_file === '' && !isPrivateChannel(new URL(issuer))) {
     throw key.at('issuer').error('must begin with https://, since its keys are fetched from there; or set jwks_file');
   }
-  const owners = SHARED_ISSUERS.get(issuer);
+  const owners = SHARED_ISSUERS.get(parseBaseUrl(issuer));
   const names = claims.map(({ path }) => path.join('.'));
   if (!names.some((name) => owners?.includes(name) ?? !COMMON_CLAIMS.has(name))) {
     const examples = owners?.slice(0, 4).join(', ') ?? 'sub, repository, project_path';

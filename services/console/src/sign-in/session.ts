@@ -25,7 +25,12 @@ export async function findPerson(c: Context): Promise<Person | null> {
   const csrfToken = createHmac('sha256', token).update('csrf').digest('base64url');
   const { actor: name, issuer, subject } = session;
   const identity = issuer !== null && { identity: { issuer, subject } };
-  return { actor: { source: 'console', name, ...identity }, role, csrfToken };
+  return {
+    actor: { source: 'console', name, ...identity },
+    role,
+    signIn: { issuer, subject, groups: session.groups },
+    csrfToken,
+  };
 }
 
 export const requireSession: MiddlewareHandler<Env> = async (c, next) => {
