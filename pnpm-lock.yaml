@@ -39,8 +39,42 @@ importers:
         specifier: ^5.1.2
         version: 5.1.2(@opentelemetry/api@1.10.0)(@types/node@24.19.5)(msw@3.0.11(@types/node@24.19.5)(typescript@7.1.2)(vite@8.4.4(@types/node@24.19.5)(esbuild@0.28.2)(yaml@2.9.1)))(vite@8.4.4(@types/node@24.19.5)(esbuild@0.28.2)(yaml@2.9.1))
 
+  packages/api:
+    dependencies:
+      '@hermes/config':
+        specifier: workspace:*
+        version: link:../config
+      '@hermes/core':
+        specifier: workspace:*
+        version: link:../core
+      '@hermes/db':
+        specifier: workspace:*
+        version: link:../db
+      '@hermes/registry':
+        specifier: workspace:*
+        version: link:../registry
+      '@hermes/review':
+        specifier: workspace:*
+        version: link:../review
+      '@sinclair/typebox':
+        specifier: ^0.34.52
+        version: 0.34.52
+      ajv:
+        specifier: ^8.20.0
+        version: 8.20.0
+      undici:
+        specifier: ^8.14.1
+        version: 8.14.1
+    devDependencies:
+      '@hermes/testkit':
+        specifier: workspace:*
+        version: link:../testkit
+
   packages/cli:
     dependencies:
+      '@hermes/api':
+        specifier: workspace:*
+        version: link:../api
       '@hermes/config':
         specifier: workspace:*
         version: link:../config
@@ -216,6 +250,9 @@ importers:
 
   services/console:
     dependencies:
+      '@hermes/api':
+        specifier: workspace:*
+        version: link:../../packages/api
       '@hermes/config':
         specifier: workspace:*
         version: link:../../packages/config
@@ -846,6 +883,9 @@ packages:
 
   '@rolldown/pluginutils@1.1.2':
     resolution: {integrity: sha512-9r1cDtD0TxNBF9lVoW3Xj29xy+K+6581w4SN++wpqCDp+PG7i6hL1iU6H3pxy0ULkApALahn4s8uvN/AsKAIWA==}
+
+  '@sinclair/typebox@0.34.52':
+    resolution: {integrity: sha512-XiMQh7qqVlxZzcVD+kkGMNGMzcTrDMLWI7S4x7z1MkCkbDPrekpZXEUK0eZqZFMuHQg2a2DZOcDIh9o5v3Gonw==}
 
   '@turbo/darwin-64@2.11.14':
     resolution: {integrity: sha512-ti7YYdhZf2RemBVwDAl1fp3GfpnmSX/mT6tfMzAroFhg6r/b4fB+bTUGLCH8sHDe4Bg2uy91mM4ASsrc84NDRg==}
@@ -2477,6 +2517,8 @@ snapshots:
     optional: true
 
   '@rolldown/pluginutils@1.1.2': {}
+
+  '@sinclair/typebox@0.34.52': {}
 
   '@turbo/darwin-64@2.11.14':
     optional: true

@@ -3,6 +3,7 @@ import { isAbsolute, join } from 'node:path';
 import type { Aliases } from '@hermes/core';
 import { section, type ValueOf } from './schema/field.ts';
 import { choice, duration, flag, path, text } from './schema/values.ts';
+import { api } from './sections/api.ts';
 import { reviewConsole } from './sections/console.ts';
 import { db } from './sections/db.ts';
 import { feeds, vex } from './sections/feeds.ts';
@@ -40,6 +41,7 @@ export const root = section('The configuration of hermes.', {
   policy,
   webhooks,
   console: reviewConsole,
+  api,
 });
 
 /** Every default is filled in. Durations are in milliseconds, sizes in bytes, and paths are absolute. */

@@ -41,7 +41,7 @@ export * from './policy/bars.ts';
 export { overlookedFindings } from './policy/conditions.ts';
 export * from './policy/evaluate.ts';
 export { isExcepted } from './policy/exceptions.ts';
-export { coveredNames } from './policy/match.ts';
+export { coveredNames, matchesPattern } from './policy/match.ts';
 export * from './policy/rule.ts';
 export * from './policy/subject.ts';
 export * from './reports/breakdown.ts';

@@ -1,7 +1,9 @@
+import { API_ROOT } from '@hermes/api';
 import { pingDatabase } from '@hermes/db';
 import { Hono } from 'hono';
 import { act } from './actions/act.ts';
 import { download } from './actions/download.ts';
+import { apiHandler } from './api/mount.ts';
 import { ASSETS } from './assets.ts';
 import type { Env, Site } from './context.ts';
 import { failurePage, Refusal } from './http/failures.ts';
@@ -24,7 +26,10 @@ export function createApp(site: Site): Hono<Env> {
     c.set('site', site);
     return next();
   });
-  app.use(protectiveHeaders, neverCached, ownFormsOnly, smallBodies);
+  app.use(protectiveHeaders);
+  // It takes tokens and no cookies, and has bounds of its own.
+  app.all(`${API_ROOT}/*`, apiHandler(site));
+  app.use(neverCached, ownFormsOnly, smallBodies);
 
   // Open to anyone. None of it shows anything that is stored.
   app.get('/healthz', (c) => c.text('ok\n'));

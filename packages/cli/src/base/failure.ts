@@ -1,16 +1,12 @@
 import { constants } from 'node:os';
 import { inspect, stripVTControlCharacters } from 'node:util';
+import { RejectedError } from '@hermes/api/errors';
 import { HermesError, messageOf, printable, UsageError } from '@hermes/core';
 import { Errors } from '@oclif/core';
 import type { Output } from '../terminal/output.ts';
 import { suggestFlag } from './suggest.ts';
 
 export const EXIT = { failed: 1, usage: 2, rejected: 3 } as const;
-
-/** The command cannot go on because the image is rejected. */
-export class RejectedError extends HermesError {
-  override name = 'RejectedError';
-}
 
 export class InterruptedError extends HermesError {
   override name = 'InterruptedError';

@@ -1,22 +1,15 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { type Client, directClient, type OutputOf, type Page, type Paging } from '@hermes/api';
+import { getSettings } from '@hermes/api/operations/settings';
 import { type Config, loadConfig } from '@hermes/config';
 import { type Actor, type Aliases, type CacheLocation, HermesError, type Place } from '@hermes/core';
-import {
-  allowWorkersToDial,
-  type Database,
-  type Db,
-  type Directory,
-  type Login,
-  loadCacheLocations,
-  loadDirectory,
-  loadLogin,
-  openDatabase,
-} from '@hermes/db';
+import { type Database, type Db, type Directory, type Login, openDatabase } from '@hermes/db';
 import type { Review } from '@hermes/review';
 import type { Output } from '../terminal/output.ts';
 import { Prompts } from '../terminal/prompts.ts';
+import { findApi } from './api-credentials.ts';
+import { Direct } from './direct.ts';
 import { InterruptedError } from './failure.ts';
-import { systemUser } from './system-user.ts';
 
 const CLEAN_UP_TIME = 10_000;
 
@@ -26,80 +19,101 @@ interface SessionOptions {
   readonly output: Output;
 }
 
-/** What one run of a command works with. All but the database is loaded when first asked for. */
+export type Settings = OutputOf<typeof getSettings>;
+
+/** What one run of a command works with. It reaches hermes through `api`, which is the database or a server. */
 export class Session {
+  /** This machine's. What a server goes by is in `settings`. */
   readonly config: Config;
-  readonly database: Database;
-  readonly db: Db;
+  readonly api: Client;
   readonly output: Output;
   readonly prompts: Prompts;
   /** Aborted by Ctrl-C. */
   readonly signal: AbortSignal;
-  /** The registries that the person typed or chose. This command may dial them at any address. */
+  /** The registries that the person typed or chose. With a database login, they may be dialled at any address. */
   readonly named: Set<string> = new Set();
   /** The cache locations that the person typed, which are stored only once a push to them has worked. */
   readonly namedCaches: CacheLocation[] = [];
-  readonly #permits: (() => Promise<void>)[] = [];
+  readonly #direct: Direct | null;
   readonly #cleaning: Promise<unknown>[] = [];
-  #directory: Promise<Directory> | undefined;
-  #login: Promise<Login> | undefined;
-  #review: Promise<Review> | undefined;
+  #settings: Promise<Settings> | undefined;
 
-  constructor(config: Config, database: Database, { output, yes }: SessionOptions, signal: AbortSignal) {
+  constructor(config: Config, link: Database | Client, { output, yes }: SessionOptions, signal: AbortSignal) {
     this.config = config;
-    this.database = database;
-    this.db = database.db;
     this.output = output;
     this.prompts = new Prompts(output, { yes, signal });
     this.signal = signal;
+    this.#direct = 'db' in link ? new Direct(link, this) : null;
+    this.api = 'db' in link ? directClient(() => this.direct.context()) : link;
   }
 
-  directory(): Promise<Directory> {
-    this.#directory ??= loadDirectory(this.db);
-    return this.#directory;
+  /** Whether it works through a server, and so has no database. */
+  get isRemote(): boolean {
+    return this.#direct === null;
+  }
+
+  /** Only for what cannot be done through a server. */
+  get direct(): Direct {
+    if (this.#direct === null)
+      throw new HermesError('this command needs the database, and cannot work through api.url');
+    return this.#direct;
+  }
+
+  /** The items of all the pages of a list. `load` calls its operation with the paging that it is given. */
+  async all<Item>(load: (paging: Paging) => Promise<Page<Item>>): Promise<Item[]> {
+    const pages: Page<Item>[] = [];
+    for (let cursor: string | null | undefined; cursor !== null; cursor = pages.at(-1)?.next ?? null) {
+      pages.push(await load({ limit: this.api.largestPage, cursor }));
+    }
+    return pages.flatMap(({ items }) => items);
+  }
+
+  settings(): Promise<Settings> {
+    this.#settings ??= this.api.call(getSettings, {});
+    return this.#settings;
   }
 
   async aliases(): Promise<Aliases> {
-    return new Map([...(await this.directory()).aliases, ...this.config.aliases]);
-  }
-
-  login(): Promise<Login> {
-    this.#login ??= loadLogin(this.db);
-    return this.#login;
-  }
-
-  /** The OS user, and the database login unless that is the same name or hermes's own. */
-  async actor(): Promise<Actor> {
-    const user = systemUser();
-    const { name } = await this.login();
-    return { source: 'cli', name: name === user || name === 'hermes' ? user : `${user} (${name})` };
+    return new Map(Object.entries((await this.settings()).aliases));
   }
 
   /** Fails before anyone is asked for a verdict that could not be stored. */
   async requireReviewer(): Promise<void> {
-    const { name, mayDecide } = await this.login();
-    if (!mayDecide) throw new HermesError(`the database login ${name} may not give verdicts; use a reviewer's login`);
-  }
-
-  review(): Promise<Review> {
-    this.#review ??= Promise.all([import('@hermes/review'), this.actor(), this.directory()]).then(
-      ([{ connectRegistries }, actor, { trusted }]) => {
-        const isTrusted = async (registry: string): Promise<boolean> =>
-          this.named.has(registry) || trusted.has(registry);
-        const cacheLocations = async (): Promise<CacheLocation[]> => [
-          ...this.namedCaches,
-          ...(await loadCacheLocations(this.db)),
-        ];
-        const registries = connectRegistries(this.config, { isTrusted, cacheLocations });
-        return { db: this.db, config: this.config, actor, registries };
-      },
+    const { role } = await this.settings();
+    if (role === 'reviewer') return;
+    throw new HermesError(
+      this.isRemote
+        ? `this token has the role ${role}, and may not give verdicts; use a reviewer's token`
+        : `the database login ${(await this.direct.login()).name} may not give verdicts; use a reviewer's login`,
     );
-    return this.#review;
   }
 
-  /** Lets workers dial a host that is not trusted, for one repository and until this command ends. */
+  get database(): Database {
+    return this.direct.database;
+  }
+
+  get db(): Db {
+    return this.database.db;
+  }
+
+  async directory(): Promise<Directory> {
+    return (await this.direct.context()).directory();
+  }
+
+  login(): Promise<Login> {
+    return this.direct.login();
+  }
+
+  async actor(): Promise<Actor> {
+    return (await this.direct.context()).caller.actor;
+  }
+
+  async review(): Promise<Review> {
+    return (await this.direct.context()).review();
+  }
+
   async allowWorkers(place: Place): Promise<void> {
-    this.#permits.push(await allowWorkersToDial(this.database, place));
+    await (await this.direct.context()).local?.allowWorkers(place);
   }
 
   /** For work that removes its files and processes when `signal` aborts: the command waits for it before it exits. */
@@ -112,8 +126,9 @@ export class Session {
   async close(): Promise<void> {
     this.prompts.close();
     await inTime(Promise.allSettled(this.#cleaning));
-    await inTime(Promise.allSettled(this.#permits.map((end) => end())));
-    await inTime(this.database.close());
+    if (this.#direct === null) return;
+    await inTime(this.#direct.endPermits());
+    await inTime(this.#direct.database.close());
   }
 }
 
@@ -122,15 +137,31 @@ export async function runSession<Result>(
   work: (session: Session) => Promise<Result>,
 ): Promise<Result> {
   const config = await loadConfig({ path: options.path });
-  const database = await openDatabase(config, { name: 'hermes-cli', connections: 4 });
+  const server = await findApi(config);
+  const connect = server === null ? await openDirect(config) : await openRemote(config, server, options.output);
   const signal = abortOnInterrupt();
-  const session = new Session(config, database, options, signal);
+  const session = new Session(config, connect(signal), options, signal);
   const interrupted = new Promise<never>((_, reject) => signal.addEventListener('abort', () => reject(signal.reason)));
   try {
     return await Promise.race([work(session), interrupted]);
   } finally {
     await session.close();
   }
+}
+
+async function openDirect(config: Config): Promise<() => Database> {
+  const database = await openDatabase(config, { name: 'hermes-cli', connections: 4 });
+  return () => database;
+}
+
+async function openRemote(
+  config: Config,
+  server: { url: string; token(): Promise<string> },
+  progress: Output,
+): Promise<(signal: AbortSignal) => Client> {
+  const { httpClient } = await import('@hermes/api/http');
+  const token = (): Promise<string> => server.token();
+  return (signal) => httpClient({ url: server.url, token, caFile: config.api.ca_file, progress, signal });
 }
 
 export function abortOnInterrupt(): AbortSignal {

@@ -1,5 +1,5 @@
+import { completeName } from '@hermes/api/operations/names';
 import { DOCKER_HUB, formatImage, HermesError, type ImageName, parseImage, placeIn } from '@hermes/core';
-import { findRegistriesWith } from '@hermes/db';
 import type { Session } from '../base/session.ts';
 import type { Choice } from '../terminal/prompts.ts';
 
@@ -7,19 +7,17 @@ import type { Choice } from '../terminal/prompts.ts';
 export async function resolveName(session: Session, text: string): Promise<ImageName> {
   const typed = parseImage(text, await session.aliases());
   const reference = { tag: typed.tag ?? (typed.digest === null ? 'latest' : null), digest: typed.digest };
-  const registry = typed.registry ?? (await findRegistry(session, text, { ...typed, ...reference }));
+  const registry = typed.registry ?? (await findRegistry(session, text));
   const name = { ...placeIn(registry, typed.repository), ...reference };
   session.named.add(registry);
   if (typed.registry === null) session.output.note(`Using ${formatImage(name)}`);
   return name;
 }
 
-async function findRegistry(session: Session, text: string, name: Omit<ImageName, 'registry'>): Promise<string> {
-  const found = await findRegistriesWith(session.db, name);
+async function findRegistry(session: Session, text: string): Promise<string> {
+  const { registries } = await session.api.call(completeName, { name: text });
   const choices = new Map<string, Choice<string>>();
-  for (const { registry, vouched } of found) {
-    // Anyone who can reach the gateway can put a name of their choice into the database, also at a trusted host.
-    const sure = vouched || registry === DOCKER_HUB || session.config.registries.some(({ host }) => host === registry);
+  for (const { registry, sure } of registries) {
     choices.set(registry, {
       value: registry,
       name: registry,

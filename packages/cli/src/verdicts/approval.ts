@@ -1,3 +1,4 @@
+import { RejectedError } from '@hermes/api';
 import { formatImage, formatPlatform, type ImageName } from '@hermes/core';
 import type { LeadingName, StoredPlatform, StoredVersion } from '@hermes/db';
 import {
@@ -10,7 +11,6 @@ import {
   planApproval,
   rejectedError,
 } from '@hermes/review';
-import { RejectedError } from '../base/failure.ts';
 import type { Session } from '../base/session.ts';
 import { platformList } from '../images/platforms.ts';
 import { scanPlatforms } from '../images/scanning.ts';

@@ -1,6 +1,6 @@
 import { parseBaseUrl, parseOptionalAddress } from '../schema/addresses.ts';
 import { list, optional, parsed, refined, section } from '../schema/field.ts';
-import { choice, duration, path, requiredText, secret, secretFile, text } from '../schema/values.ts';
+import { choice, duration, integer, path, requiredText, secret, secretFile, text } from '../schema/values.ts';
 import { secretOf } from '../sources/text-file.ts';
 import { pipelines } from './pipelines.ts';
 
@@ -43,6 +43,7 @@ const oidc = refined(oidcKeys, ({ client_secret_file, ...values }, key) => {
 export const reviewConsole = section('The review console.', {
   addr: parsed(text('Where the console listens. When set, `hermes serve` runs it too.'), parseOptionalAddress),
   url: parsed(text('Its public base URL. When set, refusals and webhooks link to it.'), parseBaseUrl),
+  api_requests_per_minute: integer('How many requests each caller of the API may make to each console.', 3000, 1),
   session_lifetime: duration('How long a sign-in lasts.', '12h', { min: 1 }),
   login_lifetime: optional(
     duration('How long the token from `hermes login` lasts. Left out: as long as a sign-in.', undefined, { min: 1 }),

@@ -1,0 +1,8 @@
+import * as names from './names.ts';
+import * as settings from './settings.ts';
+
+/** The server offers each operation that these export, and its name is the `operationId`. */
+export const TOPICS = {
+  names,
+  settings,
+};
