@@ -14,6 +14,7 @@ test('defaults', async () => {
   expect(await configFrom({ data_dir: '/data' })).toEqual({
     file: null,
     aliases: new Map(),
+    api: { url: '', token: '', ca_file: '' },
     data_dir: '/data',
     allow_unlisted_registries: true,
     cache_url: '',
@@ -65,7 +66,7 @@ test('defaults', async () => {
     limits: DEFAULT_LIMITS,
     policy: [],
     webhooks: [],
-    console: { addr: null, url: '', session_lifetime: 43_200_000, oidc: null },
+    console: { addr: null, api_requests_per_minute: 3000, url: '', session_lifetime: 43_200_000, oidc: null },
   });
 });
 
