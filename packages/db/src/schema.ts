@@ -123,6 +123,21 @@ export interface Schema {
     requests: number;
     requested_at: Date;
   };
+  review_requests: {
+    repository: number;
+    reference: string;
+    requested_by: string;
+    reason: string;
+    requested_at: Generated<Date>;
+  };
+  dismissals: {
+    repository: number;
+    tag: string;
+    digest: string;
+    dismissed_by: string;
+    reason: string | null;
+    dismissed_at: Generated<Date>;
+  };
   tag_images: { tag: number; image: number };
   attachments: Row & {
     repository: number;

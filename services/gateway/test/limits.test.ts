@@ -51,9 +51,9 @@ test('of a failed scan, a caller learns only the limit that was passed', async (
     return (await manifest(name)).error.message;
   };
   expect(await toldAfter('/internal/path: the image is larger than 50 GiB (limits.image_size)')).toContain(
-    '(state: errored): the image is larger than 50 GiB (limits.image_size). To review it',
+    '(state: errored): the image is larger than 50 GiB (limits.image_size). To ask for it',
   );
-  expect(await toldAfter('cannot write /internal/path')).toContain('(state: errored). To review it');
+  expect(await toldAfter('cannot write /internal/path')).toContain('(state: errored). To ask for it');
 });
 
 test('10 redirects are followed, and 11 are not', async () => {

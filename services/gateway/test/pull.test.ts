@@ -15,7 +15,7 @@ describe('an image that nobody approved', () => {
     expect(answers[0].error).toEqual({
       code: 'UNAUTHORIZED',
       message:
-        'origin.test/team/app:1 awaits review in hermes (state: queued). To review it, run: hermes approve origin.test/team/app:1',
+        'origin.test/team/app:1 awaits review in hermes (state: queued). To ask for it, run: hermes request origin.test/team/app:1 --reason WHY. To review it, run: hermes approve origin.test/team/app:1',
     });
     expect(answers[0].headers['www-authenticate']).toMatch(
       /^Bearer realm="http:.*\/ident",service="hermes",scope="repository:origin.test\/team\/app:pull"$/,

@@ -1,6 +1,9 @@
+import { printableLine } from '@hermes/core';
 import { parseBaseUrl, parseListenAddress, parseNetwork, parseOptionalAddress } from '../schema/addresses.ts';
 import { list, parsed, refined, section } from '../schema/field.ts';
 import { choice, duration, flag, path, requiredText, size, text } from '../schema/values.ts';
+
+const MAX_CONTACT_LENGTH = 300;
 
 const tls = refined(
   section('Serve HTTPS.', {
@@ -24,6 +27,12 @@ export const server = section('The gateway.', {
   tls,
   mode: choice('`audit` serves unapproved images too, and only records refusals.', ['enforce', 'audit'], 'enforce'),
   pending_status: choice('The HTTP status for an image that awaits approval.', [401, 403], 401),
+  contact: refined(text('Your own words at the end of each refusal, such as whom to ask.'), (value, key) => {
+    // Clients print a refusal on one line.
+    const line = printableLine(value, Number.POSITIVE_INFINITY);
+    if (line.length > MAX_CONTACT_LENGTH) throw key.error(`may have ${MAX_CONTACT_LENGTH} characters at most`);
+    return line;
+  }),
   default_registry: text('The registry or alias for names that give none.', 'docker.io'),
   tag_check_interval: duration('How often a pulled tag or digest is checked upstream, at most.', '5m'),
   trusted_proxies: list(

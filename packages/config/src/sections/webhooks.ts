@@ -3,7 +3,16 @@ import { constrained, list, refined, section } from '../schema/field.ts';
 import { choice, secret, secretFile } from '../schema/values.ts';
 import { secretOf } from '../sources/text-file.ts';
 
-const EVENTS = ['review_needed', 'approve', 'reject', 'rescind', 'new_findings', 'tag_moved', 'expiring'] as const;
+const EVENTS = [
+  'review_needed',
+  'request',
+  'approve',
+  'reject',
+  'rescind',
+  'new_findings',
+  'tag_moved',
+  'expiring',
+] as const;
 
 const keys = section('A webhook.', {
   url: secret('Where events are posted. It or `url_file` is required.'),

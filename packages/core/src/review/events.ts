@@ -40,6 +40,8 @@ export const EVENT_TYPES = [
   'delete',
   'tag_moved',
   'review_needed',
+  'request',
+  'dismiss',
   'new_findings',
   'expiring',
   'orphaned',

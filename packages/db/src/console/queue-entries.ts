@@ -1,9 +1,12 @@
-import { isAtLeast, SEVERITIES, type Severity, type State, storable } from '@hermes/core';
+import { type ImageName, isAtLeast, SEVERITIES, type Severity, type State, storable } from '@hermes/core';
 import { type RawBuilder, sql } from 'kysely';
+import { dismissalsOf } from '../demand/dismissals.ts';
+import { requestsFor } from '../demand/requests.ts';
+import { placeId } from '../images/places.ts';
 import { likePattern } from '../search/like.ts';
 import { NAMED_FLAGGED, NAMED_STATE, namedPlatforms } from '../search/named-platforms.ts';
 
-/** Most requested, worst findings, most fixable findings, or longest waiting first. */
+/** Most requested (by people, and then by refused pulls), worst findings, most fixable findings, or longest waiting first. */
 export const QUEUE_SORTS = ['requests', 'severity', 'fixable', 'age'] as const;
 export type QueueSort = (typeof QUEUE_SORTS)[number];
 
@@ -12,6 +15,10 @@ export interface QueueFilter {
   readonly states: readonly State[];
   /** Words that must each occur in the name or in a digest. In a name, `*` stands for any characters. */
   readonly search?: string;
+  /** Only this name. Its digest may be a platform's. */
+  readonly name?: ImageName;
+  /** Whether dismissed images are listed. By default they are only if `states` is empty. */
+  readonly dismissed?: 'only' | 'also' | undefined;
   /** Only approved images with new findings, the latest first; or with an expiry, the soonest first. */
   readonly only?: 'flagged' | 'expiring' | undefined;
   /** Only platforms with a finding of this severity or worse. */
@@ -35,7 +42,7 @@ export const FIXABLE: RawBuilder<number> = sumOf(SEVERITIES, 'fixable');
 
 // What each order compares, the least first. No report is last.
 const RANKS: Record<QueueSort | 'flagged' | 'expiring', RawBuilder<number>[]> = {
-  requests: [sql`0`],
+  requests: [sql`-requesters`],
   severity: SEVERITIES.toReversed().map((severity) => sql`coalesce(-${countOf(severity, 'total')}, 1)`),
   fixable: [sql`coalesce(-${FIXABLE}, 1)`],
   age: [microseconds('waiting_since')],
@@ -48,7 +55,7 @@ const WORST_FIRST = sql`${sql.join(SEVERITIES.toReversed().map((severity) => sql
   (state = 'errored' or summary->>'outcome' = 'not_assessed' or summary->>'endOfLife' = 'true') is not true`;
 
 // Most platforms of an index are never scanned, since nobody runs them. They must not keep it in the queue for ever.
-const MATTERS = sql`(state <> 'queued' or untouched or own_requests > 0 or (pin is not null and exists (
+const MATTERS = sql`(state <> 'queued' or untouched or own_requests > 0 or is_requested or (pin is not null and exists (
   select from manifest_platforms e join manifests served on served.id = e.manifest
   where e.root = pin and served.state = 'approved'
     and (served.os, served.arch, served.variant) is not distinct from (x.os, x.arch, x.variant))))`;
@@ -68,7 +75,7 @@ const NAME_REQUESTS = sql`
 
 /** A query with a row for each name in the queue. Its column `rank` gives the order, and is never the same twice. */
 export function queueEntries(filter: QueueFilter): RawBuilder<unknown> {
-  const { states, search = '', only, severity, sort = only ?? 'requests' } = filter;
+  const { states, name, search = '', only, severity, sort = only ?? 'requests' } = filter;
   const ranks = sql`array[${sql.join(RANKS[sort])}]::bigint[]`;
   const severe =
     severity &&
@@ -76,6 +83,8 @@ export function queueEntries(filter: QueueFilter): RawBuilder<unknown> {
       SEVERITIES.filter((each) => isAtLeast(each, severity)),
       'total',
     );
+  const scope = name ? { repositories: sql`repository = ${placeId(name)}` } : { roots: rootsOf(filter) };
+  const ofRow = [sql`l.repository`, sql`l.tag`, sql`l.digest`] as const;
   return sql`
     with platforms as (
       select n.key, n.repository, n.tag, n.tag_id, n.root, n.pinned, n.pin, coalesce(root.digest, n.digest) as digest, n.error,
@@ -83,13 +92,14 @@ export function queueEntries(filter: QueueFilter): RawBuilder<unknown> {
         m.expires_at, m.scan_report, r.summary, own.id is not null as fetched,
         (select coalesce(sum(c.requests), 0) from request_counts c
           where e.manifest <> n.root and c.repository = n.repository and c.digest = m.digest) as own_requests,
+        exists (select from review_requests q where q.repository = n.repository and q.reference = m.digest) as is_requested,
         greatest(m.updated_at, case when n.root is null or n.pin is not null then n.updated_at end,
           (select max(c.requested_at) from request_counts c
             where e.manifest <> n.root and c.repository = n.repository and c.digest = m.digest)) as active_at,
         coalesce(greatest(own.created_at, m.decided_at, case when m.expires_at <= now() then m.expires_at end),
           (select created_at from tags where id = n.tag_id), n.updated_at) as waiting_since,
         bool_and(coalesce(m.state, 'queued') = 'queued' or (n.root is not null and own.id is null)) over (partition by n.key) as untouched
-      ${namedPlatforms({ roots: rootsOf(filter) })} and ${searchCondition(search)}
+      ${namedPlatforms(scope)} and ${searchCondition(search)} and ${name ? nameCondition(name) : sql`true`}
     ),
     leads as (
       select distinct on (key) key, repository, tag, tag_id, root, pinned, pin, digest, error, manifest, state, summary,
@@ -104,11 +114,25 @@ export function queueEntries(filter: QueueFilter): RawBuilder<unknown> {
       order by key, ${WORST_FIRST}, own_requests desc, scan_report is null, ordinal
     )
     select key, repository, tag, root, pinned, pin, digest, error, manifest, state, flagged_at, expires_at, matching, waiting_since,
-      total.requests, total.active_at, ${ranks} || array[-total.requests, -${microseconds('total.active_at')}, key] as rank
+      requesters, dismissed, total.requests, total.active_at, ${ranks} || array[-total.requests, -${microseconds('total.active_at')}, key] as rank
     from leads l, lateral (
       select (l.platform_requests + coalesce(requests, 0))::bigint as requests, greatest(l.active_at, requested_at) as active_at
       from (${NAME_REQUESTS}) named
-    ) total`;
+    ) total, lateral (
+      select (select count(distinct requested_by) ${requestsFor(...ofRow)}) as requesters,
+        state not in ('approved', 'rejected') and exists (select ${dismissalsOf(...ofRow)}) as dismissed offset 0
+    ) demand
+    where ${dismissedCondition(filter)}`;
+}
+
+function dismissedCondition({ states, dismissed }: QueueFilter): RawBuilder<unknown> {
+  if (dismissed === 'only') return sql`dismissed`;
+  return dismissed === 'also' || states.length === 0 ? sql`true` : sql`not dismissed`;
+}
+
+function nameCondition({ tag, digest }: ImageName): RawBuilder<unknown> {
+  return sql`(${tag === null} or n.tag = ${tag})
+    and (${digest === null} or coalesce(root.digest, n.digest) = any(digests_above(${digest})))`;
 }
 
 /** Most images are approved. Starting from the few that are not, by their partial indexes, spares a pass over them all. */

@@ -28,11 +28,17 @@ function toJson(value: unknown): string {
   return JSON.stringify(value, (_, each: unknown) => (typeof each === 'string' ? storable(each) : each));
 }
 
-/** Call it in the transaction that makes the change, so that the two commit together. */
-export async function recordEvent(tx: Db, { type, actor, image, details }: NewEvent): Promise<void> {
+/** An event's details as they are stored. */
+export function detailsOf({ actor, image, details }: Omit<NewEvent, 'type'>): string {
   const { registry, repository, tag, digest } = image ?? {};
   // Among the details, which the ledger's hash covers as it is.
   const identity = actor.identity && { actor_issuer: actor.identity.issuer, actor_subject: actor.identity.subject };
+  return toJson({ registry, repository, tag, digest, ...details, ...identity, actor_token: actor.token });
+}
+
+/** Call it in the transaction that makes the change, so that the two commit together. */
+export async function recordEvent(tx: Db, event: NewEvent): Promise<void> {
+  const { type, actor, image } = event;
   await tx
     .insertInto('events')
     .values({
@@ -43,7 +49,7 @@ export async function recordEvent(tx: Db, { type, actor, image, details }: NewEv
       source: actor.source,
       event_type: type,
       actor: storable(actor.name),
-      details: toJson({ registry, repository, tag, digest, ...details, ...identity, actor_token: actor.token }),
+      details: detailsOf(event),
     })
     .execute();
 }

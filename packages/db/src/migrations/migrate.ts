@@ -23,6 +23,7 @@ import { SCAN_CACHE } from './0017-scan-cache.ts';
 import { CHANGES } from './0018-changes.ts';
 import { PULLS } from './0019-pulls.ts';
 import { TOKENS } from './0020-tokens.ts';
+import { REQUESTS } from './0021-requests.ts';
 import { lockTables } from './locks.ts';
 import { MIGRATION_NAMES, type MigrationName, missingMigrations } from './names.ts';
 import { lockSchema } from './schema-lock.ts';
@@ -48,6 +49,7 @@ const STATEMENTS: Readonly<Record<MigrationName, string>> = {
   '0018-changes': CHANGES,
   '0019-pulls': PULLS,
   '0020-tokens': TOKENS,
+  '0021-requests': REQUESTS,
 };
 
 // As Kysely's migrator made them for the first release. That migrator locks by session, which a pooler leaks.

@@ -22,6 +22,7 @@ export const MIGRATION_NAMES = [
   '0018-changes',
   '0019-pulls',
   '0020-tokens',
+  '0021-requests',
 ] as const;
 export type MigrationName = (typeof MIGRATION_NAMES)[number];
 

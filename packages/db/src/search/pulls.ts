@@ -18,7 +18,7 @@ export interface Puller {
 }
 
 // Audit mode serves the image, and records what enforcing would have answered.
-const SERVED_IN_AUDIT = sql`event_type in ('validate_pending', 'validate_rejected', 'validate_voided') and details->'audit' = 'true'`;
+export const SERVED_IN_AUDIT = sql`event_type in ('validate_pending', 'validate_rejected', 'validate_voided') and details->'audit' = 'true'`;
 
 /** The digests that audit mode served under a name although they were not approved. hermes may never have fetched them. */
 export async function loadAuditedDigests(db: Db, { registry, repository, tag, digest }: ImageName): Promise<Digest[]> {

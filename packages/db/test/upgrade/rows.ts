@@ -86,6 +86,9 @@ export const ROWS = {
   '0020-tokens': `
     insert into api_tokens (hash, name, role, patterns, maker, expires_at) values
       ('\\x03', 'pipeline', 'ci', '{corp.test/team/*}', 'reviewer', '2999-01-01Z')`,
+  '0021-requests': `
+    insert into review_requests (repository, reference, requested_by, reason) values (1, 'asked', 'ada', 'für den Shop');
+    insert into dismissals (repository, tag, digest, dismissed_by) values (1, 'junk', '', 'reviewer')`,
 };
 
 /** For a superuser, at the latest schema. The first rows have made-up digests, which the triggers would now refuse. */

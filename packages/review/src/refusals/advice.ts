@@ -23,9 +23,11 @@ export function advise(config: Config, name: ImageName, refusal: Refusal, image:
   const flags = exposed.length > 0 ? platformFlags(exposed.map(platformOf)) : flagsFor(config, all, refusal, now);
   const isRejected = refusal.state === 'rejected' || exposed.some(({ state }) => state === 'rejected');
   const full = formatImage(name);
-  const command = [isRejected ? 'hermes scan --force' : 'hermes approve', flags, full].filter(Boolean).join(' ');
+  const target = [flags, full].filter(Boolean).join(' ');
   const page = config.console.url && ` or open ${config.console.url}/image?name=${encodeURIComponent(full)}`;
-  return `To review it, run: ${command}${page}`;
+  if (isRejected) return `To review it, run: hermes scan --force ${target}${page}`;
+  const ask = `To ask for it, run: hermes request ${target} --reason WHY${page && ' (or use the link that follows)'}`;
+  return `${ask}. To review it, run: hermes approve ${target}${page}`;
 }
 
 /** Names a platform if the command would by itself take none of those that the refusal speaks of. */

@@ -32,8 +32,15 @@ export function eventTypeOfRefusal({ state }: Refusal): GatewayEventType {
 }
 
 /** Why an image is refused, and what to do next, in the one line that a client prints. */
-export function explainRefusal(config: Config, name: ImageName, refusal: Refusal, image: SeenImage | null): string {
-  return `${describeRefusal(name, refusal, image)}. ${advise(config, name, refusal, image)}`;
+export function explainRefusal(
+  config: Config,
+  name: ImageName,
+  refusal: Refusal,
+  image: SeenImage | null,
+  approvedTags: readonly string[] = [],
+): string {
+  const instead = approvedTags.length === 0 ? '' : ` Approved tags of this repository: ${approvedTags.join(', ')}.`;
+  return `${describeRefusal(name, refusal, image)}.${instead} ${advise(config, name, refusal, image)}`;
 }
 
 export function describeRefusal(name: ImageName, refusal: Refusal, image: SeenImage | null): string {

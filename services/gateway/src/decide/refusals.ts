@@ -4,18 +4,25 @@ import { RegistryError } from '@hermes/registry';
 import { describeRefusal, explainRefusal, refusalIn } from '@hermes/review';
 import { Failure, type FailureOptions, retryAfter } from '../http/errors.ts';
 import type { Visit } from '../visit.ts';
+import { findAlternatives } from './alternatives.ts';
 import type { Ruling } from './ruling.ts';
 
 export function pending(config: Config, message: string, options: FailureOptions = {}): Failure {
   const code = (options.status ?? config.server.pending_status) === 401 ? 'UNAUTHORIZED' : 'DENIED';
-  return new Failure(code, message, { phrase: 'Awaiting approval in hermes', ...options });
+  return new Failure(code, message, { phrase: 'Awaiting approval in hermes', isRefusal: true, ...options });
 }
 
-export function refuseManifest(config: Config, name: ImageName, refusal: Refusal, image: SeenImage | null): Failure {
-  const message = explainRefusal(config, name, refusal, image);
+export function refuseManifest(
+  config: Config,
+  name: ImageName,
+  refusal: Refusal,
+  image: SeenImage | null,
+  approvedTags: readonly string[] = [],
+): Failure {
+  const message = explainRefusal(config, name, refusal, image, approvedTags);
   return refusal.state === 'rejected'
-    ? new Failure('DENIED', message, { phrase: 'Rejected in hermes' })
-    : pending(config, message);
+    ? new Failure('DENIED', message, { phrase: 'Rejected in hermes', isRefusal: true, approvedTags })
+    : pending(config, message, { approvedTags });
 }
 
 /** BuildKit keeps a token between builds, and asks for another only if it is told that this one is invalid. */
@@ -23,16 +30,13 @@ export function refusePrivate({ place, visitor }: Pick<Visit, 'place' | 'visitor
   return new Failure(
     'UNAUTHORIZED',
     `${formatPlace(place)} is private. Log in to hermes with credentials that ${place.registry} accepts for it`,
-    { phrase: 'Private image, log in to hermes', invalidToken: visitor.mayRenew },
+    { phrase: 'Private image, log in to hermes', isRefusal: true, invalidToken: visitor.mayRenew },
   );
 }
 
 /** The answer for a manifest that is not served. */
-export async function refuseRuling(
-  { gateway, place, visitor }: Visit,
-  reference: string,
-  ruling: Ruling,
-): Promise<Failure> {
+export async function refuseRuling(visit: Visit, reference: string, ruling: Ruling): Promise<Failure> {
+  const { gateway, place, visitor } = visit;
   const { config, knowledge } = gateway;
   const { decision, discovery, fault } = ruling;
   if (decision.kind === 'private') return refusePrivate({ place, visitor });
@@ -42,8 +46,10 @@ export async function refuseRuling(
   const name = imageAt(place, attached ? image.digest : (ruling.subject ?? reference));
   const trouble = discovery?.kind === 'queued' ? discovery.trouble : null;
   const refusal = refusalIn(decision);
-  if (trouble === null && (fault === undefined || refusal.state === 'rejected'))
-    return refuseManifest(config, name, refusal, image);
+  if (trouble === null && (fault === undefined || refusal.state === 'rejected')) {
+    const isImage = !attached && ruling.subject === undefined;
+    return refuseManifest(config, name, refusal, image, isImage ? await findAlternatives(visit, name.tag, image) : []);
+  }
 
   // Every command would fail in the same way.
   if (trouble !== null && !(trouble instanceof RegistryError)) {

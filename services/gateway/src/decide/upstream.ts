@@ -36,5 +36,6 @@ export async function beginVisit({ gateway, call, grants }: Arrival, place: Plac
 
 function requireUpstream({ config }: Gateway, directory: Directory, place: Place): void {
   const message = upstreamObjection(config, directory.caches, place);
-  if (message !== null) throw new Failure('DENIED', message, { phrase: 'Registry not allowed in hermes' });
+  if (message !== null)
+    throw new Failure('DENIED', message, { phrase: 'Registry not allowed in hermes', isRefusal: true });
 }

@@ -1,5 +1,5 @@
 import type { Config } from '@hermes/config';
-import { type Digest, formatPlace, type Place } from '@hermes/core';
+import { type Digest, type Facts, formatPlace, nearestFirst, type Place } from '@hermes/core';
 import {
   type BlobFacts,
   type Database,
@@ -9,6 +9,7 @@ import {
   isOfImageAlone,
   loadBlobFacts,
   loadDirectory,
+  loadPublicTags,
   loadRepositoryAccess,
   type ManifestFacts,
   type ManifestFactsReader,
@@ -18,11 +19,19 @@ import {
 import type { Metrics } from '../record/metrics.ts';
 import type { Scope } from './changes.ts';
 import type { Memory, Moment, Question } from './memory.ts';
+import { RateLimit } from './rate-limit.ts';
 
 export type { Moment };
 
+export interface NearbyTag {
+  readonly name: string;
+  readonly facts: Facts<GateImage>;
+}
+
 const ENTRY_SIZE = 800;
 const PLATFORM_SIZE = 400;
+const MAX_NEARBY_TAGS = 8;
+const NEARBY_LOADS_PER_SECOND = 10;
 
 function sizeOfImages(images: readonly GateImage[]): number {
   return images.reduce((total, image) => total + PLATFORM_SIZE * (1 + image.platforms.length), 0);
@@ -39,6 +48,7 @@ export class Knowledge {
   readonly #metrics: Metrics;
   readonly #audit: boolean;
   readonly #readManifest: ManifestFactsReader;
+  readonly #nearbyLoads = new RateLimit(NEARBY_LOADS_PER_SECOND);
   /** For the registry client's guard. Every request brings it up to date before it dials. */
   lastDirectory: Directory;
 
@@ -94,6 +104,30 @@ export class Knowledge {
       sizeOf: () => ENTRY_SIZE,
       scopeOf: () => allOf(place),
     });
+  }
+
+  /** A repository's public tags that are nearest to one. A refusal can do without, so in a flood of new names most get none. */
+  async nearbyTags(place: Place, tag: string | null, moment: Moment): Promise<readonly NearbyTag[]> {
+    const key = `nearby ${formatPlace(place)} ${tag ?? ''}`;
+    const remembered = this.#memory.peek<NearbyTag[]>(key, moment.version);
+    if (remembered !== undefined || moment.stale || !this.#nearbyLoads.take()) return remembered ?? [];
+    return this.#memory.load(key, moment.version, {
+      load: () => this.#loadNearbyTags(place, tag),
+      sizeOf: (tags) => ENTRY_SIZE + sizeOfImages(tags.flatMap(({ facts }) => facts.images)),
+      scopeOf: () => allOf(place),
+    });
+  }
+
+  async #loadNearbyTags(place: Place, tag: string | null): Promise<NearbyTag[]> {
+    const names = (await loadPublicTags(this.#database.db, place)).filter((name) => name !== tag);
+    const all = names.map((name) => ({ name, tags: [name] }));
+    const nearest = (tag === null ? all : nearestFirst(tag, all)).slice(0, MAX_NEARBY_TAGS);
+    return Promise.all(
+      nearest.map(async ({ name }) => {
+        const { content: _, ...facts } = await this.#readManifest(place, name);
+        return { name, facts };
+      }),
+    );
   }
 
   forgetManifest(place: Place, reference: string): void {

@@ -1,4 +1,4 @@
-import { ContentError, HermesError, printableLine } from '@hermes/core';
+import { ContentError, HermesError } from '@hermes/core';
 import { DatabaseError } from '@hermes/db';
 import { BrokenAnswerError, RegistryError } from '@hermes/registry';
 
@@ -26,6 +26,10 @@ export interface FailureOptions {
   readonly status?: number;
   /** For the status line, which is all that containerd prints. */
   readonly phrase?: string;
+  /** hermes itself turned the caller away, so they are told `server.contact`. */
+  readonly isRefusal?: boolean;
+  /** Those that the message suggests, which the status line then names too. */
+  readonly approvedTags?: readonly string[];
   readonly headers?: Readonly<Record<string, string>>;
   /** The token is bad or has expired. Clients drop our message when they see this, so nothing else may set it. */
   readonly invalidToken?: boolean;
@@ -45,10 +49,6 @@ export class Failure {
     this.message = message;
     this.status = options.status ?? STATUSES[code as ErrorCode];
     this.options = options;
-  }
-
-  get body(): string {
-    return JSON.stringify({ errors: [{ code: this.code, message: printableLine(this.message, 2000) }] });
   }
 }
 
@@ -83,7 +83,7 @@ function registryFailure({ kind, message, retryAfter: seconds }: RegistryError):
     case 'denied':
       return new Failure('UNAUTHORIZED', message, { phrase: 'Refused by the upstream registry' });
     case 'forbidden':
-      return new Failure('DENIED', message, { phrase: 'Registry not allowed in hermes' });
+      return new Failure('DENIED', message, { phrase: 'Registry not allowed in hermes', isRefusal: true });
     case 'rate-limited':
       return new Failure('TOOMANYREQUESTS', message, {
         phrase: 'Upstream registry is rate limiting',

@@ -3,6 +3,7 @@ import type { Message } from './message.ts';
 
 const HEADLINES: Partial<Record<EventType, string>> = {
   review_needed: 'Needs review',
+  request: 'Review requested',
   approve: 'Approved',
   reject: 'Rejected',
   rescind: 'Approval rescinded',
@@ -15,8 +16,14 @@ const HEADLINES: Partial<Record<EventType, string>> = {
 export function slackMessage({ type, data }: Message): JsonObject {
   const facts: [label: string, value: unknown][] = [
     ['Platform', data.platform],
-    ['By', type === 'approve' || type === 'reject' || type === 'rescind' ? data.actor : null],
+    ['By', ['request', 'approve', 'reject', 'rescind'].includes(type) ? data.actor : null],
     ['Reason', data.reason ?? data.why],
+    [
+      'Refused',
+      objectsOf(data.refused)
+        .map(({ address }) => address)
+        .join(', ') || null,
+    ],
     ['Findings', type === 'new_findings' ? listFindings(data) : countFindings(data)],
     ['Still served', data.pinned],
     ['Ends', data.expires_at],
