@@ -24,6 +24,7 @@ export { buildImage, cleanImage, hugeImage, type ImageOptions, PLANTED_CVES, vul
 export { buildIndex, buildManifest } from './images/manifest.ts';
 export { pushImage } from './images/push.ts';
 export { tar } from './images/tar.ts';
+export { type ApiServer, startApiServer } from './kubernetes/api-server.ts';
 export * from './postgres/index.ts';
 export { basicAuthorization, type Credentials } from './registry/credentials.ts';
 export type { Quirks } from './registry/quirks.ts';
