@@ -25,6 +25,7 @@ export { buildIndex, buildManifest } from './images/manifest.ts';
 export { pushImage } from './images/push.ts';
 export { tar } from './images/tar.ts';
 export { type ApiServer, startApiServer } from './kubernetes/api-server.ts';
+export { CLUSTER_TOOLS, type KubernetesCluster, startCluster } from './kubernetes/cluster.ts';
 export * from './postgres/index.ts';
 export { basicAuthorization, type Credentials } from './registry/credentials.ts';
 export type { Quirks } from './registry/quirks.ts';
