@@ -25,6 +25,7 @@ export * from './gate/checks.ts';
 export type { GateImage } from './gate/image-json.ts';
 export * from './gate/manifest-facts.ts';
 export * from './gate/public-tags.ts';
+export * from './gate/reporter.ts';
 export * from './gate/restored-pins.ts';
 export * from './gate/version.ts';
 export * from './images/attachments.ts';

@@ -8,6 +8,7 @@ import {
   loadRestoredPins,
   loadTokenKey,
   openDatabase,
+  openReporterElection,
   openVersionReader,
   recordGatewayEvents,
 } from '@hermes/db';
@@ -106,7 +107,9 @@ export async function startGateway(config: Config, logger: Logger): Promise<Runn
 async function startMetrics(config: Config, database: Database, parts: AsyncDisposableStack): Promise<Metrics> {
   const address = config.server.metrics_addr;
   if (address === null) return NO_METRICS;
-  const { metrics, listener } = (await import('./record/prometheus.ts')).createPrometheus(database.db);
+  const election = parts.adopt(openReporterElection(database), (opened) => opened.close());
+  const reportsShared = config.server.shared_metrics === 'one' ? election.wins : async () => true;
+  const { metrics, listener } = (await import('./record/prometheus.ts')).createPrometheus(database.db, reportsShared);
   const server = await listenOn({ key: 'server.metrics_addr', address }, listener);
   parts.defer(() => server.drain());
   return metrics;

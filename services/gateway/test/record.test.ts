@@ -115,3 +115,42 @@ test('metrics count decisions, latency, caches, upstream errors and the queues',
   );
   expect((await send(`http://${address}`, '/v2/')).status).toBe(404);
 });
+
+async function scrapedReplica(server = {}, defer = undefined) {
+  const address = `127.0.0.1:${await freePort()}`;
+  await world.replica({ server: { metrics_addr: address, ...server } }, defer);
+  return async () => String((await send(`http://${address}`, '/metrics')).bytes).split('\n');
+}
+
+test('counters and empty queues are reported as zero from the start', async () => {
+  const scrape = await scrapedReplica();
+  expect(await scrape()).toEqual(
+    expect.arrayContaining([
+      'hermes_decisions_total{decision="validate_rejected"} 0',
+      'hermes_cache_requests_total{cache="registry",result="miss"} 0',
+      'hermes_upstream_errors_total{kind="rate-limited"} 0',
+      'hermes_events_dropped_total 0',
+      'hermes_request_duration_seconds_count{route="manifest",status="503"} 0',
+      'hermes_review_queue_depth{state="errored"} 0',
+    ]),
+  );
+});
+
+test('one replica reports what is read from the database, and another takes over from it', async () => {
+  const queueLines = async (scrape) => {
+    const lines = await scrape();
+    expect(lines).toContain('hermes_database_up 1');
+    return lines.filter((line) => line.startsWith('hermes_job_queue_depth{queue="scan"}')).length;
+  };
+  const endings = [];
+  const first = await scrapedReplica({}, (end) => endings.push(end));
+  const [second, every] = [await scrapedReplica(), await scrapedReplica({ shared_metrics: 'every' })];
+  await waitFor(() => queueLines(first));
+  expect(await Promise.all([first, second, every].map(queueLines))).toEqual([1, 0, 1]);
+
+  await query(`select pg_terminate_backend(pid) from pg_locks where locktype = 'advisory' and objid = 160
+    and database = (select oid from pg_database where datname = current_database())`);
+  await waitFor(() => queueLines(first));
+  for (const end of endings) await end();
+  await waitFor(() => queueLines(second));
+});

@@ -49,4 +49,9 @@ export const server = section('The gateway.', {
     prefetch: flag("Fetch an image's blobs when it is approved, ahead of its first pull.", false),
   }),
   metrics_addr: parsed(text('Where Prometheus metrics are served. Empty: nowhere.'), parseOptionalAddress),
+  shared_metrics: choice(
+    'Which gateways report the metrics that come from the database. With `one`, a sum over replicas is right.',
+    ['one', 'every'],
+    'one',
+  ),
 });

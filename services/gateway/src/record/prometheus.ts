@@ -1,10 +1,17 @@
 import type { RequestListener } from 'node:http';
+import { PULL_EVENT_TYPES } from '@hermes/core';
 import { type Db, loadLiveWorkers, loadQueueStats, loadQuotas, loadReviewBacklog } from '@hermes/db';
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
 import type { Metrics } from './metrics.ts';
 
+const WAITING_STATES = ['queued', 'scanned', 'rescinded', 'voided', 'errored'];
+const USUAL_STATUSES = [200, 401, 403, 404, 429, 500, 502, 503];
+
 /** The metrics, and the listener that serves them at `/metrics`. */
-export function createPrometheus(db: Db): { metrics: Metrics; listener: RequestListener } {
+export function createPrometheus(
+  db: Db,
+  reportsShared: () => Promise<boolean>,
+): { metrics: Metrics; listener: RequestListener } {
   const registry = new Registry();
   const registers = [registry];
   collectDefaultMetrics({ register: registry });
@@ -24,7 +31,14 @@ export function createPrometheus(db: Db): { metrics: Metrics; listener: RequestL
     buckets: [0.001, 0.0025, 0.005, 0.01, 0.025, 0.1, 0.25, 1, 2.5, 10, 60],
     registers,
   });
-  const readDatabase = databaseGauges(db, registry);
+  const readDatabase = databaseGauges(db, registry, reportsShared);
+
+  // Prometheus sees no rise in a series that first appears at 1, so an alert would miss the first event.
+  for (const decision of [...PULL_EVENT_TYPES, 'push', 'delete']) decisions.inc({ decision }, 0);
+  for (const cache of ['memory', 'disk', 'registry'])
+    for (const result of ['hit', 'miss']) caches.inc({ cache, result }, 0);
+  for (const kind of ['unavailable', 'rate-limited', 'forbidden']) upstreamErrors.inc({ kind }, 0);
+  for (const route of ['manifest', 'blob']) for (const status of USUAL_STATUSES) durations.zero({ route, status });
 
   return {
     metrics: {
@@ -43,7 +57,7 @@ export function createPrometheus(db: Db): { metrics: Metrics; listener: RequestL
 }
 
 /** What is read from the database at each scrape. While that is down the series are absent, not stale. */
-function databaseGauges(db: Db, registry: Registry): () => Promise<void> {
+function databaseGauges(db: Db, registry: Registry, reportsShared: () => Promise<boolean>): () => Promise<void> {
   const gauge = (name: string, help: string, labelNames: string[]): Gauge =>
     new Gauge({ name, help, labelNames, registers: [registry] });
   const up = gauge('hermes_database_up', 'Whether Postgres answered for this scrape.', []);
@@ -68,16 +82,15 @@ function databaseGauges(db: Db, registry: Registry): () => Promise<void> {
     'login',
   ]);
 
+  const load = () => Promise.all([loadQueueStats(db), loadReviewBacklog(db), loadLiveWorkers(db), loadQuotas(db)]);
+
   return async () => {
-    const read = await Promise.all([
-      loadQueueStats(db),
-      loadReviewBacklog(db),
-      loadLiveWorkers(db),
-      loadQuotas(db),
-    ]).catch(() => null);
+    const read = await reportsShared()
+      .then(async (reports) => (reports ? load() : ('left to another' as const)))
+      .catch(() => 'down' as const);
     for (const each of [jobs, jobAge, pending, pendingAge, workers, advisoryAge, quota, quotaLeft]) each.reset();
-    up.set(read === null ? 0 : 1);
-    if (read === null) return;
+    up.set(read === 'down' ? 0 : 1);
+    if (typeof read === 'string') return;
     const [queues, backlog, live, quotas] = read;
     for (const { registry, login, limit, remaining } of quotas) {
       quota.set({ registry, login }, limit);
@@ -87,6 +100,7 @@ function databaseGauges(db: Db, registry: Registry): () => Promise<void> {
       jobs.set({ queue }, depth);
       jobAge.set({ queue }, oldestSeconds);
     }
+    for (const state of WAITING_STATES) for (const each of [pending, pendingAge]) each.set({ state }, 0);
     for (const { state, depth, oldestSeconds } of backlog) {
       pending.set({ state }, depth);
       pendingAge.set({ state }, oldestSeconds);
