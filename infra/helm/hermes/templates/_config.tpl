@@ -1,5 +1,5 @@
-{{/* One service's hermes.yaml: what follows from other values, then `config`, its own `config`, and what the pods rely on. */}}
-{{- define "hermes.config" -}}
+{{/* One service's settings: what follows from other values, then `config`, its own `config`, and what the pods rely on. */}}
+{{- define "hermes.settings" -}}
 {{- $values := .root.Values }}
 {{- $config := dict }}
 {{- with $values.console.ingress.host }}
@@ -9,6 +9,9 @@
 {{- end }}
 {{- with $values.gateway.ingress.host }}
   {{- $_ := set $config "server" (dict "url" (printf "https://%s" .)) }}
+{{- end }}
+{{- if eq .name "admission" }}
+  {{- $_ := set $config "admission" (pick $values.admission "mode" "platforms" | deepCopy) }}
 {{- end }}
 {{- $config = mustMergeOverwrite $config (deepCopy $values.config) (deepCopy (get $values .name).config) }}
 
@@ -21,10 +24,46 @@
   {{- if $values.gateway.tlsSecret }}
     {{- $_ := set $server "tls" (dict "cert" "/etc/hermes/tls/tls.crt" "key" "/etc/hermes/tls/tls.key") }}
   {{- end }}
+  {{- with include "hermes.layerCacheSize" . }}
+    {{- $_ := set $server "blob_cache" (dict "max_size" .) }}
+  {{- end }}
   {{- $_ := set $fixed "server" $server }}
+{{- end }}
+{{- if eq .name "admission" }}
+  {{- $tls := dict "cert" "/etc/hermes/tls/tls.crt" "key" "/etc/hermes/tls/tls.key" }}
+  {{- $admission := dict "addr" (print ":" (int $values.admission.port)) "tls" $tls }}
+  {{- if $values.metrics.enabled }}
+    {{- $_ := set $admission "metrics_addr" ":9090" }}
+  {{- end }}
+  {{- $_ := set $fixed "admission" $admission }}
+  {{- if $values.admission.inventory.enabled }}
+    {{- $others := ($config.inventory).clusters | default list }}
+    {{- $_ := set $fixed "inventory" (dict "clusters" (prepend $others (dict "name" $values.admission.inventory.cluster))) }}
+  {{- end }}
 {{- end }}
 {{- include "hermes.refuseSecrets" $config }}
 {{- mustMergeOverwrite $config $fixed | toYaml }}
+{{- end }}
+
+{{/* One service's hermes.yaml. A webhook's URL is often its only credential, so it is read from a Secret. */}}
+{{- define "hermes.config" -}}
+{{- $config := include "hermes.settings" . | fromYaml }}
+{{- range $index, $webhook := $config.webhooks }}
+  {{- if $webhook.url }}
+    {{- if $webhook.url_file }}{{ fail "a webhook in config has both url and url_file: keep one" }}{{ end }}
+    {{- $_ := set (unset $webhook "url") "url_file" (printf "/etc/hermes/webhooks/url-%d" $index) }}
+  {{- end }}
+{{- end }}
+{{- toYaml $config }}
+{{- end }}
+
+{{/* That Secret's keys and values. */}}
+{{- define "hermes.webhookUrls" -}}
+{{- $urls := dict }}
+{{- range $index, $webhook := (include "hermes.settings" . | fromYaml).webhooks }}
+  {{- with $webhook.url }}{{ $_ := set $urls (printf "url-%d" $index) . }}{{ end }}
+{{- end }}
+{{- toJson $urls }}
 {{- end }}
 
 {{/* The configuration goes into a ConfigMap, which is no place for a secret. */}}

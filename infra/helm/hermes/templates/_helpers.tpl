@@ -1,7 +1,12 @@
 {{/* Those that concern one component take (dict "root" $ "name" COMPONENT). */}}
+{{/* `helm upgrade --reuse-values` brings an older chart's defaults, so any key that 0.1.0 lacks may be missing. */}}
 
 {{- define "hermes.services" -}}
-gateway scanner{{ if .Values.console.enabled }} console{{ end }}
+{{- $names := list }}
+{{- range $name, $default := dict "gateway" true "scanner" true "console" false "admission" false }}
+  {{- if dig $name "enabled" $default $.Values.AsMap }}{{ $names = append $names $name }}{{ end }}
+{{- end }}
+{{- toJson $names }}
 {{- end }}
 
 {{- define "hermes.name" -}}
@@ -16,7 +21,7 @@ app.kubernetes.io/component: {{ .name }}
 {{- end }}
 
 {{- define "hermes.metadata" -}}
-name: {{ include "hermes.name" . }}
+name: {{ include "hermes.name" . }}{{ .suffix }}
 namespace: {{ .root.Release.Namespace | quote }}
 labels:
   {{- include "hermes.selector" . | nindent 2 }}
@@ -24,41 +29,19 @@ labels:
   app.kubernetes.io/managed-by: {{ .root.Release.Service }}
 {{- end }}
 
+{{/* For an object that is in no namespace, and so must not clash with another namespace's release. */}}
+{{- define "hermes.clusterMetadata" -}}
+{{- $metadata := include "hermes.metadata" (merge (dict "suffix" (print "." .root.Release.Namespace)) .) | fromYaml }}
+{{- omit $metadata "namespace" | toYaml }}
+{{- end }}
+
 {{- define "hermes.image" -}}
 {{ required (printf "set %s.image to the image that you built and pushed" .name) (get .root.Values .name).image | quote }}
 {{- end }}
 
-{{- define "hermes.pod" -}}
-# A Service called hermes-db would otherwise set HERMES_DB_PORT.
-enableServiceLinks: false
-automountServiceAccountToken: false
-securityContext:
-  runAsNonRoot: true
-  runAsUser: 65532
-  runAsGroup: 65532
-  fsGroup: 65532
-  seccompProfile: { type: RuntimeDefault }
-{{- with .Values.imagePullSecrets }}
-imagePullSecrets: {{ toJson . }}
-{{- end }}
-{{- with .Values.priorityClassName }}
-priorityClassName: {{ quote . }}
-{{- end }}
-{{- end }}
-
-{{/* Takes a component's values. */}}
-{{- define "hermes.placement" -}}
-nodeSelector: {{ toJson .nodeSelector }}
-tolerations: {{ toJson .tolerations }}
-affinity: {{ toJson .affinity }}
-{{- end }}
-
-{{- define "hermes.container" -}}
-imagePullPolicy: IfNotPresent
-securityContext:
-  allowPrivilegeEscalation: false
-  readOnlyRootFilesystem: true
-  capabilities: { drop: [ALL] }
+{{- define "hermes.isOpenShift" -}}
+{{- $choice := dig "openshift" "auto" .Values.AsMap | toString }}
+{{- if or (eq $choice "true") (and (eq $choice "auto") (.Capabilities.APIVersions.Has "security.openshift.io/v1")) }}true{{ end }}
 {{- end }}
 
 {{/* Takes the root, the login, and the key of its password. */}}

@@ -1,4 +1,4 @@
-{{- range $name := splitList " " (include "hermes.services" .) }}
+{{- range $name := include "hermes.services" . | fromJsonArray }}
 {{- $this := dict "root" $ "name" $name }}
 ---
 apiVersion: v1
@@ -8,4 +8,15 @@ metadata:
 data:
   hermes.yaml: |
     {{- include "hermes.config" $this | nindent 4 }}
+{{- with include "hermes.webhookUrls" $this | fromJson }}
+---
+apiVersion: v1
+kind: Secret
+metadata:
+  {{- include "hermes.metadata" (dict "root" $ "name" $name "suffix" "-webhooks") | nindent 2 }}
+data:
+  {{- range $key, $url := . }}
+  {{ $key }}: {{ b64enc $url }}
+  {{- end }}
+{{- end }}
 {{- end }}

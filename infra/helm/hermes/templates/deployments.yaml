@@ -1,7 +1,11 @@
-{{- range $name := splitList " " (include "hermes.services" .) }}
+{{- range $name := include "hermes.services" . | fromJsonArray }}
 {{- $this := dict "root" $ "name" $name }}
 {{- $own := get $.Values $name }}
 {{- $role := ternary "reviewer" $name (eq $name "console") }}
+{{- $isAdmission := eq $name "admission" }}
+{{- $tlsSecret := $own.tlsSecret }}
+{{- if $isAdmission }}{{ $tlsSecret = include "hermes.admissionSecret" $ }}{{ end }}
+{{- $webhookUrls := include "hermes.webhookUrls" $this | fromJson }}
 {{- $secrets := concat $.Values.secrets $own.secrets | uniq }}
 ---
 apiVersion: apps/v1
@@ -18,11 +22,11 @@ spec:
   template:
     metadata:
       labels:
-        {{- include "hermes.selector" $this | nindent 8 }}
+        {{- include "hermes.podLabels" $this | nindent 8 }}
       annotations:
-        {{- merge (dict "checksum/config" (include "hermes.config" $this | sha256sum)) $own.podAnnotations | toYaml | nindent 8 }}
+        {{- merge (dict "checksum/config" (include "hermes.settings" $this | sha256sum)) $own.podAnnotations | toYaml | nindent 8 }}
     spec:
-      {{- include "hermes.pod" $ | nindent 6 }}
+      {{- include "hermes.pod" $this | nindent 6 }}
       {{- include "hermes.placement" $own | nindent 6 }}
       # The gateway gives downloads 25 seconds to finish.
       terminationGracePeriodSeconds: {{ add 35 ($own.preStopSeconds | default 0) }}
@@ -37,7 +41,7 @@ spec:
         - name: {{ $name }}
           image: {{ include "hermes.image" $this }}
           {{- include "hermes.container" $ | nindent 10 }}
-          resources: {{ toJson $own.resources }}
+          resources: {{ include "hermes.resources" $this }}
           env:
             - { name: HERMES_CONFIG, value: /etc/hermes/config/hermes.yaml }
             {{- include "hermes.databaseEnv" (dict "root" $ "login" (print "hermes_" $role) "key" $role) | nindent 12 }}
@@ -51,10 +55,10 @@ spec:
             periodSeconds: 20
             timeoutSeconds: 15
           {{- else }}
-          {{- $scheme := ternary "HTTP" "HTTPS" (empty $own.tlsSecret) }}
+          {{- $scheme := ternary "HTTP" "HTTPS" (empty $tlsSecret) }}
           ports:
-            - { name: http, containerPort: {{ ternary 8080 8081 (eq $name "gateway") }} }
-            {{- if and (eq $name "gateway") $.Values.metrics.enabled }}
+            - { name: http, containerPort: {{ get (dict "gateway" 8080 "console" 8081 "admission" $own.port) $name }} }
+            {{- if and (ne $name "console") $.Values.metrics.enabled }}
             - { name: metrics, containerPort: 9090 }
             {{- end }}
           startupProbe:
@@ -81,12 +85,17 @@ spec:
             {{- if $.Values.db.caSecret }}
             - { name: db-ca, mountPath: /etc/hermes/db, readOnly: true }
             {{- end }}
-            {{- if $own.tlsSecret }}
+            {{- if $tlsSecret }}
             - { name: tls, mountPath: /etc/hermes/tls, readOnly: true }
             {{- end }}
+            {{- if $webhookUrls }}
+            - { name: webhooks, mountPath: /etc/hermes/webhooks, readOnly: true }
+            {{- end }}
+            {{- include "hermes.extra" (list $this "extraVolumeMounts") | nindent 12 }}
             {{- range $index, $secret := $secrets }}
             - { name: secret-{{ $index }}, mountPath: /etc/hermes/secrets/{{ $secret }}, readOnly: true }
             {{- end }}
+        {{- include "hermes.extraContainers" $this | nindent 8 }}
       volumes:
         - { name: config, configMap: { name: {{ include "hermes.name" $this }} } }
         - {{ merge (dict "name" "data") ($own.dataVolume | default (dict "emptyDir" dict)) | toJson }}
@@ -94,9 +103,13 @@ spec:
         {{- if $.Values.db.caSecret }}
         {{- include "hermes.databaseCa" $ | nindent 8 }}
         {{- end }}
-        {{- with $own.tlsSecret }}
+        {{- with $tlsSecret }}
         - { name: tls, secret: { secretName: {{ quote . }} } }
         {{- end }}
+        {{- if $webhookUrls }}
+        - { name: webhooks, secret: { secretName: {{ include "hermes.name" $this }}-webhooks } }
+        {{- end }}
+        {{- include "hermes.extra" (list $this "extraVolumes") | nindent 8 }}
         {{- range $index, $secret := $secrets }}
         - { name: secret-{{ $index }}, secret: { secretName: {{ quote $secret }} } }
         {{- end }}

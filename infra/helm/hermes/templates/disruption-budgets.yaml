@@ -1,4 +1,4 @@
-{{- range $name := splitList " " (include "hermes.services" .) }}
+{{- range $name := include "hermes.services" . | fromJsonArray }}
 {{- if and $.Values.disruptionBudget.enabled (gt (int (get $.Values $name).replicas) 1) }}
 {{- $this := dict "root" $ "name" $name }}
 ---

@@ -17,6 +17,12 @@ spec:
   policyTypes: [Ingress, Egress]
   egress:
     {{- include "hermes.databaseEgress" $ | nindent 4 }}
+    {{- /* A database proxy needs more than the database. */}}
+    {{- if include "hermes.extra" (list $this "extraContainers") }}
+    {{- range concat .Values.networkPolicy.egress .Values.networkPolicy.extraEgress }}
+    - {{ toJson . }}
+    {{- end }}
+    {{- end }}
 {{- end }}
 ---
 apiVersion: batch/v1
@@ -31,10 +37,11 @@ spec:
   template:
     metadata:
       labels:
-        {{- include "hermes.selector" $this | nindent 8 }}
+        {{- include "hermes.podLabels" $this | nindent 8 }}
+      annotations: {{ .Values.migrate.podAnnotations | default dict | toJson }}
     spec:
       restartPolicy: Never
-      {{- include "hermes.pod" $ | nindent 6 }}
+      {{- include "hermes.pod" $this | nindent 6 }}
       {{- include "hermes.placement" .Values.gateway | nindent 6 }}
       containers:
         - name: migrate
@@ -44,15 +51,20 @@ spec:
           resources: {{ toJson .Values.migrate.resources }}
           env:
             {{- include "hermes.databaseEnv" (dict "root" $ "login" .Values.db.owner "key" "owner") | nindent 12 }}
-            {{- range $role := list "gateway" "scanner" "reviewer" "ci" }}
+            {{- $optional := dict "ci" true "admission" (not (.Values.admission).enabled) }}
+            {{- range $role := list "gateway" "scanner" "reviewer" "ci" "admission" }}
             - name: {{ upper $role }}_DB_PASSWORD
               valueFrom:
-                secretKeyRef: { name: {{ quote $.Values.db.secret }}, key: {{ $role }}, optional: {{ eq $role "ci" }} }
+                secretKeyRef: { name: {{ quote $.Values.db.secret }}, key: {{ $role }}, optional: {{ dig $role false $optional }} }
             {{- end }}
-          {{- if .Values.db.caSecret }}
           volumeMounts:
+            {{- if .Values.db.caSecret }}
             - { name: db-ca, mountPath: /etc/hermes/db, readOnly: true }
+            {{- end }}
+            {{- include "hermes.extra" (list $this "extraVolumeMounts") | nindent 12 }}
       volumes:
+        {{- if .Values.db.caSecret }}
         {{- include "hermes.databaseCa" $ | nindent 8 }}
-          {{- end }}
+        {{- end }}
+        {{- include "hermes.extra" (list $this "extraVolumes") | nindent 8 }}
 {{- end }}

@@ -1,6 +1,6 @@
 {{- $policy := .Values.networkPolicy }}
 {{- if $policy.enabled }}
-{{- range $name := splitList " " (include "hermes.services" .) }}
+{{- range $name := include "hermes.services" . | fromJsonArray }}
 {{- $this := dict "root" $ "name" $name }}
 ---
 apiVersion: networking.k8s.io/v1
@@ -15,15 +15,19 @@ spec:
   {{- if ne $name "scanner" }}
   ingress:
     - ports: [{ port: http }]
-      from: {{ get $policy (print $name "From") | toJson }}
-    {{- if and (eq $name "gateway") $.Values.metrics.enabled }}
+      from: {{ get $policy (print $name "From") | default list | toJson }}
+    {{- if and (ne $name "console") $.Values.metrics.enabled }}
     - ports: [{ port: metrics }]
       from: {{ toJson $policy.metricsFrom }}
     {{- end }}
   {{- end }}
   egress:
     {{- include "hermes.databaseEgress" $ | nindent 4 }}
-    {{- range concat $policy.egress $policy.extraEgress }}
+    {{- $rules := $policy.egress }}
+    {{- if eq $name "admission" }}
+      {{- $rules = $policy.apiServerEgress | default list }}
+    {{- end }}
+    {{- range concat $rules $policy.extraEgress }}
     - {{ toJson . }}
     {{- end }}
 {{- end }}

@@ -1,4 +1,4 @@
-{{- range $name := without (splitList " " (include "hermes.services" .)) "scanner" }}
+{{- range $name := without (include "hermes.services" . | fromJsonArray) "scanner" "admission" }}
 {{- $this := dict "root" $ "name" $name }}
 {{- $own := get $.Values $name }}
 ---
@@ -48,4 +48,17 @@ spec:
               service: { name: {{ include "hermes.name" $this }}, port: { name: http } }
 {{- end }}
 {{- end }}
+{{- end }}
+{{- if (.Values.admission).enabled }}
+{{- $this := dict "root" $ "name" "admission" }}
+---
+apiVersion: v1
+kind: Service
+metadata:
+  {{- include "hermes.metadata" $this | nindent 2 }}
+spec:
+  selector:
+    {{- include "hermes.selector" $this | nindent 4 }}
+  ports:
+    - { name: https, port: 443, targetPort: http }
 {{- end }}
