@@ -35,7 +35,12 @@ export interface ApiServer {
 }
 
 // No controller makes service accounts or endpoints here.
-const ALONE = ['--disable-admission-plugins=ServiceAccount', '--endpoint-reconciler-type=none'];
+const ALONE = [
+  '--disable-admission-plugins=ServiceAccount',
+  '--endpoint-reconciler-type=none',
+  // A webhook that names a Service then finds no endpoint. Otherwise its cluster IP would be dialled on the real network.
+  '--enable-aggregator-routing=true',
+];
 
 /** A real Kubernetes API server and its etcd, on loopback. It has no controllers and no node, so nothing runs. */
 export async function startApiServer({ flags = [] }: { flags?: string[] } = {}): Promise<ApiServer> {
