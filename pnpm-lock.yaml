@@ -102,6 +102,9 @@ importers:
       '@oclif/core':
         specifier: ^5.1.12
         version: 5.1.12
+      undici:
+        specifier: ^8.14.1
+        version: 8.14.1
       yaml:
         specifier: ^2.9.1
         version: 2.9.1

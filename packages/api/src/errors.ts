@@ -1,9 +1,6 @@
 import { HermesError, UsageError } from '@hermes/core';
 
-/** The request has no token, or one that does not count. */
-export class UnauthenticatedError extends HermesError {
-  override name = 'UnauthenticatedError';
-}
+export { UnauthenticatedError } from '@hermes/core';
 
 /** The caller's role or patterns do not allow it. */
 export class ForbiddenError extends HermesError {
@@ -27,6 +24,11 @@ export class NoWorkerError extends HermesError {
 /** The server could not be reached, or broke off. Asking again may work. */
 export class UnreachableError extends HermesError {
   override name = 'UnreachableError';
+}
+
+/** The keys of an OIDC token's issuer cannot be had, so the token may be good or bad. */
+export class KeysUnavailableError extends UnreachableError {
+  override name = 'KeysUnavailableError';
 }
 
 export class TooLargeError extends HermesError {

@@ -1,5 +1,5 @@
+export * from './access/caller.ts';
 export * from './access/channel.ts';
-export * from './access/credential.ts';
 export * from './access/token.ts';
 export * from './deprecated.ts';
 export * from './errors.ts';
@@ -41,7 +41,7 @@ export * from './policy/bars.ts';
 export { overlookedFindings } from './policy/conditions.ts';
 export * from './policy/evaluate.ts';
 export { isExcepted } from './policy/exceptions.ts';
-export { coveredNames, matchesPattern } from './policy/match.ts';
+export { coveredNames } from './policy/match.ts';
 export * from './policy/rule.ts';
 export * from './policy/subject.ts';
 export * from './reports/breakdown.ts';

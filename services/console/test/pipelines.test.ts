@@ -1,11 +1,11 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { KeysUnavailableError } from '@hermes/api';
 import { configFrom } from '@hermes/config';
 import { UnauthenticatedError } from '@hermes/core';
 import { tempDir } from '@hermes/testkit';
 import { UnsecuredJWT } from 'jose';
 import { afterEach, beforeEach, describe, expect, it, onTestFinished, vi } from 'vitest';
-import { KeysUnavailableError } from '../src/tokens/issuer-keys.ts';
 import { connectPipelines } from '../src/tokens/pipelines.ts';
 import { newKey, startIssuer } from './support/issuer.ts';
 
@@ -49,7 +49,7 @@ describe("a pipeline's OIDC token", () => {
       entry({ name: 'branches', claims: { repository_id: 42 }, role: 'viewer', match: '*' }),
     );
     const credential = await authenticate(await issuer.sign({ aud: ['other', AUDIENCE], ref: 'refs/heads/next' }));
-    expect(credential).toMatchObject({ role: 'ci', patterns: ['corp.test/shop/*'], tokenId: null });
+    expect(credential).toMatchObject({ role: 'ci', patterns: ['corp.test/shop/*'], bearer: { tokenId: null } });
     expect(credential.actor).toEqual({
       source: 'cli',
       name: 'pipeline:shop',

@@ -7,6 +7,7 @@ import { StaleVerdictError } from '@hermes/review';
 import {
   FieldError,
   ForbiddenError,
+  KeysUnavailableError,
   NotFoundError,
   NoWorkerError,
   RateLimitedError,
@@ -66,6 +67,7 @@ const KINDS: Readonly<Record<string, Kind>> = {
   'too-large': plain(413, 'The body is too large', TooLargeError),
   'rate-limited': plain(429, 'Too many requests', RateLimitedError),
   'no-worker': plain(503, 'No worker can do that', NoWorkerError),
+  'keys-unavailable': plain(503, 'The token cannot be checked', KeysUnavailableError),
   stopping: plain(503, 'The server is stopping', UnreachableError),
   'database-outage': database('The database does not answer', true),
   database: database('The database cannot be used', false),

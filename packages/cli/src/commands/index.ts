@@ -19,6 +19,8 @@ export const COMMANDS: Readonly<Record<string, () => Promise<{ default: Command.
   find: () => import('./find.ts'),
   health: () => import('./health.ts'),
   list: () => import('./list.ts'),
+  login: () => import('./login.ts'),
+  logout: () => import('./logout.ts'),
   'mirror-config': () => import('./mirror-config.ts'),
   'policy:test': () => import('./policy/test.ts'),
   pulls: () => import('./pulls.ts'),
@@ -31,7 +33,11 @@ export const COMMANDS: Readonly<Record<string, () => Promise<{ default: Command.
   review: () => import('./review.ts'),
   scan: () => import('./scan.ts'),
   serve: () => import('./serve.ts'),
+  'token:create': () => import('./token/create.ts'),
+  'token:list': () => import('./token/list.ts'),
+  'token:revoke': () => import('./token/revoke.ts'),
   view: () => import('./view.ts'),
+  whoami: () => import('./whoami.ts'),
 };
 
 /** What the help says of each first word that several commands share. */
@@ -39,4 +45,5 @@ export const TOPICS: Readonly<Record<string, { description: string }>> = {
   audit: { description: 'Check the record for tampering.' },
   db: { description: 'Back up, restore, migrate or copy the database, and make its roles.' },
   policy: { description: 'Try the policy out.' },
+  token: { description: 'Make, list and revoke tokens for the API.' },
 };

@@ -5,7 +5,7 @@ import { quoted } from '../text/printable.ts';
 /** It tells a token from a JWT, and lets a secret scanner know one. */
 const PREFIX = 'hermes_';
 
-export const TOKEN_NAME: RegExp = /^[A-Za-z0-9][\w.@+-]{0,99}$/;
+const TOKEN_NAME = /^[A-Za-z0-9][\w.@+-]{0,99}$/;
 
 export function newToken(): string {
   return `${PREFIX}${randomBytes(32).toString('base64url')}`;

@@ -46,8 +46,8 @@ export async function findActiveToken(db: Db, name: string): Promise<StoredToken
   return (await selectTokens(db).where('name', '=', name).where(IS_ACTIVE).executeTakeFirst()) ?? null;
 }
 
-/** Oldest first, from the one after the id `after`. */
-export function loadTokens(db: Db, page: { all: boolean; after: number; limit: number }): Promise<StoredToken[]> {
-  const query = selectTokens(db).where('id', '>', page.after).orderBy('id').limit(page.limit);
-  return (page.all ? query : query.where(IS_ACTIVE)).execute();
+/** Oldest first. Only the active ones, unless `all`. */
+export function loadTokens(db: Db, { all }: { all: boolean }): Promise<StoredToken[]> {
+  const query = selectTokens(db).orderBy('id');
+  return (all ? query : query.where(IS_ACTIVE)).execute();
 }

@@ -57,7 +57,7 @@ async function originOf(
 }
 
 /** Revokes a token, and all that were made with it. Gives the names of those that were active, its own first. */
-export function revokeToken(db: Db, id: number, actor: Actor): Promise<string[]> {
+export function revokeTokenFamily(db: Db, id: number, actor: Actor): Promise<string[]> {
   return reviewTransaction(db, async (tx) => {
     const { rows } = await sql<{ name: string; role: string }>`
       with recursive family as (

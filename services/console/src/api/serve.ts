@@ -48,12 +48,16 @@ export function serve(site: Site, limits: RateLimits, call: Call): Promise<Respo
 async function run(site: Site, { endpoint, request, path }: Call, caller: Caller, reply: Reply): Promise<void> {
   const { operation } = endpoint;
   const { database, config } = site;
-  const watch = watchCaller(site, request);
+  // A platform's token cannot be revoked and may last only minutes, so work that it began in time is finished.
+  const rechecks = caller.bearer?.tokenId !== null || 'follow' in operation;
+  const watch = watchCaller(site, request, rechecks);
   const { signal } = watch;
   const mayStore = caller.role === 'reviewer';
   const context = new Context({ database, config, caller, progress: reply, signal, mayStore, local: null });
   try {
     const body = hasBody(operation) ? await readBody(request, operation.maxBody) : '';
+    // A request can be held open, and get its body only after a revocation.
+    if (hasBody(operation)) await authenticate(site, request);
     const input = endpoint.read({ path, query: new URL(request.url).searchParams, body }, await context.aliases());
     if ('handle' in operation) return reply.succeed(endpoint.write(await operation.handle(context, input)));
 
@@ -79,7 +83,11 @@ async function run(site: Site, { endpoint, request, path }: Call, caller: Caller
 }
 
 /** A signal that aborts when the caller hangs up, their token stops counting, or the console stops. */
-function watchCaller(site: Site, request: Request): { signal: AbortSignal; ended: Promise<void>; stop(): void } {
+function watchCaller(
+  site: Site,
+  request: Request,
+  rechecks: boolean,
+): { signal: AbortSignal; ended: Promise<void>; stop(): void } {
   const controller = new AbortController();
   const { signal } = controller;
   const ended = new Promise<void>((resolve) => signal.addEventListener('abort', () => resolve()));
@@ -88,6 +96,7 @@ function watchCaller(site: Site, request: Request): { signal: AbortSignal; ended
   for (const source of sources) source.addEventListener('abort', end);
   if (sources.some(({ aborted }) => aborted)) end();
   const recheck = setInterval(() => {
+    if (!rechecks) return;
     authenticate(site, request).catch((error: unknown) => {
       if (error instanceof UnauthenticatedError) controller.abort(error);
     });

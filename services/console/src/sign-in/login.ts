@@ -31,7 +31,7 @@ export async function grantLogin(c: Context): Promise<Response> {
   const expiresAt = new Date(Date.now() + lifetimeOf(c));
   const token = { hash, name, role, patterns: null, expiresAt, madeWith: { signIn }, voter: actor.voter ?? null };
   await storeToken(c.var.site.db, token, actor);
-  const body = html`<p>Go back to your terminal. To end it early, run <code>hermes logout</code> there, or from anywhere:</p>
+  const body = html`<p>Go back to your terminal. To end it early, run <code>hermes logout</code> there. Any reviewer can end it too:</p>
     <pre class="command">hermes token revoke ${name}</pre>`;
   return messagePage(c, { title: 'The hermes command is logged in', body, status: 200 });
 }

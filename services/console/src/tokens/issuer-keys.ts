@@ -1,14 +1,10 @@
+import { KeysUnavailableError } from '@hermes/api';
 import { type Config, type Logger, readTextFile } from '@hermes/config';
 import { HermesError, isPrivateChannel, messageOf, objectOf, printableLine, textOf } from '@hermes/core';
 import { createLocalJWKSet, errors, type JSONWebKeySet, type JWTVerifyGetKey } from 'jose';
 import { providerFetch } from '../sign-in/fetch.ts';
 
 type KeySource = Pick<Config['console']['pipelines'][number], 'issuer' | 'jwks_file' | 'ca_file'>;
-
-/** An issuer's keys cannot be had, so a token may be good or bad. */
-export class KeysUnavailableError extends HermesError {
-  override name = 'KeysUnavailableError';
-}
 
 const TIMEOUT = 10_000;
 const FRESH_FOR = 600_000;

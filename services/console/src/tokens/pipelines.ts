@@ -1,13 +1,14 @@
+import { type Caller, KeysUnavailableError } from '@hermes/api';
 import type { Config, Logger } from '@hermes/config';
-import { type Credential, objectOf, printableLine, textOf, UnauthenticatedError } from '@hermes/core';
+import { objectOf, printableLine, textOf, UnauthenticatedError } from '@hermes/core';
 import { decodeJwt, errors, type JWTPayload, type JWTVerifyGetKey, jwtVerify } from 'jose';
-import { issuerKeys, KeysUnavailableError } from './issuer-keys.ts';
+import { issuerKeys } from './issuer-keys.ts';
 
 type Pipeline = Config['console']['pipelines'][number];
 
 export interface Pipelines {
   /** The first entry of `console.pipelines` that a platform's OIDC token meets. */
-  authenticate(jwt: string): Promise<Credential>;
+  authenticate(jwt: string): Promise<Caller>;
 }
 
 const ALGORITHMS = ['RS256', 'RS384', 'RS512', 'PS256', 'PS384', 'PS512', 'ES256', 'ES384', 'ES512', 'EdDSA'];
@@ -33,7 +34,7 @@ export function connectPipelines(pipelines: readonly Pipeline[], logger: Logger)
       for (const pipeline of fitting.length > 0 ? fitting : ofIssuer) {
         const failure = await verify(jwt, keysOf.get(pipeline) as JWTVerifyGetKey);
         if (failure !== null) failures.push(failure);
-        else if (fitting.length > 0) return credentialOf(pipeline, claims);
+        else if (fitting.length > 0) return callerOf(pipeline, claims);
         else throw unmapped(ofIssuer, claims, logger);
       }
       throw failures.find((failure) => failure instanceof KeysUnavailableError) ?? failures[0];
@@ -86,15 +87,14 @@ function unmapped(pipelines: readonly Pipeline[], claims: JWTPayload, logger: Lo
   return refusal(`it fits no entry of console.pipelines (${differences})`);
 }
 
-function credentialOf({ name, issuer, role, match }: Pipeline, claims: JWTPayload): Credential {
+function callerOf({ name, issuer, role, match }: Pipeline, claims: JWTPayload): Caller {
   const subject = textOf(claims.sub);
   return {
     actor: { source: 'cli', name: `pipeline:${name}`, identity: { issuer, subject } },
     role,
     patterns: match.includes('*/*') ? null : match,
-    expiresAt: expiryOf(claims),
     key: `pipeline ${name} ${subject}`,
-    tokenId: null,
+    bearer: { tokenId: null, expiresAt: expiryOf(claims) },
   };
 }
 

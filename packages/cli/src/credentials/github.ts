@@ -1,0 +1,50 @@
+import { HermesError, messageOf, objectOf, textOf } from '@hermes/core';
+
+const TIMEOUT = 30_000;
+/** GitHub's tokens last five minutes, and `check --wait` may take longer. */
+const KEPT_FOR = 60_000;
+
+/** Gives a job's OIDC token on GitHub Actions. Null elsewhere, and in a job that may not ask for one. */
+export function githubTokens(env: NodeJS.ProcessEnv, audience: string): (() => Promise<string>) | null {
+  const { ACTIONS_ID_TOKEN_REQUEST_URL: url, ACTIONS_ID_TOKEN_REQUEST_TOKEN: bearer } = env;
+  if (!url || !bearer) return null;
+  let kept: { token: Promise<string>; at: number } | null = null;
+  return () => {
+    if (kept === null || Date.now() - kept.at >= KEPT_FOR) {
+      const token = request(url, bearer, audience);
+      token.catch(() => (kept = null));
+      kept = { token, at: Date.now() };
+    }
+    return kept.token;
+  };
+}
+
+async function request(address: string, bearer: string, audience: string): Promise<string> {
+  const [{ Agent, fetch, ProxyAgent }, { proxyFor }] = await Promise.all([
+    import('undici'),
+    import('@hermes/registry'),
+  ]);
+  const url = URL.parse(address);
+  if (url === null) throw new HermesError('ACTIONS_ID_TOKEN_REQUEST_URL is not a URL');
+  const proxy = proxyFor(url, process.env);
+  const dispatcher = proxy === null ? new Agent() : new ProxyAgent(proxy);
+  try {
+    url.searchParams.set('audience', audience);
+    const headers = { authorization: `Bearer ${bearer}` };
+    const response = await fetch(url, {
+      headers,
+      dispatcher,
+      redirect: 'manual',
+      signal: AbortSignal.timeout(TIMEOUT),
+    });
+    if (!response.ok) throw new Error(`it answered ${response.status}`);
+    // A parser's message would quote the body, which may hold the token.
+    const token = textOf(objectOf(await response.json().catch(() => null)).value);
+    if (token === null) throw new Error('its answer holds none');
+    return token;
+  } catch (error) {
+    throw new HermesError(`GitHub gave no OIDC token: ${messageOf(Object(error).cause ?? error)}`);
+  } finally {
+    await dispatcher.destroy();
+  }
+}
