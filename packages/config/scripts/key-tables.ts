@@ -2,7 +2,7 @@ import type { Schema } from '../src/schema/field.ts';
 import { variableFor } from '../src/sources/environment.ts';
 
 const MARKER = '<!-- The rest is generated: pnpm --filter @hermes/config generate -->';
-const OWN_PAGES = new Set(['policy', 'webhooks', 'console']);
+const OWN_PAGES = new Set(['policy', 'webhooks', 'console', 'admission']);
 
 /** The manual's page, with the tables below its marker written afresh. */
 export function withKeyTables(page: string, root: Schema): string {

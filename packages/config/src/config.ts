@@ -3,6 +3,7 @@ import { isAbsolute, join } from 'node:path';
 import type { Aliases } from '@hermes/core';
 import { section, type ValueOf } from './schema/field.ts';
 import { choice, duration, flag, path, text } from './schema/values.ts';
+import { admission, inventory } from './sections/admission.ts';
 import { api } from './sections/api.ts';
 import { reviewConsole } from './sections/console.ts';
 import { db } from './sections/db.ts';
@@ -42,6 +43,8 @@ export const root = section('The configuration of hermes.', {
   webhooks,
   console: reviewConsole,
   api,
+  admission,
+  inventory,
 });
 
 /** Every default is filled in. Durations are in milliseconds, sizes in bytes, and paths are absolute. */

@@ -14,6 +14,16 @@ test('defaults', async () => {
   expect(await configFrom({ data_dir: '/data' })).toEqual({
     file: null,
     aliases: new Map(),
+    admission: {
+      addr: null,
+      tls: { cert: '', key: '', client_ca: '' },
+      mode: 'enforce',
+      platforms: [],
+      hosts: [],
+      always_pull: false,
+      metrics_addr: null,
+    },
+    inventory: { clusters: [] },
     api: { url: '', token: '', ca_file: '' },
     data_dir: '/data',
     allow_unlisted_registries: true,

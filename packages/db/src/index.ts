@@ -21,6 +21,7 @@ export * from './gate/access.ts';
 export * from './gate/advance.ts';
 export * from './gate/backlog.ts';
 export * from './gate/blob-facts.ts';
+export * from './gate/cache-locations.ts';
 export * from './gate/checks.ts';
 export type { GateImage } from './gate/image-json.ts';
 export * from './gate/manifest-facts.ts';

@@ -202,7 +202,7 @@ describe('the roles', () => {
     const message = await failureOf(rotate());
     expect(remediesIn(message)).toBe('GRANT hermes_ci TO tenant WITH ADMIN OPTION;');
     await store.query(remediesIn(message));
-    expect(await rotate()).toMatchObject(Array(4).fill({ hashed: true }));
+    expect(await rotate()).toMatchObject(Array(ROLE_NAMES.length).fill({ hashed: true }));
     expect(await logsIn(store, 'new')).toEqual([]);
   });
 
@@ -223,7 +223,7 @@ describe('the roles', () => {
     const neon = new Kysely({ dialect: new PostgresDialect({ pool: { connect, end() {}, options: {} } }) });
     const password = `it's \\ plain`;
     expect(await createRoles(neon, (role) => (role === 'ci' ? password : null))).toMatchObject(
-      Array(4).fill({ hashed: false }),
+      Array(ROLE_NAMES.length).fill({ hashed: false }),
     );
     expect(await logsIn(store, password)).toEqual([]);
   });

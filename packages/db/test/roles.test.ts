@@ -2,7 +2,7 @@ import { startPostgres } from '@hermes/testkit';
 import pg from 'pg';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { queryOnce } from '../../testkit/src/postgres/database.ts';
-import { createRoles, findWrongRights, openDatabase, upgradeDatabase } from '../src/index.ts';
+import { createRoles, findWrongRights, openDatabase, ROLE_NAMES, upgradeDatabase } from '../src/index.ts';
 import { migrate } from '../src/migrations/migrate.ts';
 import { TABLE_RIGHTS } from '../src/roles/rights.ts';
 import { ALL_ROWS, APPROVED, REJECTED, settingsFor } from './upgrade/rows.ts';
@@ -70,7 +70,7 @@ it('has an entry for every table', async () => {
 
 describe.each([
   [
-    'gateway scanner ci reviewer',
+    'gateway scanner ci reviewer admission',
     [
       `update events set actor = 'x'`,
       'delete from events',
@@ -91,11 +91,11 @@ describe.each([
     ],
   ],
   [
-    'scanner ci reviewer',
+    'scanner ci reviewer admission',
     ['select secret from token_keys', `select link_approved('a.test', 'a', '${APPROVED}', true, 'x')`],
   ],
   [
-    'gateway scanner ci',
+    'gateway scanner ci admission',
     [
       'select from console_sessions',
       'select from console_links',
@@ -125,7 +125,7 @@ describe.each([
     ],
   ],
   [
-    'gateway ci',
+    'gateway ci admission',
     [
       byRule('clean'),
       `insert into reports (manifest, outcome, summary, body, rendered) values (1, 'clean', '{}', '', '')`,
@@ -224,7 +224,9 @@ it("writes CI's jobs anew, so that none lifts a rejection, passes for a reviewer
 
 it('can be run again, keeps passwords, and takes back what was granted by hand', async () => {
   await database.query('grant update on manifests to hermes_ci');
-  expect(await createRoles(owner.db, () => null)).toMatchObject(Array(4).fill({ created: false, password: null }));
+  expect(await createRoles(owner.db, () => null)).toMatchObject(
+    Array(ROLE_NAMES.length).fill({ created: false, password: null }),
+  );
   expect(await as('ci', 'update manifests set error = null')).toBe(DENIED);
   expect(await queryOnce(database.urlFor('hermes_ci', "ci's $ecret"), 'select 1 as one')).toEqual([{ one: 1 }]);
 });

@@ -6,7 +6,7 @@ import { type Running, welcome } from '../show/welcome.ts';
 export default class Serve extends HermesCommand {
   static override summary = 'Run the gateway, with a scanner worker beside it.';
   static override description =
-    `Migrates the database first, and creates the embedded one if no other is configured. With console.addr set, it runs the review console too.
+    `Migrates the database first, and creates the embedded one if no other is configured. With console.addr set, it runs the review console too, with admission.addr the admission webhook, and with inventory.clusters the inventory.
 
 The log goes to stdout. With --json it goes to stderr, and stdout has one document with the addresses.`;
   static override examples = [
@@ -33,7 +33,12 @@ The log goes to stdout. With --json it goes to stderr, and stdout has one docume
       const started = await startServices(config, logger, services, { scanner: !flags['no-scanner'] });
       const running = { ...started, database: database.location.description };
       this.output.note(...welcome(config, running));
-      this.output.document({ url: running.url, console_url: running.consoleUrl, scanner: running.scanner });
+      this.output.document({
+        url: running.url,
+        console_url: running.consoleUrl,
+        admission_url: running.admissionUrl,
+        scanner: running.scanner,
+      });
       await stopping;
     } finally {
       for (const service of services) {
@@ -56,8 +61,17 @@ async function startServices(
   services.push(gateway);
   const pages = config.console.addr && (await (await import('@hermes/console')).startConsole(config, logger));
   if (pages) services.push(pages);
+  const usesKubernetes = config.admission.addr !== null || config.inventory.clusters.length > 0;
+  const admission = usesKubernetes ? await (await import('@hermes/admission')).startAdmission(config, logger) : null;
+  if (admission) services.push(admission);
   if (scanner) services.push(await (await import('@hermes/scanner')).startScanner(config, logger, gateway.offerBlob));
   // With no terminal, stderr is likely a log, whose readers must not become reviewers.
   const signInLink = pages && process.stderr.isTTY ? await pages.signInLink() : null;
-  return { url: gateway.url, scanner, consoleUrl: pages?.url ?? null, signInLink };
+  return {
+    url: gateway.url,
+    scanner,
+    consoleUrl: pages?.url ?? null,
+    admissionUrl: admission?.url ?? null,
+    signInLink,
+  };
 }

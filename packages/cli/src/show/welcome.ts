@@ -6,6 +6,7 @@ export interface Running {
   readonly url: string;
   readonly scanner: boolean;
   readonly consoleUrl: string | null;
+  readonly admissionUrl: string | null;
   readonly signInLink: string | null;
   readonly database: string;
 }
@@ -37,6 +38,7 @@ export function welcome(config: Config, running: Running): Line[] {
     `It uses ${running.database}${running.scanner ? '' : ', and runs no scanner'}.`,
     ...(running.consoleUrl === null ? [] : [`The review console is at ${running.consoleUrl}`]),
     ...(running.consoleUrl === null || config.console.oidc !== null ? [] : [signIn]),
+    ...(running.admissionUrl === null ? [] : [`The admission webhook is at ${running.admissionUrl}`]),
     '',
     ...(config.server.mode === 'audit' ? [audit] : ['Try, in another terminal:', ...new Table().lines(steps, '  ')]),
     '',

@@ -1,5 +1,5 @@
 import { parsePlatformSelector } from '@hermes/core';
-import { constrained, list, parsed, refined, section } from '../schema/field.ts';
+import { constrained, type Field, list, parsed, refined, section } from '../schema/field.ts';
 import { choice, duration, flag, integer, path, requiredText, size, text } from '../schema/values.ts';
 
 const argument = requiredText('One argument.');
@@ -19,7 +19,7 @@ export const trivy = section('How trivy is run.', {
   memory_limit: size("The memory of trivy's container.", '4GiB', { min: 6 * 2 ** 20 }),
 });
 
-const platform = parsed(requiredText('`os/arch[/variant]`, or `all`.'), (value) => {
+export const platform: Field<string> = parsed(requiredText('`os/arch[/variant]`, or `all`.'), (value) => {
   parsePlatformSelector(value);
   return value.toLowerCase();
 });

@@ -2,29 +2,15 @@ import { printableLine } from '@hermes/core';
 import { parseBaseUrl, parseListenAddress, parseNetwork, parseOptionalAddress } from '../schema/addresses.ts';
 import { list, parsed, refined, section } from '../schema/field.ts';
 import { choice, duration, flag, path, requiredText, size, text } from '../schema/values.ts';
+import { certificateFiles, requireBothFiles } from './tls.ts';
 
 const MAX_CONTACT_LENGTH = 300;
-
-const tls = refined(
-  section('Serve HTTPS.', {
-    cert: path('PEM certificate chain. With `key`, the gateway serves HTTPS. Both are reloaded when they change.'),
-    key: refined(path('PEM private key.'), (value, key) => {
-      if (value.includes('-----BEGIN')) throw key.error('must be the path of a file, not the key itself');
-      return value;
-    }),
-  }),
-  (files, key) => {
-    if (files.cert !== '' && files.key === '') throw key.at('cert').error('needs server.tls.key too');
-    if (files.cert === '' && files.key !== '') throw key.at('key').error('needs server.tls.cert too');
-    return files;
-  },
-);
 
 export const server = section('The gateway.', {
   addr: parsed(text('Where the gateway listens: `[host]:port`.', ':8080'), parseListenAddress),
   url: parsed(text('Public base URL, for the token realm. Empty: the address that the client used.'), parseBaseUrl),
   redirect: flag('Answer 307 for blobs and tag lists wherever the client can follow it.', false),
-  tls,
+  tls: refined(section('Serve HTTPS.', certificateFiles('gateway')), requireBothFiles),
   mode: choice('`audit` serves unapproved images too, and only records refusals.', ['enforce', 'audit'], 'enforce'),
   pending_status: choice('The HTTP status for an image that awaits approval.', [401, 403], 401),
   contact: refined(text('Your own words at the end of each refusal, such as whom to ask.'), (value, key) => {

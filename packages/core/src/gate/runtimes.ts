@@ -70,6 +70,11 @@ function suitability(build: Platform, node: Platform): number | null {
   return preference === null ? null : preference - FALLBACK_PENALTY;
 }
 
+/** Whether a node runs a build for another architecture, when an index has none for its own. */
+export function isFallback(build: Platform, node: Pick<Platform, 'os' | 'arch'>): boolean {
+  return FALLBACKS.some((each) => sameMachine(each.of, node) && sameMachine(each.build, build));
+}
+
 function rankForContainerd({ platform }: Entry, node: Platform): number | null {
   if (platform == null) return LAST_RESORT;
   const fields = objectOf(platform);

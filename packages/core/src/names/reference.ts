@@ -31,13 +31,19 @@ export function parseTag(text: string): string {
 }
 
 export function parseImage(text: string, aliases: Aliases): TypedImage {
+  const { name, tag, digest } = splitReference(text);
+  return { ...splitName(name, aliases), tag, digest };
+}
+
+/** Splits `name[:tag][@digest]`. The name is not checked. */
+export function splitReference(text: string): { name: string; tag: string | null; digest: Digest | null } {
   if (text.includes('://')) throw new UsageError(`${quoted(text)} is not an image name: leave out the scheme`);
   const at = text.indexOf('@');
   const tagged = at === -1 ? text : text.slice(0, at);
   const colon = tagged.lastIndexOf(':');
   const hasTag = colon > tagged.lastIndexOf('/');
   return {
-    ...splitName(hasTag ? tagged.slice(0, colon) : tagged, aliases),
+    name: hasTag ? tagged.slice(0, colon) : tagged,
     tag: hasTag ? parseTag(tagged.slice(colon + 1)) : null,
     digest: at === -1 ? null : parseDigest(text.slice(at + 1)),
   };

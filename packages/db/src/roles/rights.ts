@@ -1,4 +1,4 @@
-export const ROLE_NAMES = ['gateway', 'scanner', 'ci', 'reviewer'] as const;
+export const ROLE_NAMES = ['gateway', 'scanner', 'ci', 'reviewer', 'admission'] as const;
 export type RoleName = (typeof ROLE_NAMES)[number];
 
 export function loginOf(role: RoleName): string {
@@ -48,7 +48,7 @@ export const TABLE_RIGHTS: Readonly<Record<string, Rights>> = {
     reviewer: 'update (approved_here, public_when_cached, orphaned)',
   },
   repository_blobs: { ...STORED, gateway: 'insert' },
-  tags: { all: 'select', gateway: 'update (checked_at, moved_to)', scanner: WRITE },
+  tags: { all: 'select', gateway: 'update (checked_at, moved_to)', admission: 'update (checked_at)', scanner: WRITE },
   tag_images: READ,
   request_counts: READ,
   review_requests: { all: 'select', reviewer: 'delete' },
@@ -89,6 +89,7 @@ export const TABLE_RIGHTS: Readonly<Record<string, Rights>> = {
 
 const JOB: Rights = {
   gateway: 'select (id, name, state, start_after), insert',
+  admission: 'select (id, name, state, start_after), insert',
   ci: 'select, insert, update',
   scanner: WRITE,
 };
@@ -112,7 +113,7 @@ export const FUNCTION_CALLERS: Readonly<Record<string, readonly RoleName[]>> = {
   record_request: ['ci', 'reviewer'],
   end_dismissal: ROLE_NAMES,
   link_approved: ['gateway'],
-  record_gateway_events: ['gateway'],
+  record_gateway_events: ['gateway', 'admission'],
   ensure_repository: ['scanner', 'reviewer'],
   link_tag_images: ['scanner', 'reviewer'],
   drop_pull_events: ['scanner', 'reviewer'],

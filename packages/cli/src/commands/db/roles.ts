@@ -7,11 +7,11 @@ import { HermesCommand } from '../../base/command.ts';
 import { Table } from '../../terminal/table.ts';
 
 export default class Roles extends HermesCommand {
-  static override summary = 'Make the database logins for the gateway, the scanner, CI and reviewers.';
+  static override summary = 'Make the database logins for the gateway, the scanner, CI, reviewers and admission.';
   static override description =
-    `Migrates the database, makes whichever of hermes_gateway, hermes_scanner, hermes_ci and hermes_reviewer is missing, and gives each exactly its rights. It then checks them, and if one is wrong it changes nothing and names the statement that mends it. Run it as the database's owner, who needs CREATEROLE to make a login or set its password. It can be run again at any time.
+    `Migrates the database, makes whichever of hermes_gateway, hermes_scanner, hermes_ci, hermes_reviewer and hermes_admission is missing, and gives each exactly its rights. It then checks them, and if one is wrong it changes nothing and names the statement that mends it. Run it as the database's owner, who needs CREATEROLE to make a login or set its password. It can be run again at any time.
 
-A password comes from GATEWAY_DB_PASSWORD, SCANNER_DB_PASSWORD, CI_DB_PASSWORD or REVIEWER_DB_PASSWORD, or from the file that the same name with _FILE gives. Otherwise a login keeps its password, and a new one gets a random one, which is printed once.`;
+A password comes from GATEWAY_DB_PASSWORD, SCANNER_DB_PASSWORD, CI_DB_PASSWORD, REVIEWER_DB_PASSWORD or ADMISSION_DB_PASSWORD, or from the file that the same name with _FILE gives. Otherwise a login keeps its password, and a new one gets a random one, which is printed once.`;
   static override examples = [
     'hermes db roles',
     {

@@ -1,0 +1,1 @@
+export { type RunningAdmission, startAdmission } from './start.ts';

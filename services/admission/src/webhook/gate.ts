@@ -1,0 +1,105 @@
+import type { Config } from '@hermes/config';
+import {
+  decide,
+  entriesForNodes,
+  type ImageName,
+  imageAt,
+  isApproved,
+  judge,
+  type PlatformSelector,
+  type PodNaming,
+  parsePodImage,
+  type Refusal,
+  referenceOf,
+  type SeenImage,
+  UsageError,
+} from '@hermes/core';
+import {
+  cacheLocationsReader,
+  type Database,
+  DatabaseError,
+  type ManifestFacts,
+  type ManifestFactsReader,
+  manifestFactsReader,
+} from '@hermes/db';
+import { refusalIn, upstreamObjection } from '@hermes/review';
+import { podNamingOf } from '../naming.ts';
+
+/** A request that the gateway would refuse. */
+export interface Refused {
+  readonly name: ImageName;
+  readonly refusal: Refusal;
+  readonly image: SeenImage | null;
+  /** It is one platform of an index that is itself served. */
+  readonly isEntry: boolean;
+}
+
+export type Ruling =
+  /** No verdict could change it: the name is malformed, or its registry is not allowed. */
+  | { readonly kind: 'forbidden'; readonly message: string }
+  /** The image is admitted if `refused` is empty. */
+  | {
+      readonly kind: 'judged';
+      readonly name: ImageName;
+      readonly facts: ManifestFacts;
+      readonly refused: readonly Refused[];
+    };
+
+/** Decides as the gateway would. It remembers nothing, so each answer rests on a query that began after the question. */
+export class Gate {
+  readonly #config: Config;
+  readonly #naming: PodNaming;
+  readonly #readFacts: ManifestFactsReader;
+  readonly #readCaches: ReturnType<typeof cacheLocationsReader>;
+
+  constructor(config: Config, { pool }: Database) {
+    this.#config = config;
+    this.#naming = podNamingOf(config);
+    this.#readFacts = manifestFactsReader(pool);
+    this.#readCaches = cacheLocationsReader(pool);
+  }
+
+  async rule(text: string, nodes: readonly PlatformSelector[]): Promise<Ruling> {
+    let name: ImageName;
+    try {
+      name = parsePodImage(text, this.#naming);
+    } catch (error) {
+      if (error instanceof UsageError) return { kind: 'forbidden', message: error.message };
+      throw error;
+    }
+    const [facts, caches] = await Promise.all([
+      retried(() => this.#readFacts(name, referenceOf(name))),
+      retried(this.#readCaches),
+    ]);
+    const message = upstreamObjection(this.#config, caches, name);
+    if (message !== null) return { kind: 'forbidden', message };
+    return { kind: 'judged', name, facts, refused: refusalsOf(name, facts, nodes) };
+  }
+}
+
+function refusalsOf(name: ImageName, facts: ManifestFacts, nodes: readonly PlatformSelector[]): Refused[] {
+  const now = Date.now();
+  // The webhook never sees a pod's pull secrets. Who may read a private image is settled at the pull.
+  const decision = decide(facts, { admitted: true }, now);
+  if (decision.kind !== 'allow') {
+    // Beside a digest, a runtime ignores the tag.
+    const asked = imageAt(name, referenceOf(name));
+    return [{ name: asked, refusal: refusalIn(decision), image: facts.images[0] ?? null, isEntry: false }];
+  }
+  if (decision.attachment) return [];
+  return entriesForNodes(decision.image.platforms, nodes)
+    .filter((entry) => !isApproved(entry, now))
+    .map((entry) => ({
+      name: imageAt(name, entry.digest),
+      refusal: judge([entry], now) as Refusal,
+      image: { ...decision.image, digest: entry.digest, platforms: [entry] },
+      isEntry: true,
+    }));
+}
+
+/** A connection that was cut while it was idle fails once, and says nothing of the server. */
+function retried<Result>(read: () => Promise<Result>): Promise<Result> {
+  return read().catch((error: unknown) =>
+    error instanceof DatabaseError && error.outage ? read() : Promise.reject(error),
+  );
+}
