@@ -8,6 +8,7 @@ import { api } from './sections/api.ts';
 import { reviewConsole } from './sections/console.ts';
 import { db } from './sections/db.ts';
 import { feeds, vex } from './sections/feeds.ts';
+import { ledger } from './sections/ledger.ts';
 import { limits } from './sections/limits.ts';
 import { parsePattern, parseRepositoryPattern } from './sections/pattern.ts';
 import { policy } from './sections/policy.ts';
@@ -38,6 +39,7 @@ export const root = section('The configuration of hermes.', {
   events: section('The record of events.', {
     retention: duration('How long pull events are kept. Verdicts are kept for ever.', '90d', { min: 1 }),
   }),
+  ledger,
   limits,
   policy,
   webhooks,

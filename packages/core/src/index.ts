@@ -20,6 +20,7 @@ export * from './gate/upstream.ts';
 export * from './gate/visibility.ts';
 export * from './gate/voiding.ts';
 export * from './json.ts';
+export * from './ledger/verifier-key.ts';
 export * from './limits.ts';
 export * from './names/cache-location.ts';
 export * from './names/digest.ts';

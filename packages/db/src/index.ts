@@ -51,7 +51,12 @@ export { claimReceiver, countDeliveriesAhead, loadReceiverPause, releaseReceiver
 export * from './jobs/stats.ts';
 export * from './jobs/taker.ts';
 export * from './jobs/waiting.ts';
+export { hashOfEntry } from './ledger/chain.ts';
+export * from './ledger/checkpoints.ts';
+export * from './ledger/entries.ts';
 export type { Problem } from './ledger/problem.ts';
+export * from './ledger/rounds.ts';
+export * from './ledger/subtrees.ts';
 export { type Audit, verifyLedger } from './ledger/verify.ts';
 export * from './listen.ts';
 export * from './login.ts';

@@ -63,6 +63,7 @@ export interface TagsTable extends UpdatedRow, VerdictColumns {
   name: string;
   manifest: number | null;
   pinned: Generated<boolean>;
+  pin_entry: number | null;
   candidate: number | null;
   moved_to: Digest | null;
   vouched: Generated<boolean>;
@@ -215,6 +216,25 @@ export interface Schema {
     count: Generated<number>;
   };
   ledger: { position: number; event: number; hash: string };
+  ledger_subtrees: { position: number; head: string; hash: Buffer };
+  ledger_checkpoints: {
+    origin: string;
+    size: number;
+    key: string;
+    note: string;
+    cosignatures: Generated<Record<string, string>>;
+    receipt: object | null;
+    rekor_index: number | null;
+    created_at: Generated<Date>;
+  };
+  ledger_rounds: { origin: string; started_at: Date; finished_at: Date | null };
+  ledger_steps: {
+    step: string;
+    size: number | null;
+    succeeded_at: Date | null;
+    failure: 'refused' | 'unavailable' | null;
+    error: string | null;
+  };
   outbox: { event: number };
   console_links: { hash: Buffer; actor: string; expires_at: Date };
   console_sessions: {

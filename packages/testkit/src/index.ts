@@ -48,9 +48,11 @@ export { requireTool, tool, unmetNeeds } from './system/tool.ts';
 export { waitFor } from './system/wait-for.ts';
 export { type Distribution, startDistribution } from './tools/distribution.ts';
 export { type DockerEngine, startDockerEngine } from './tools/docker-engine.ts';
+export { type Rekor, startRekor } from './tools/rekor.ts';
 export {
   type Advisory,
   sampleDatabaseArtifact,
   sampleTrivyCache,
   writeSampleDatabase,
 } from './tools/sample-database.ts';
+export { startWitness, type Witness } from './tools/witness.ts';

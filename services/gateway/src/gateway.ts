@@ -4,6 +4,7 @@ import type { RegistryClient } from '@hermes/registry';
 import type { EventBatcher, StubBudget } from '@hermes/review';
 import type { Sealer } from './access/sealer.ts';
 import type { BlobCache } from './blob-cache/cache.ts';
+import type { Anchors } from './facts/anchors.ts';
 import type { Knowledge } from './facts/knowledge.ts';
 import type { Metrics } from './record/metrics.ts';
 import type { Background } from './tasks/background.ts';
@@ -17,6 +18,7 @@ export interface Gateway {
   readonly database: Database;
   readonly registries: RegistryClient;
   readonly knowledge: Knowledge;
+  readonly anchors: Anchors;
   readonly sealer: Sealer;
   readonly events: EventBatcher;
   readonly metrics: Metrics;

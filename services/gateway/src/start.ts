@@ -18,6 +18,7 @@ import { Sealer } from './access/sealer.ts';
 import { createListener } from './app.ts';
 import { BlobCache } from './blob-cache/cache.ts';
 import { refuseTooManyStubs } from './decide/refusals.ts';
+import { Anchors } from './facts/anchors.ts';
 import { Changes } from './facts/changes.ts';
 import { Knowledge } from './facts/knowledge.ts';
 import { Memory } from './facts/memory.ts';
@@ -79,6 +80,7 @@ export async function startGateway(config: Config, logger: Logger): Promise<Runn
 
   const gateway: Gateway = {
     ...{ config, logger, database, registries, knowledge, events, metrics, background, checks },
+    anchors: new Anchors(database.db),
     sealer: await Sealer.create(await loadTokenKey(database.db)),
     largeChecks: new Turns(LARGE_CHECKS_AT_ONCE),
     recent: new Recent(),
@@ -87,6 +89,7 @@ export async function startGateway(config: Config, logger: Logger): Promise<Runn
   };
   if (config.server.blob_cache.prefetch && gateway.blobCache !== null)
     prefetcher = parts.adopt(new Prefetcher(gateway, gateway.blobCache), (started) => started.stop());
+  await gateway.anchors.refresh();
   keepHouse(gateway, memory);
   for (const pin of await loadRestoredPins(database.db)) logger.warn(pin, 'the upgrade moved a pin back');
   const server = await listenOn(
@@ -115,7 +118,7 @@ async function startMetrics(config: Config, database: Database, parts: AsyncDisp
   return metrics;
 }
 
-function keepHouse({ background, config, database, knowledge, logger }: Gateway, memory: Memory): void {
+function keepHouse({ anchors, background, config, database, knowledge, logger }: Gateway, memory: Memory): void {
   const { signal } = background;
   const every = async (interval: number, chore: () => Promise<unknown>): Promise<void> => {
     while (!signal.aborted) {
@@ -125,6 +128,7 @@ function keepHouse({ background, config, database, knowledge, logger }: Gateway,
     }
   };
   void every(5000, () => expireApprovals(database.db));
+  void every(2000, () => anchors.refresh());
   if (config.server.db_outage_grace > 0) void every(250, () => memory.refresh());
   if (config.server.mode === 'audit') {
     void every(1000, async () => knowledge.directory(await knowledge.now()));

@@ -6,7 +6,7 @@ export const EVENT_HEADER: readonly string[] = ['TIME (UTC)', 'EVENT', 'SOURCE',
 
 // The rest is in the other columns, or only of use to a script.
 const SHOWN_DETAILS =
-  'token role actor_token platform state from outcome rule break_glass expires_at previous pinned cache_registry reason why error user_agent';
+  'token role actor_token origin step failure platform state from outcome rule break_glass expires_at previous pinned cache_registry reason why error user_agent';
 
 export function eventCells({ createdAt, type, count, source, actor, details }: StoredEvent): Cell[] {
   const short = (text: string): string => (isDigest(text) ? shortDigest(text) : text);

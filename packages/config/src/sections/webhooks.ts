@@ -12,6 +12,7 @@ const EVENTS = [
   'new_findings',
   'tag_moved',
   'expiring',
+  'ledger_alarm',
 ] as const;
 
 const keys = section('A webhook.', {

@@ -46,6 +46,9 @@ export const EVENT_TYPES = [
   'expiring',
   'orphaned',
   'forget',
+  'ledger_alarm',
+  'ledger_recovered',
+  'ledger_origin',
   'token_created',
   'token_revoked',
 ] as const;

@@ -25,6 +25,8 @@ import {
 export interface GateTag {
   readonly id: number;
   readonly pinned: boolean;
+  /** The position in the ledger of the entry that set the pin. */
+  readonly pinEntry: number | null;
   readonly candidate: Digest | null;
   readonly checkedAt: number;
 }
@@ -35,13 +37,21 @@ export interface ManifestFacts extends Facts<GateImage> {
   readonly content: { readonly digest: Digest; readonly mediaType: string; readonly bytes: Buffer } | null;
 }
 
+// A pin that is older than its column is looked up, which spares an upgrade the rewriting of every tag.
+const PIN_ENTRY = `case when t.pinned then coalesce(t.pin_entry, (
+  select max((select position from ledger where event = pin.id)) from (
+    select id, event_type, details from events
+    where details ->> 'digest' = m.digest and (source <> 'api' or event_type = 'pin') offset 0) pin
+  where pin.event_type = 'pin'
+    and pin.details @> jsonb_build_object('registry', p.registry, 'repository', p.repository, 'tag', t.name))) end`;
+
 // The names come as JSON, whose length the planner does not look at: for arrays it would plan each batch anew.
 const MANIFESTS = `
   select found.* from rows from (json_to_recordset($1) as (registry text, repository text, reference text))
     with ordinality asked (registry, repository, reference, position)
   left join lateral (
     select t.id as tag, t.pinned, t.stub_state, ${REASON('t', 'stub_state')} as reason, ${MILLISECONDS('t.checked_at')} as checked_at,
-      (select digest from manifests where id = t.candidate) as candidate,
+      (select digest from manifests where id = t.candidate) as candidate, ${PIN_ENTRY} as pin_entry,
       m.digest, m.media_type, m.body, case when i.id is not null then ${IMAGE('m.cache_registry', '0')} end as image
     from places p
     left join tags t on t.repository = p.id and t.name = asked.reference
@@ -62,6 +72,7 @@ const ATTACHMENT = `
 interface ManifestRow {
   tag: number | null;
   pinned: boolean;
+  pin_entry: number | null;
   stub_state: Stub['state'] | null;
   reason: string | null;
   checked_at: number;
@@ -107,7 +118,13 @@ function toFacts(row: ManifestRow): ManifestFacts {
     tag:
       row.tag === null
         ? null
-        : { id: row.tag, pinned: row.pinned, candidate: row.candidate, checkedAt: row.checked_at },
+        : {
+            id: row.tag,
+            pinned: row.pinned,
+            pinEntry: row.pin_entry,
+            candidate: row.candidate,
+            checkedAt: row.checked_at,
+          },
     stub: row.stub_state === null ? null : { state: row.stub_state, reason: row.reason },
     images: row.image === null ? [] : [toImage(row.image)],
     content: row.image === null ? null : { digest: row.digest, mediaType: row.media_type, bytes: row.body },

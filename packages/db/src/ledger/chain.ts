@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { type JsonObject, LEDGER_EVENT_TYPES, objectOf } from '@hermes/core';
-import { sql } from 'kysely';
+import { type RawBuilder, sql } from 'kysely';
 import type { Db } from '../database.ts';
 import { inPages } from './pages.ts';
 import type { Report } from './problem.ts';
@@ -14,7 +14,7 @@ export interface Entry {
   readonly details: JsonObject;
 }
 
-interface Row extends Omit<Entry, 'details'> {
+export interface EntryRow extends Omit<Entry, 'details'> {
   readonly event: number;
   readonly source: string;
   readonly image: number | null;
@@ -22,12 +22,14 @@ interface Row extends Omit<Entry, 'details'> {
   readonly details: string | null;
 }
 
+/** An `EntryRow`, from `ledger l` and `events e`. */
+export const ENTRY_COLUMNS: RawBuilder<unknown> = sql`
+  l.position, l.hash, l.event, e.event_type as type, e.source, e.actor, e.image_id as image, e.details::text,
+  round(extract(epoch from e.created_at) * 1000000)::text as microseconds`;
+
 /** Each entry in order, checked against the stored hash before it, so that one fault is not reported for all that follow. */
 export async function* walkChain(tx: Db, report: Report): AsyncGenerator<Entry> {
-  const rows = sql<Row>`
-    select l.position, l.hash, l.event, e.event_type as type, e.source, e.actor, e.image_id as image, e.details::text,
-      round(extract(epoch from e.created_at) * 1000000)::text as microseconds
-    from ledger l left join events e on e.id = l.event order by l.position`;
+  const rows = sql<EntryRow>`select ${ENTRY_COLUMNS} from ledger l left join events e on e.id = l.event order by l.position`;
   let previous = { position: 0, hash: '', event: 0 };
   for await (const row of inPages(tx, rows)) {
     const { position, event } = row;
@@ -37,7 +39,7 @@ export async function* walkChain(tx: Db, report: Report): AsyncGenerator<Entry> 
       report('dropped', `${gone} missing from the chain`);
     }
     if (row.type === null) report('dropped', `the event of entry ${position} (event ${event}) is missing`);
-    else if (position <= expected && hashOf(previous.hash, row) !== row.hash) {
+    else if (position <= expected && hashOfEntry(previous.hash, textOfEntry(row)) !== row.hash) {
       if (event < previous.event) report('reordered', `entry ${position} (event ${event}) follows a later event`);
       else report('edited', `entry ${position} (event ${event}) does not match its hash: it was edited or moved`);
     }
@@ -46,11 +48,14 @@ export async function* walkChain(tx: Db, report: Report): AsyncGenerator<Entry> 
   }
 }
 
-/** The trigger's sum, done again here: whoever can edit the log can also replace the database's functions. */
-function hashOf(previous: string, row: Row): string {
+export function textOfEntry(row: EntryRow): string {
   const fields = [row.event, row.type, row.source, row.actor, row.image].map((field) => JSON.stringify(field));
-  const entry = `[${[...fields, row.microseconds, row.details].join(', ')}]`;
-  return createHash('sha256').update(previous).update(entry).digest('hex');
+  return `[${[...fields, row.microseconds, row.details].join(', ')}]`;
+}
+
+/** The trigger's sum, done again here: whoever can edit the log can also replace the database's functions. */
+export function hashOfEntry(previous: string, text: string): string {
+  return createHash('sha256').update(previous).update(text).digest('hex');
 }
 
 export async function findUnchained(tx: Db, report: Report): Promise<void> {

@@ -24,6 +24,7 @@ import { CHANGES } from './0018-changes.ts';
 import { PULLS } from './0019-pulls.ts';
 import { TOKENS } from './0020-tokens.ts';
 import { REQUESTS } from './0021-requests.ts';
+import { CHECKPOINTS } from './0025-checkpoints.ts';
 import { lockTables } from './locks.ts';
 import { MIGRATION_NAMES, type MigrationName, missingMigrations } from './names.ts';
 import { lockSchema } from './schema-lock.ts';
@@ -50,6 +51,7 @@ const STATEMENTS: Readonly<Record<MigrationName, string>> = {
   '0019-pulls': PULLS,
   '0020-tokens': TOKENS,
   '0021-requests': REQUESTS,
+  '0025-checkpoints': CHECKPOINTS,
 };
 
 // As Kysely's migrator made them for the first release. That migrator locks by session, which a pooler leaks.

@@ -79,6 +79,10 @@ export const TABLE_RIGHTS: Readonly<Record<string, Rights>> = {
   pull_packs: READ,
   pull_totals: READ,
   ledger: READ,
+  ledger_subtrees: { all: 'select', scanner: 'insert, update' },
+  ledger_checkpoints: { all: 'select', scanner: 'insert, update' },
+  ledger_rounds: { all: 'select', scanner: 'insert, update' },
+  ledger_steps: { all: 'select', scanner: WRITE },
   // Locking a row takes the right to update it.
   outbox: { scanner: 'select, update, delete' },
   webhook_receivers: { scanner: WRITE },

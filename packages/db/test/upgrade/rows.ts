@@ -89,6 +89,12 @@ export const ROWS = {
   '0021-requests': `
     insert into review_requests (repository, reference, requested_by, reason) values (1, 'asked', 'ada', 'für den Shop');
     insert into dismissals (repository, tag, digest, dismissed_by) values (1, 'junk', '', 'reviewer')`,
+  '0025-checkpoints': `
+    insert into ledger_subtrees values (1024, 'a hash', '\\x00ff');
+    insert into ledger_checkpoints (origin, size, key, note, cosignatures, receipt, rekor_index)
+      values ('hermes.test/1', 4, 'a key', E'a note\\n\\n— hermes.test/1 AAAA\\n', '{"a key": "a line"}', '{"logIndex": "7"}', 7);
+    insert into ledger_rounds values ('hermes.test/1', now(), now());
+    insert into ledger_steps values ('rekor', 4, now(), 'unavailable', 'it answered 503')`,
 };
 
 /** For a superuser, at the latest schema. The first rows have made-up digests, which the triggers would now refuse. */

@@ -14,6 +14,8 @@ import { beginVisit } from './upstream.ts';
 export interface ManifestPermit {
   readonly visit: Visit;
   readonly content: NonNullable<ManifestFacts['content']>;
+  /** The ledger's entry for the pin that it is served by. */
+  readonly pinEntry: number | null;
 }
 
 /** `GET` and `HEAD` of a manifest. */
@@ -25,9 +27,9 @@ export async function authorizeManifest(
   const ruling = await ruleOnManifest(visit, reference);
   if (ruling.discovery?.kind === 'absent') return new Failure('MANIFEST_UNKNOWN', ruling.discovery.message);
   recordRuling(visit, imageAt(place, reference), ruling);
-  const { content } = ruling.facts;
+  const { content, tag } = ruling.facts;
   return ruling.decision.kind === 'allow' && content !== null
-    ? { visit, content }
+    ? { visit, content, pinEntry: tag?.pinEntry ?? null }
     : refuseRuling(visit, reference, ruling);
 }
 

@@ -1,6 +1,6 @@
 import type { RequestListener } from 'node:http';
 import { PULL_EVENT_TYPES } from '@hermes/core';
-import { type Db, loadLiveWorkers, loadQueueStats, loadQuotas, loadReviewBacklog } from '@hermes/db';
+import { type Db, loadLedgerSteps, loadLiveWorkers, loadQueueStats, loadQuotas, loadReviewBacklog } from '@hermes/db';
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
 import type { Metrics } from './metrics.ts';
 
@@ -81,17 +81,36 @@ function databaseGauges(db: Db, registry: Registry, reportsShared: () => Promise
     'registry',
     'login',
   ]);
+  const ledgerAlarm = gauge('hermes_ledger_alarm', 'Whether a step of the last checkpoint failed.', ['step']);
+  const ledgerAge = gauge('hermes_ledger_success_age_seconds', 'How long ago each step last succeeded.', ['step']);
 
-  const load = () => Promise.all([loadQueueStats(db), loadReviewBacklog(db), loadLiveWorkers(db), loadQuotas(db)]);
+  const load = () =>
+    Promise.all([loadQueueStats(db), loadReviewBacklog(db), loadLiveWorkers(db), loadQuotas(db), loadLedgerSteps(db)]);
 
   return async () => {
     const read = await reportsShared()
       .then(async (reports) => (reports ? load() : ('left to another' as const)))
       .catch(() => 'down' as const);
-    for (const each of [jobs, jobAge, pending, pendingAge, workers, advisoryAge, quota, quotaLeft]) each.reset();
+    for (const each of [
+      jobs,
+      jobAge,
+      pending,
+      pendingAge,
+      workers,
+      advisoryAge,
+      quota,
+      quotaLeft,
+      ledgerAlarm,
+      ledgerAge,
+    ])
+      each.reset();
     up.set(read === 'down' ? 0 : 1);
     if (typeof read === 'string') return;
-    const [queues, backlog, live, quotas] = read;
+    const [queues, backlog, live, quotas, ledgerSteps] = read;
+    for (const { step, age, failure } of ledgerSteps) {
+      ledgerAlarm.set({ step }, failure === null ? 0 : 1);
+      if (age !== null) ledgerAge.set({ step }, age);
+    }
     for (const { registry, login, limit, remaining } of quotas) {
       quota.set({ registry, login }, limit);
       quotaLeft.set({ registry, login }, remaining);

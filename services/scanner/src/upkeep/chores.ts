@@ -86,7 +86,7 @@ export function choresOf(worker: Worker): Chore[] {
 }
 
 /** Often enough for a configured interval to be kept, however short it is. */
-function within(interval: number, longest: number): number {
+export function within(interval: number, longest: number): number {
   return Math.min(Math.max(interval / 4, SECOND / 2), longest);
 }
 

@@ -5,11 +5,13 @@ import type { StoredEvent } from '@hermes/db';
 export interface Message {
   readonly type: EventType;
   readonly timestamp: string;
-  /** The event's details, and these. */
-  readonly data: JsonObject & { readonly image: string; readonly url?: string };
+  /** The event's details, and these. An alarm about the record has no image. */
+  readonly data: JsonObject & { readonly image?: string; readonly url?: string };
 }
 
 export function messageFor({ id, type, createdAt, source, actor, details }: StoredEvent, consoleUrl: string): Message {
+  const timestamp = createdAt.toISOString();
+  if (type === 'ledger_alarm') return { type, timestamp, data: { ...details, event_id: id, source, actor } };
   const digest = textOf(details.digest);
   const image = formatImage({
     registry: textOf(details.registry) ?? '',
@@ -20,7 +22,7 @@ export function messageFor({ id, type, createdAt, source, actor, details }: Stor
   const link = consoleUrl !== '' && { url: `${consoleUrl}/image?name=${encodeURIComponent(image)}` };
   return {
     type,
-    timestamp: createdAt.toISOString(),
+    timestamp,
     data: { ...details, event_id: id, source, actor, image, ...link },
   };
 }

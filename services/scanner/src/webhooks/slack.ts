@@ -10,6 +10,7 @@ const HEADLINES: Partial<Record<EventType, string>> = {
   new_findings: 'New findings in an approved image',
   tag_moved: 'A pinned tag has moved',
   expiring: 'An approval is about to end',
+  ledger_alarm: 'A checkpoint of the record failed',
 };
 
 /** A plain `text`, which is all that Slack and the services that copy its webhooks have in common. */
@@ -27,9 +28,10 @@ export function slackMessage({ type, data }: Message): JsonObject {
     ['Findings', type === 'new_findings' ? listFindings(data) : countFindings(data)],
     ['Still served', data.pinned],
     ['Ends', data.expires_at],
+    ['Cause', type === 'ledger_alarm' ? data.error : null],
   ];
   const lines = [
-    `*${HEADLINES[type] ?? type}${data.break_glass ? ' (break-glass)' : ''}:* ${literal(data.image)}`,
+    `*${HEADLINES[type] ?? type}${data.break_glass ? ' (break-glass)' : ''}:* ${literal(data.image ?? String(data.step))}`,
     ...facts.flatMap(([label, value]) => (typeof value === 'string' ? [`${label}: ${literal(value)}`] : [])),
     ...(data.url === undefined ? [] : [`<${escaped(data.url)}|Open in hermes>`]),
   ];

@@ -17,11 +17,13 @@ import {
   reviewTransaction,
   storeAliases,
 } from '@hermes/db';
+import { checkLedgerKeys } from '@hermes/ledger';
 import { connectRegistries, quotaRecorder } from '@hermes/review';
 import { checkVex } from '../feeds/check-vex.ts';
 import { feedChores } from '../feeds/chores.ts';
 import { createLanes } from '../jobs/lanes.ts';
 import type { OnBlob } from '../scan/assess.ts';
+import { checkpointChores } from '../upkeep/checkpoints.ts';
 import { type Chore, choresOf, repeat } from '../upkeep/chores.ts';
 import { drainOutbox } from '../webhooks/drain.ts';
 import { openWebhooks, type Webhooks } from '../webhooks/post.ts';
@@ -36,6 +38,7 @@ const STOP_GRACE = 5000;
 
 export async function startWorker(config: Config, logger: Logger, onBlob?: OnBlob): Promise<Service> {
   checkVex(config);
+  if (config.ledger.key_file !== '') checkLedgerKeys(config.ledger);
   const webhooks = openWebhooks(config);
   const connections = 10 + config.scanner.concurrency;
   const database = await openDatabase(config, { name: 'hermes-scanner', connections, timeout: 60_000 });
@@ -103,7 +106,9 @@ async function work(
       wake(null);
     }),
     ...lanes.map((lane) => lane.run(taker, stopping.signal, complain)),
-    ...[...chores, ...feedChores(worker, stopping.signal)].map((chore) => repeat(chore, stopping.signal, complain)),
+    ...[...chores, ...feedChores(worker, stopping.signal), ...checkpointChores(worker, stopping.signal)].map((chore) =>
+      repeat(chore, stopping.signal, complain),
+    ),
   ]);
   logger.info(
     { concurrency: config.scanner.concurrency, auto_scan: config.scanner.auto_scan },

@@ -1,0 +1,188 @@
+// Verifies a proof with the checker's keys, and nothing else: no database and no network.
+
+import type { KeyObject } from 'node:crypto';
+import {
+  ContentError,
+  type Descriptor,
+  type Digest,
+  digestOf,
+  formatImage,
+  formatPlace,
+  formatPlatform,
+  type ImageName,
+  isListedAsAttestation,
+  type JsonObject,
+  objectOf,
+  parseManifest,
+  textOf,
+  type VerifierKey,
+} from '@hermes/core';
+import { hashOfEntry } from '@hermes/db';
+import { VerificationError } from './errors.ts';
+import { isIncluded, leafOfEntry } from './merkle.ts';
+import { type Checkpoint, findCosignature, openCheckpoint, signatureBy } from './note.ts';
+import type { Proof, ProvenEntry } from './proof-file.ts';
+import { type Anchoring, verifyReceipt } from './rekor.ts';
+
+export interface ProofTrust {
+  readonly key: VerifierKey;
+  readonly witnesses: readonly VerifierKey[];
+  /** How many of them must have cosigned. */
+  readonly quorum: number;
+  /** With it, a receipt is required. */
+  readonly rekorKey: KeyObject | null;
+}
+
+/** An approval or a pin, as the record has it. */
+export interface Fact {
+  readonly position: number;
+  readonly type: 'approve' | 'pin';
+  readonly source: string | null;
+  readonly actor: string | null;
+  readonly time: Date;
+  readonly digest: string;
+  /** With its tag, if it was given under one. */
+  readonly name: string;
+  readonly details: JsonObject;
+}
+
+export interface CheckedProof {
+  readonly digest: Digest;
+  readonly origin: string;
+  readonly size: number;
+  readonly approvals: readonly Fact[];
+  readonly pins: readonly Fact[];
+  /** What the index also lists, for which the proof has no approval. */
+  readonly unproven: readonly { readonly digest: string; readonly platform: string | null }[];
+  readonly cosignatures: readonly { readonly name: string; readonly time: Date }[];
+  readonly anchor: Anchoring | null;
+  /** What the file holds that the checker gave no key for. */
+  readonly unchecked: { readonly cosignatures: number; readonly rekor: boolean };
+}
+
+/** Throws a `VerificationError` unless all of it holds. */
+export function checkProof(proof: Proof, { key, witnesses, quorum, rekorKey }: ProofTrust): CheckedProof {
+  const checkpoint = openCheckpoint(proof.checkpoint, key);
+  const cosignatures = checkCosignatures(checkpoint, witnesses, quorum);
+  if (rekorKey !== null && proof.rekor === null) throw new VerificationError('it has no receipt from Rekor');
+  const anchor = rekorKey && proof.rekor && verifyReceipt(proof.rekor, checkpoint.text, rekorKey);
+
+  const facts = proof.entries.map((entry) => factOf(entry, checkpoint));
+  const approvals = facts.filter(({ type }) => type === 'approve');
+  const pins = facts.filter(({ type }) => type === 'pin');
+  const listed = listedBelow(proof);
+  const isPlatform = (digest: string): boolean =>
+    digest === proof.digest || listed.some((each) => each.digest === digest);
+  const stray =
+    approvals.find(({ digest }) => !isPlatform(digest)) ?? pins.find(({ digest }) => digest !== proof.digest);
+  if (stray !== undefined) throw new VerificationError(`entry ${stray.position} is not about ${proof.digest}`);
+  if (approvals.length === 0) throw new VerificationError('it shows no approval');
+
+  // Anyone can write an index around an approved image. Only one that hermes pinned is believed about its attestations.
+  const unproven = listed
+    .filter((entry) => !approvals.some(({ digest }) => digest === entry.digest))
+    .filter((entry) => !(pins.length > 0 && entry.isAttestation))
+    .map(({ digest, platform }) => ({ digest, platform }));
+  const unchecked = {
+    cosignatures: checkpoint.signatures.length - 1 - cosignatures.length,
+    rekor: proof.rekor !== null && anchor === null,
+  };
+  const { origin, size } = checkpoint;
+  return { digest: proof.digest, origin, size, approvals, pins, unproven, cosignatures, anchor, unchecked };
+}
+
+/** Throws unless the proof is one of this image: its tag is pinned to the digest, and its digest is approved or pinned. */
+export function requireImage({ digest, approvals, pins, unproven }: CheckedProof, image: ImageName): void {
+  const tagged = formatImage({ ...image, digest: null });
+  if (image.tag !== null && !pins.some(({ name }) => name === tagged)) {
+    throw new VerificationError(`it shows no pin of ${tagged}`);
+  }
+  if (image.digest === null || approvals.some((approval) => approval.digest === image.digest)) return;
+  if (image.digest !== digest) throw new VerificationError(`it shows no approval of ${image.digest}`);
+  if (pins.length === 0 && unproven.length > 0) {
+    throw new VerificationError(`it shows neither a pin of the index ${digest} nor an approval of all that it lists`);
+  }
+}
+
+function checkCosignatures(
+  { text, signatures }: Checkpoint,
+  witnesses: readonly VerifierKey[],
+  quorum: number,
+): CheckedProof['cosignatures'] {
+  const present = witnesses.filter((key) => signatureBy(key, signatures) !== undefined);
+  if (present.length < quorum) {
+    const missing = witnesses.filter((key) => !present.includes(key)).map(({ name }) => name);
+    throw new VerificationError(`its checkpoint is not cosigned by ${missing.join(', ')}`);
+  }
+  return present.map((key) => {
+    const cosignature = findCosignature(key, text, signatures);
+    if (cosignature === null) throw new VerificationError(`the cosignature of ${key.name} does not verify`);
+    return { name: key.name, time: cosignature.time };
+  });
+}
+
+function factOf({ position, previous, text, inclusion }: ProvenEntry, checkpoint: Checkpoint): Fact {
+  const nodes = inclusion.map((node) => Buffer.from(node, 'base64'));
+  // The two are hashed as one text, so a looser `previous` could swallow the start of the entry.
+  const isLinked = position === 1 ? previous === '' : /^[0-9a-f]{64}$/.test(previous);
+  if (!isLinked || !isIncluded(leafOfEntry(hashOfEntry(previous, text)), position - 1, nodes, checkpoint)) {
+    throw new VerificationError(`entry ${position} is not in the checkpoint's tree`);
+  }
+  const [, type, source, actor, , microseconds, given] = fieldsOf(text);
+  const details = objectOf(given);
+  const [digest, tag, time] = [textOf(details.digest), textOf(details.tag), new Date(Number(microseconds) / 1000)];
+  if ((type !== 'approve' && type !== 'pin') || digest === null || Number.isNaN(time.getTime())) {
+    throw new VerificationError(`entry ${position} is neither an approval nor a pin`);
+  }
+  const place = formatPlace({ registry: textOf(details.registry) ?? '', repository: textOf(details.repository) ?? '' });
+  const name = tag === null ? place : `${place}:${tag}`;
+  return { position, type, source: textOf(source), actor: textOf(actor), time, digest, name, details };
+}
+
+function fieldsOf(text: string): unknown[] {
+  try {
+    return [JSON.parse(text)].flat();
+  } catch {
+    return [];
+  }
+}
+
+interface Listed {
+  readonly digest: string;
+  readonly platform: string | null;
+  readonly isAttestation: boolean;
+}
+
+/** All that the digest's index lists, however deeply, but for the indexes that the proof holds. */
+function listedBelow({ digest: root, indexes }: Proof): Listed[] {
+  const bodies = new Map<string, Buffer>();
+  for (const body of indexes.map((text) => Buffer.from(text, 'base64'))) {
+    bodies.set(digestOf(body), body).set(digestOf(body, 'sha512'), body);
+  }
+  const listed: Listed[] = [];
+  // A set visits what is added to it meanwhile.
+  const reached = new Set<string>(bodies.has(root) ? [root] : []);
+  for (const digest of reached) {
+    const { entries, others } = readIndex(bodies.get(digest) as Buffer);
+    listed.push(...others.map((other) => ({ digest: other, platform: null, isAttestation: false })));
+    for (const entry of entries) {
+      const platform = entry.platform && formatPlatform(entry.platform);
+      if (bodies.has(entry.digest)) reached.add(entry.digest);
+      else listed.push({ digest: entry.digest, platform, isAttestation: isListedAsAttestation(entry) });
+    }
+  }
+  if (reached.size !== indexes.length) throw new VerificationError(`it holds an index that is no part of ${root}`);
+  return listed;
+}
+
+function readIndex(body: Buffer): { entries: readonly Descriptor[]; others: string[] } {
+  try {
+    const manifest = parseManifest(body);
+    if (manifest.kind === 'index') {
+      return { entries: manifest.entries, others: (manifest.unusable ?? []).map(({ digest }) => digest) };
+    }
+  } catch (error) {
+    if (!(error instanceof ContentError)) throw error;
+  }
+  throw new VerificationError('one of its indexes is not an index');
+}

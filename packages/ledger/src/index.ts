@@ -1,0 +1,10 @@
+export { type AuditTrust, auditWitnessed, type WitnessedAudit } from './audit.ts';
+export { type CheckedProof, checkProof, type Fact, type ProofTrust, requireImage } from './check.ts';
+export { VerificationError } from './errors.ts';
+export { loadTreeHead } from './head.ts';
+export { anchoringKeyOf, readRekorKey, readSigner, type Signer } from './keys.ts';
+export { openCheckpoint, parseCheckpoint, signCheckpoint } from './note.ts';
+export { formatProof, parseProof } from './proof-file.ts';
+export { draftProof, type ProofDraft } from './prove.ts';
+export { checkLedgerKeys, runLedgerRound, stepsOf } from './round.ts';
+export { databaseSource, ENTRIES_PER_PAGE, type RecordSource } from './source.ts';
