@@ -5,6 +5,7 @@ import { section, type ValueOf } from './schema/field.ts';
 import { choice, duration, flag, path, text } from './schema/values.ts';
 import { admission, inventory } from './sections/admission.ts';
 import { api } from './sections/api.ts';
+import { approvalRules, parseRulePattern } from './sections/approval-rules.ts';
 import { reviewConsole } from './sections/console.ts';
 import { db } from './sections/db.ts';
 import { feeds, vex } from './sections/feeds.ts';
@@ -42,6 +43,7 @@ export const root = section('The configuration of hermes.', {
   ledger,
   limits,
   policy,
+  approval_rules: approvalRules,
   webhooks,
   console: reviewConsole,
   api,
@@ -89,6 +91,13 @@ export function readConfig(key: Key, file: string | null): Config {
         key.at('policy', index, 'match', at).attempt(() => parsePattern(pattern, aliases)),
       ),
     })),
+    approval_rules:
+      values.approval_rules?.map((rule, index) => ({
+        ...rule,
+        match: rule.match.map((pattern, at) =>
+          key.at('approval_rules', index, 'match', at).attempt(() => parseRulePattern(pattern, aliases)),
+        ),
+      })) ?? null,
   };
 }
 

@@ -75,6 +75,7 @@ test('defaults', async () => {
     events: { retention: 90 * 86_400_000 },
     limits: DEFAULT_LIMITS,
     policy: [],
+    approval_rules: null,
     webhooks: [],
     console: { addr: null, api_requests_per_minute: 3000, url: '', session_lifetime: 43_200_000, oidc: null },
   });
@@ -211,7 +212,7 @@ console: { oidc: { issuer: "https://id.example/", client_id: c, client_secret_fi
   ).toMatchObject({
     db: { url: 'postgres://db.example/hermes', password: 's3 ' },
     registries: [{ password: 's3 ', password_file: join(folder, 'secret') }],
-    webhooks: [{ url: 'https://hooks.example/a?b=c', secret: 's3 ', format: 'json', events: { length: 7 } }],
+    webhooks: [{ url: 'https://hooks.example/a?b=c', secret: 's3 ', format: 'json', events: { length: 11 } }],
     console: {
       oidc: {
         issuer: 'https://id.example/',

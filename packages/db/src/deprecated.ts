@@ -2,6 +2,7 @@
 
 import type { Digest, Place, Platform } from '@hermes/core';
 import { sql } from 'kysely';
+import { spendSignInLink } from './console/sessions.ts';
 import type { Db } from './database.ts';
 import { placeId } from './images/places.ts';
 
@@ -19,6 +20,11 @@ export async function loadApprovedDigests(db: Db, place: Place, platform: Platfo
     .limit(20)
     .execute();
   return rows.map((row) => row.digest);
+}
+
+/** @deprecated It leaves out who the link's maker counts as. Use `spendSignInLink`. */
+export async function takeSignInLink(db: Db, token: string): Promise<string | null> {
+  return (await spendSignInLink(db, token))?.actor ?? null;
 }
 
 /** @deprecated Rescans start from `loadInventory`. */

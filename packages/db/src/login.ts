@@ -1,3 +1,4 @@
+import type { Voter } from '@hermes/core';
 import { sql } from 'kysely';
 import type { Db } from './database.ts';
 
@@ -8,6 +9,12 @@ export interface Login {
   readonly mayStore: boolean;
   /** It may give a person's verdict. */
   readonly mayDecide: boolean;
+  /** It is believed when it says who a person is: the console's login, and the owner's. */
+  readonly mayVouch: boolean;
+  /** It has the rights of the tables' owner. */
+  readonly isOwner: boolean;
+  /** Who it counts as under an approval rule. Null unless it is a reviewer's own. */
+  readonly voter: Voter | null;
 }
 
 export async function loadLogin(db: Db): Promise<Login> {
@@ -18,6 +25,9 @@ export async function loadLogin(db: Db): Promise<Login> {
       sql<string>`current_user::text`.as('name'),
       sql<boolean>`has_table_privilege('reports', 'insert')`.as('mayStore'),
       mayDecide.as('mayDecide'),
+      sql<boolean>`may_vouch()`.as('mayVouch'),
+      sql<boolean>`has_table_privilege('approval_rules', 'insert')`.as('isOwner'),
+      sql<Voter | null>`voter_for(null)`.as('voter'),
     ])
     .executeTakeFirstOrThrow();
 }

@@ -15,6 +15,7 @@ import type { ColumnType, Generated } from 'kysely';
 
 /** Read as a value, written as its JSON text. */
 type Json<Value> = ColumnType<Value, string, string>;
+type NullableJson<Value> = ColumnType<Value | null, string | null, string | null>;
 
 interface Row {
   id: Generated<number>;
@@ -110,6 +111,7 @@ export interface Schema {
     approved_here: Generated<boolean>;
     public_when_cached: Generated<boolean>;
     orphaned: Generated<boolean>;
+    imported: Generated<boolean>;
     requests: Generated<number>;
     requested_at: Date | null;
     checked_at: Generated<Date>;
@@ -163,6 +165,7 @@ export interface Schema {
     trivy_version: string | null;
     database_updated_at: Date | null;
     kept: Generated<boolean>;
+    imported: Generated<boolean>;
     has_sources: Generated<boolean>;
     renewed_for: Date | null;
   };
@@ -236,7 +239,7 @@ export interface Schema {
     error: string | null;
   };
   outbox: { event: number };
-  console_links: { hash: Buffer; actor: string; expires_at: Date };
+  console_links: { hash: Buffer; actor: string; expires_at: Date; voter: NullableJson<Voter> };
   console_sessions: {
     hash: Buffer;
     actor: string;
@@ -244,6 +247,7 @@ export interface Schema {
     subject: string | null;
     groups: readonly string[];
     expires_at: Date;
+    voter: NullableJson<Voter>;
   };
   api_tokens: Row & {
     hash: Buffer;

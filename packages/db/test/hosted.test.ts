@@ -12,6 +12,7 @@ import {
   mayWorkersDial,
   openDatabase,
   packPullEvents,
+  ROLE_NAMES,
   sharesSessions,
   upgradeDatabase,
 } from '../src/index.ts';

@@ -17,6 +17,7 @@ import {
   loadTag,
   loadUnheldEntries,
   loadVersion,
+  loadVersionAt,
   type StoredPlatform,
   type StoredTag,
   type StoredVersion,
@@ -98,7 +99,7 @@ export async function findImage(db: Db, typed: ImageName): Promise<StoredImage |
   if (tag === null) return null;
   const current = tag.digest && (await loadVersion(db, tag.digest));
   if (current === null) return { kind: 'stub', name, tag };
-  const candidate = tag.candidate && (await loadVersion(db, tag.candidate));
+  const candidate = tag.candidate && (await loadVersionAt(db, name, tag.candidate));
   if (candidate === null) return { kind: 'resolved', name, tag, current, candidate };
   return { kind: 'resolved', name, tag, current, candidate, advance: await loadAdvance(db, current, candidate) };
 }

@@ -35,6 +35,8 @@ export * from './refusals/stub-budget.ts';
 export { failedResult } from './requests/errors.ts';
 export * from './requests/requests.ts';
 export { hasWorkerFor } from './requests/wait.ts';
+export * from './rules/configured.ts';
+export { ApprovalRuleError, type Awaiting, describeRules, tally } from './rules/terms.ts';
 export * from './scans.ts';
 export * from './upstream.ts';
 export * from './verdicts/approval.ts';

@@ -4,6 +4,7 @@ import type { AddressInfo, Socket } from 'node:net';
 import { type Config, KEEP_ALIVE_TIMEOUT_MS, type ListenAddress, type Logger, type Service } from '@hermes/config';
 import { HermesError, messageOf } from '@hermes/core';
 import { openDatabase } from '@hermes/db';
+import { findRuleWarnings } from '@hermes/review';
 import { getRequestListener } from '@hono/node-server';
 import { consoleUrl, DEFAULT_CONSOLE_ADDRESS } from './address.ts';
 import { createApp } from './app.ts';
@@ -26,6 +27,8 @@ const STOP_GRACE = 10_000;
 
 export async function startConsole(config: Config, logger: Logger): Promise<RunningConsole> {
   const database = await openDatabase(config, { name: 'hermes-console', timeout: QUERY_TIMEOUT });
+  for (const { message, fix } of await findRuleWarnings(database.db, config, { isConsole: true }))
+    logger.warn({ fix }, message);
   const server = createServer({ keepAliveTimeout: KEEP_ALIVE_TIMEOUT_MS });
   const drain = drainer(server);
   const address = await bind(server, config.console.addr ?? DEFAULT_CONSOLE_ADDRESS).catch(async (error: unknown) => {

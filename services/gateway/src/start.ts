@@ -13,7 +13,7 @@ import {
   recordGatewayEvents,
 } from '@hermes/db';
 import { type BlobName, collectBuffersWithHeap } from '@hermes/registry';
-import { connectRegistries, EventBatcher, quotaRecorder, StubBudget } from '@hermes/review';
+import { connectRegistries, EventBatcher, findRuleWarnings, quotaRecorder, StubBudget } from '@hermes/review';
 import { Sealer } from './access/sealer.ts';
 import { createListener } from './app.ts';
 import { BlobCache } from './blob-cache/cache.ts';
@@ -49,6 +49,7 @@ export async function startGateway(config: Config, logger: Logger): Promise<Runn
   await using parts = new AsyncDisposableStack();
   const database = await openDatabase(config, { name: 'hermes-gateway', timeout: DATABASE_TIMEOUT });
   parts.defer(() => database.close());
+  for (const { message, fix } of await findRuleWarnings(database.db, config)) logger.warn({ fix }, message);
   let prefetcher: Prefetcher | null = null;
   const eventLog = await logEvents(database, logger, (event) => prefetcher?.hear(event));
   parts.defer(() => eventLog.close());

@@ -1,12 +1,13 @@
 import { type Config, type Logger, loadConfig, type Service } from '@hermes/config';
 import { Flags } from '@oclif/core';
 import { HermesCommand } from '../base/command.ts';
+import { systemUser } from '../base/system-user.ts';
 import { type Running, welcome } from '../show/welcome.ts';
 
 export default class Serve extends HermesCommand {
   static override summary = 'Run the gateway, with a scanner worker beside it.';
   static override description =
-    `Migrates the database first, and creates the embedded one if no other is configured. With console.addr set, it runs the review console too, with admission.addr the admission webhook, and with inventory.clusters the inventory.
+    `Migrates the database first, and creates the embedded one if no other is configured. As the database's owner, it stores approval_rules. With console.addr set, it runs the review console too, with admission.addr the admission webhook, and with inventory.clusters the inventory.
 
 The log goes to stdout. With --json it goes to stderr, and stdout has one document with the addresses.`;
   static override examples = [
@@ -30,6 +31,9 @@ The log goes to stdout. With --json it goes to stderr, and stdout has one docume
     try {
       // A gateway's own login may not write them.
       if ((await loadLogin(database.db)).mayStore) await storeAliases(database.db, config.aliases);
+      const { adoptApprovalRules } = await import('@hermes/review');
+      const change = await adoptApprovalRules(database.db, config, { source: 'cli', name: systemUser() });
+      if (change !== null) logger.warn({ file: config.file }, change);
       const started = await startServices(config, logger, services, { scanner: !flags['no-scanner'] });
       const running = { ...started, database: database.location.description };
       this.output.note(...welcome(config, running));

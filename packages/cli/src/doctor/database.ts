@@ -12,6 +12,7 @@ import {
   openDatabase,
   sharesSessions,
 } from '@hermes/db';
+import { findRuleWarnings } from '@hermes/review';
 import { checkFeeds } from './exploits.ts';
 import { checkQuotas } from './quotas.ts';
 import { broken, ok, type Result, warning } from './result.ts';
@@ -42,6 +43,7 @@ export async function checkDatabase(config: Config): Promise<DatabaseResults> {
         ok('database', `${location.description}, as ${name}, which ${rights}`),
         ...(await checkSessions(database)),
         ...(await findWrongRights(db)).map((fault) => warning('roles', fault, 'Then run "hermes db roles".')),
+        ...(await findRuleWarnings(db, config)).map(({ message, fix }) => warning('approval rules', message, fix)),
         ...checkWorkers(workers),
         ...(await checkQueues(db)),
         ...(await checkScansAwaitingJava(db)),

@@ -1,7 +1,7 @@
 import { isObject } from '@hermes/core';
 import type { Schema } from './field.ts';
 
-const CONDITIONS = new Set(['when', 'min_age', 'no_new_findings']);
+const CONDITIONS = new Set(['when', 'min_age', 'no_new_findings', 'reviewers', 'groups', 'reason']);
 
 /** Gives values the types and spellings that the schema asks for. What it cannot mend, it leaves for the validator. */
 export function tidy(value: unknown, schema: Schema): unknown {

@@ -12,6 +12,8 @@ const EVENTS = [
   'new_findings',
   'tag_moved',
   'expiring',
+  'vote',
+  'approval_rules',
   'ledger_alarm',
 ] as const;
 

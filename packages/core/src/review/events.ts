@@ -46,6 +46,8 @@ export const EVENT_TYPES = [
   'expiring',
   'orphaned',
   'forget',
+  'vote',
+  'approval_rules',
   'ledger_alarm',
   'ledger_recovered',
   'ledger_origin',

@@ -143,7 +143,8 @@ function rootsOf({ states, only }: QueueFilter): RawBuilder<unknown> | undefined
     unapproved: sql`(m.state <> 'approved' and m.state = any(${states})) or (m.state = 'approved' and m.expires_at <= now())`,
   };
   if (only === undefined && (states.length === 0 || states.includes('approved'))) return undefined;
-  return sql`select e.root from manifests m join manifest_platforms e on e.manifest = m.id where ${conditions[only ?? 'unapproved']}`;
+  return sql`select e.root from manifests m join manifest_platforms e on e.manifest = m.id where ${conditions[only ?? 'unapproved']}
+    union all select e.root from approval_holds h join manifest_platforms e on e.manifest = h.manifest`;
 }
 
 function searchCondition(search: string): RawBuilder<unknown> {

@@ -59,6 +59,8 @@ export interface QueueRow extends Place {
   readonly reportId: number | null;
   /** How many of its findings have a fix. Null with no report. */
   readonly fixable: number | null;
+  /** Who has voted for one of its platforms, which awaits more votes. */
+  readonly voters: readonly string[];
   /** Null unless it is a candidate. */
   readonly pin: QueuePin | null;
   /** When it came to this repository, or last had a verdict. */
@@ -111,7 +113,8 @@ async function loadRows(
         r.summary, coalesce(m.error, page.error) as error, coalesce(m.break_glass, false) as "breakGlass",
         page.flagged_at as "flaggedAt", page.expires_at as "expiresAt", m.decided_by as "decidedBy", r.id as "reportId",
         ${FIXABLE} as fixable, (${PIN}) as pin, page.waiting_since as "waitingSince", array_to_string(page.rank, '_') as cursor,
-        page.total
+        array(select distinct v.actor from manifest_platforms e join open_votes v on v.manifest = e.manifest
+          where e.root = page.root order by 1) as voters, page.total
       from page join places p on p.id = page.repository
       left join manifests m on m.id = page.manifest
       left join reports r on r.id = m.scan_report,

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { storable } from '@hermes/core';
+import { storable, type Voter } from '@hermes/core';
 import { type RawBuilder, sql } from 'kysely';
 import type { Db } from '../database.ts';
 
@@ -10,6 +10,8 @@ export interface ConsoleSession {
   /** That provider's id for the person, which unlike a name is never given to another. */
   readonly subject: string | null;
   readonly groups: readonly string[];
+  /** Who they count as under an approval rule. Postgres keeps a claim only from a login that may vouch. */
+  readonly voter?: Voter | null;
 }
 
 function hashOf(token: string): Buffer {
@@ -27,7 +29,7 @@ export async function storeSignInLink(db: Db, token: string, actor: string, life
   await db.deleteFrom('console_links').where('expires_at', '<=', NOW).execute();
   await db
     .insertInto('console_links')
-    .values({ hash: hashOf(token), actor: storable(actor), expires_at: after(lifetime) })
+    .values({ hash: hashOf(token), actor: storable(actor), voter: null, expires_at: after(lifetime) })
     .execute();
 }
 
@@ -42,15 +44,15 @@ export async function loadSignInLink(db: Db, token: string): Promise<string | nu
   return link?.actor ?? null;
 }
 
-/** Uses a link up. Of any number of callers, one gets its actor and the rest get null. */
-export async function takeSignInLink(db: Db, token: string): Promise<string | null> {
+/** Uses a link up. Of any number of callers, one gets its maker and the rest get null. */
+export async function spendSignInLink(db: Db, token: string): Promise<Pick<ConsoleSession, 'actor' | 'voter'> | null> {
   const link = await db
     .deleteFrom('console_links')
     .where('hash', '=', hashOf(token))
     .where('expires_at', '>', NOW)
-    .returning('actor')
+    .returning(['actor', 'voter'])
     .executeTakeFirst();
-  return link?.actor ?? null;
+  return link ?? null;
 }
 
 export async function storeSession(db: Db, token: string, session: ConsoleSession, lifetime: number): Promise<void> {
@@ -58,14 +60,20 @@ export async function storeSession(db: Db, token: string, session: ConsoleSessio
   const names = { actor: storable(session.actor), subject: session.subject && storable(session.subject) };
   await db
     .insertInto('console_sessions')
-    .values({ ...session, ...names, hash: hashOf(token), expires_at: after(lifetime) })
+    .values({
+      ...session,
+      ...names,
+      voter: JSON.stringify(session.voter ?? null),
+      hash: hashOf(token),
+      expires_at: after(lifetime),
+    })
     .execute();
 }
 
 export async function loadSession(db: Db, token: string): Promise<ConsoleSession | null> {
   const session = await db
     .selectFrom('console_sessions')
-    .select(['actor', 'issuer', 'subject', 'groups'])
+    .select(['actor', 'issuer', 'subject', 'groups', 'voter'])
     .where('hash', '=', hashOf(token))
     .where('expires_at', '>', NOW)
     .executeTakeFirst();

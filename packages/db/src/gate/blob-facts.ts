@@ -5,6 +5,7 @@ import {
   IMAGE,
   type RawImage,
   type RawSubject,
+  STATE_HERE,
   SUBJECT,
   sizeIn,
   toImage,
@@ -27,7 +28,7 @@ const BLOB = `
         select i.id, used.size from blobs b join manifest_blobs used on used.blob = b.id
         join images i on i.manifest = used.manifest and i.repository = p.id join manifests m on m.id = i.manifest
         where b.digest = $3
-        order by m.state = 'approved' and coalesce(m.expires_at > now(), true) desc, i.public desc,
+        order by ${STATE_HERE('m')} = 'approved' and coalesce(m.expires_at > now(), true) desc, i.public desc,
           m.cache_registry is null, i.approved_here desc, m.expires_at desc nulls first, m.state = 'voided' desc, i.id
         limit 4
       ) best join images i on i.id = best.id join manifests m on m.id = i.manifest
@@ -37,7 +38,8 @@ const BLOB = `
       from attachment_blobs used join attachments a on a.id = used.attachment and a.repository = p.id
       join images i on i.id = a.subject join manifests m on m.id = i.manifest
       where used.digest = $3 and exists (
-        select from manifest_platforms e join manifests leaf on leaf.id = e.manifest where e.root = m.id and leaf.state = 'approved')
+        select from manifest_platforms e join manifests leaf on leaf.id = e.manifest where e.root = m.id 
+          and ${STATE_HERE('leaf')} = 'approved')
       order by a.config is null, i.public desc, a.public desc, a.cache_registry is null, a.id desc limit 8
     ) as subjects
   from places p where p.registry = $1 and p.repository = $2`;

@@ -1,5 +1,6 @@
 import type { Digest, PlatformStanding, SeenImage, State } from '@hermes/core';
 import { toPlatform } from '../images/platforms.ts';
+import { HELD } from '../rules/holds.ts';
 
 export interface GateImage extends SeenImage {
   readonly approvedHere: boolean;
@@ -27,9 +28,13 @@ export const WITHDRAWN_HERE = (row: string): string => `(
       and verdict.event_type in ('reject', 'rescind')
       and verdict.details @> jsonb_build_object('registry', p.registry, 'repository', p.repository)))`;
 
+/** A manifest's state in the repository of `images i`, where an approval rule may hold it back. */
+export const STATE_HERE = (leaf: string): string =>
+  `case when ${leaf}.state = 'approved' and ${HELD('i.repository', `${leaf}.id`)} then 'scanned' else ${leaf}.state end`;
+
 /** A `RawPlatform`. `claim` is what an index says of its platform. */
 const PLATFORM = (digest: string, leaf: string, exposed: string, claim: string): string => `json_build_array(
-  ${digest}, ${leaf}.state, ${MILLISECONDS(`${leaf}.expires_at`)}, ${REASON(leaf, 'state')}, ${exposed},
+  ${digest}, ${STATE_HERE(leaf)}, ${MILLISECONDS(`${leaf}.expires_at`)}, ${REASON(leaf, 'state')}, ${exposed},
   ${leaf}.os, ${leaf}.arch, ${leaf}.variant, ${leaf}.os_version, ${claim})`;
 
 /**

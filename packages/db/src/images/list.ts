@@ -31,6 +31,8 @@ export interface ImageRow extends Place {
   readonly summary: ReportSummary | null;
   readonly flagged: boolean;
   readonly breakGlass: boolean;
+  /** Who has voted for it, while it awaits more votes. */
+  readonly voters: readonly string[];
   readonly expiresAt: Date | null;
   readonly updatedAt: Date;
 }
@@ -143,12 +145,13 @@ async function loadRows(
 ): Promise<Row[]> {
   const { rows } = await sql<Row>`
     select p.registry, p.repository, x.tag, x.digest, x.state, x.pinned, x.candidate, x.stub, x.fetched, x.error, x.summary,
-      x.flagged, x."breakGlass", x."expiresAt", x."updatedAt", x.declared, x.claimed
+      x.flagged, x."breakGlass", x."expiresAt", x."updatedAt", x.declared, x.claimed,
+      array(select actor from open_votes where manifest = x.manifest order by created_at) as voters
     from (
       select n.repository, n.tag, coalesce(m.digest, n.digest) as digest, ${NAMED_STATE} as state, n.pinned,
         n.pin is not null as candidate, n.root is null as stub, own.id is not null as fetched, coalesce(m.error, n.error) as error,
         r.summary, ${NAMED_FLAGGED} is true as flagged, coalesce(m.break_glass, false) as "breakGlass", m.expires_at as "expiresAt",
-        coalesce(m.updated_at, n.updated_at) as "updatedAt", n.updated_at, n.root, e.ordinal,
+        coalesce(m.updated_at, n.updated_at) as "updatedAt", n.updated_at, n.root, e.manifest, e.ordinal,
         array[m.os, m.arch, m.variant, m.os_version] as declared, array[e.os, e.arch, e.variant, e.os_version] as claimed
       ${namedPlatforms({ repositories: sql`repository = any(${repositories})` })} and ${selected}
     ) x join places p on p.id = x.repository

@@ -23,6 +23,7 @@ export const MIGRATION_NAMES = [
   '0019-pulls',
   '0020-tokens',
   '0021-requests',
+  '0022-approval-rules',
   '0025-checkpoints',
 ] as const;
 export type MigrationName = (typeof MIGRATION_NAMES)[number];

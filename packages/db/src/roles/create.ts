@@ -7,7 +7,7 @@ import type { Db } from '../database.ts';
 import { lockSchema } from '../migrations/schema-lock.ts';
 import { grantRights } from './grants.ts';
 import { changeLogins, findsTables, type LoginChange } from './logins.ts';
-import { loginOf, ROLE_NAMES, type RoleName } from './rights.ts';
+import { loginOf, OPTIONAL_ROLES, ROLE_NAMES, type RoleName } from './rights.ts';
 import { findWrongRights } from './verify.ts';
 
 const ITERATIONS = 4096;
@@ -55,6 +55,7 @@ function attempt(db: Db, passwordFor: PasswordFor, hashed: boolean): Promise<Rol
     const outcomes: RoleOutcome[] = [];
     for (const role of ROLE_NAMES) {
       const created = !(await existsHarmless(tx, loginOf(role)));
+      if (created && OPTIONAL_ROLES.includes(role) && !(await mayCreateRoles(tx))) continue;
       outcomes.push({ role, created, password: passwordFor(role, created), hashed });
     }
     const changes: LoginChange[] = [];
@@ -64,7 +65,10 @@ function attempt(db: Db, passwordFor: PasswordFor, hashed: boolean): Promise<Rol
       changes.push({ login, created, secret, schema: (await findsTables(tx, login, schema)) ? null : schema });
     }
     await changeLogins(tx, database, changes);
-    await grantRights(tx, ROLE_NAMES);
+    await grantRights(
+      tx,
+      outcomes.map(({ role }) => role),
+    );
     const faults = await findWrongRights(tx);
     if (faults.length > 0) {
       const advice = `Run that in the database ${database}, and then "hermes db roles" again.`;
@@ -88,6 +92,13 @@ export async function requireOwner(db: Db, doing: string): Promise<{ database: s
   throw new HermesError(
     `the database login ${row.login} may not ${doing}; use ${row.owner}, which owns hermes's tables`,
   );
+}
+
+async function mayCreateRoles(tx: Db): Promise<boolean> {
+  const { rows } = await sql`select from pg_roles where rolname = current_user and (rolcreaterole or rolsuper)`.execute(
+    tx,
+  );
+  return rows.length > 0;
 }
 
 /** A login of that name that someone made with wider rights would only seem to be held in. */

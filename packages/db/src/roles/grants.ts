@@ -1,6 +1,7 @@
 import { type Kysely, sql } from 'kysely';
 import {
   FUNCTION_CALLERS,
+  INHERITED,
   loginOf,
   QUEUE_RIGHTS,
   type Rights,
@@ -67,7 +68,9 @@ export async function grantRights<Tables>(tx: Kysely<Tables>, roles: readonly Ro
 
 /** All that a role is given. */
 export function grantsOf(role: RoleName, { database, schema, queueCounters, versionClocks }: Catalog): Grant[] {
-  const functions = Object.keys(FUNCTION_CALLERS).filter((name) => FUNCTION_CALLERS[name]?.includes(role));
+  const functions = Object.keys(FUNCTION_CALLERS).filter((name) =>
+    withInherited(role).some((each) => FUNCTION_CALLERS[name]?.includes(each)),
+  );
   const upkeep = {
     queue: { scanner: `update (${queueCounters})` },
     version: { scanner: `update (${versionClocks})` },
@@ -86,9 +89,13 @@ export function formatGrant({ privilege, column, object }: Grant): string {
   return `${privilege}${column === null ? '' : ` (${column})`} ON ${object}`;
 }
 
+function withInherited(role: RoleName): RoleName[] {
+  return [role, ...(INHERITED[role] ?? [])];
+}
+
 function tableGrants(role: RoleName, schema: string, tables: Readonly<Record<string, Rights>>): Grant[] {
   return Object.entries(tables).flatMap(([table, rights]) =>
-    [rights.all, rights[role], role === 'reviewer' && rights.scanner].flatMap((privileges) =>
+    [rights.all, ...withInherited(role).map((each) => rights[each])].flatMap((privileges) =>
       parseGrants(privileges || '', `TABLE ${schema}.${table}`),
     ),
   );

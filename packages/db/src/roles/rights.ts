@@ -1,11 +1,20 @@
-export const ROLE_NAMES = ['gateway', 'scanner', 'ci', 'reviewer', 'admission'] as const;
+export const ROLE_NAMES = ['gateway', 'scanner', 'ci', 'reviewer', 'console', 'admission'] as const;
 export type RoleName = (typeof ROLE_NAMES)[number];
+
+/** hermes runs without these, so `db roles` passes over one that it may not create. */
+export const OPTIONAL_ROLES: readonly RoleName[] = ['console', 'admission'];
+
+/** The roles whose rights a role has besides its own. */
+export const INHERITED: Readonly<Partial<Record<RoleName, readonly RoleName[]>>> = {
+  reviewer: ['scanner'],
+  console: ['reviewer', 'scanner'],
+};
 
 export function loginOf(role: RoleName): string {
   return `hermes_${role}`;
 }
 
-/** Privileges as GRANT spells them. `all` is for each of the roles; a reviewer also has whatever the scanner has. */
+/** Privileges as GRANT spells them. `all` is for each of the roles. */
 export type Rights = Readonly<Partial<Record<RoleName | 'all', string>>>;
 
 const WRITE = 'select, insert, update, delete';
@@ -43,9 +52,9 @@ export const TABLE_RIGHTS: Readonly<Record<string, Rights>> = {
   images: {
     all: 'select',
     gateway: 'update (public, orphaned, checked_at)',
-    scanner: 'insert (repository, manifest, public), update (public)',
+    scanner: 'insert (repository, manifest, public), update (public, imported)',
     // The guards know a reviewer by this right.
-    reviewer: 'update (approved_here, public_when_cached, orphaned)',
+    reviewer: 'insert (imported), update (approved_here, public_when_cached, orphaned)',
   },
   repository_blobs: { ...STORED, gateway: 'insert' },
   tags: { all: 'select', gateway: 'update (checked_at, moved_to)', admission: 'update (checked_at)', scanner: WRITE },
@@ -86,6 +95,11 @@ export const TABLE_RIGHTS: Readonly<Record<string, Rights>> = {
   // Locking a row takes the right to update it.
   outbox: { scanner: 'select, update, delete' },
   webhook_receivers: { scanner: WRITE },
+  approval_rules: READ,
+  approval_holds: READ,
+  // Postgres knows a login that may vouch for people by the console's right.
+  votes: { all: 'select', console: 'update (voter)' },
+  open_votes: READ,
   console_links: { reviewer: WRITE },
   console_sessions: { reviewer: WRITE },
   api_tokens: { reviewer: 'select, insert, update (used_at, revoked_at)' },
@@ -116,6 +130,9 @@ export const FUNCTION_CALLERS: Readonly<Record<string, readonly RoleName[]>> = {
   drop_stubs: ['gateway', 'scanner', 'reviewer'],
   record_request: ['ci', 'reviewer'],
   end_dismissal: ROLE_NAMES,
+  holding_rule: ROLE_NAMES,
+  rules_for: ROLE_NAMES,
+  cast_vote: ['reviewer'],
   link_approved: ['gateway'],
   record_gateway_events: ['gateway', 'admission'],
   ensure_repository: ['scanner', 'reviewer'],

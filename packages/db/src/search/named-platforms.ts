@@ -1,5 +1,6 @@
 import type { State } from '@hermes/core';
 import { type RawBuilder, sql } from 'kysely';
+import { HELD } from '../rules/holds.ts';
 import { STATE_NOW } from './fragments.ts';
 
 /** Narrows the names early, so that an index can serve. */
@@ -10,8 +11,9 @@ export interface NameScope {
   readonly roots?: RawBuilder<unknown> | undefined;
 }
 
-/** The state of a row of `namedPlatforms`. */
-export const NAMED_STATE = sql<State>`coalesce(${STATE_NOW}, n.stub_state)`;
+/** The state of a row of `namedPlatforms`. What an approval rule holds back in its repository awaits a verdict there. */
+export const NAMED_STATE = sql<State>`case when m.state = 'approved' and ${sql.raw(HELD('n.repository', 'm.id'))} then 'scanned'
+  else coalesce(${STATE_NOW}, n.stub_state) end`;
 
 /** Whether a rescan has flagged a row of `namedPlatforms`. That is for the repositories which gave it to review. */
 export const NAMED_FLAGGED = sql<boolean>`(${STATE_NOW} = 'approved' and m.flagged_at is not null and own.id is not null)`;

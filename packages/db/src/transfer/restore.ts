@@ -68,6 +68,7 @@ export async function restoreDatabase(
       await lockTables(tx);
       const undone = await loadUndone(tx, DRAFT);
       await keepRevocations(tx);
+      await keepApprovalRules(tx);
       await replaceWithDraft(tx, schema);
       await sql.raw(`drop schema ${DRAFT}, ${DRAFT_JOBS} cascade`).execute(tx);
       await renewGrants(tx);
@@ -133,6 +134,13 @@ async function* bySection(parts: AsyncGenerator<Part>): AsyncGenerator<[Section,
 async function keepRevocations(tx: Db): Promise<void> {
   await sql`update ${sql.id(DRAFT, 'api_tokens')} kept set revoked_at = live.revoked_at from api_tokens live
     where live.hash = kept.hash and kept.revoked_at is null and live.revoked_at is not null`.execute(tx);
+}
+
+/** An older backup must not loosen the rules unnoticed. Its own are taken only by a database that has none. */
+async function keepApprovalRules(tx: Db): Promise<void> {
+  const restored = sql.id(DRAFT, 'approval_rules');
+  await sql`delete from ${restored} where exists (select from approval_rules);
+    insert into ${restored} select * from approval_rules`.execute(tx);
 }
 
 async function replaceWithDraft(tx: Db, schema: string): Promise<void> {

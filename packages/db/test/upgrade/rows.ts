@@ -89,6 +89,10 @@ export const ROWS = {
   '0021-requests': `
     insert into review_requests (repository, reference, requested_by, reason) values (1, 'asked', 'ada', 'für den Shop');
     insert into dismissals (repository, tag, digest, dismissed_by) values (1, 'junk', '', 'reviewer')`,
+  '0022-approval-rules': `
+    insert into approval_rules values ('two', '{corp.test/prod/*}', '{UNKNOWN,CRITICAL}', false, false, true, 86400000, '{"a,b"}', 2);
+    insert into votes (manifest, report, voter, actor) values (1, 1, '{"issuer": "token", "subject": "ann", "groups": []}', 'ann');
+    insert into approval_holds values (2, 1)`,
   '0025-checkpoints': `
     insert into ledger_subtrees values (1024, 'a hash', '\\x00ff');
     insert into ledger_checkpoints (origin, size, key, note, cosignatures, receipt, rekor_index)

@@ -111,7 +111,7 @@ async function giveRuleVerdict(
   config: Config,
   rule: PolicyRule,
   platform: StoredPlatform,
-  { name: image, reason, grounds, overlooked }: PolicyExplanation,
+  { name: image, reason, grounds, overlooked, longest = Infinity }: PolicyExplanation,
 ): Promise<void> {
   const actor = { source: 'scanner', name: `policy:${rule.name}` } as const;
   const verdict = { image, shown: [platform], actor, reason: reason ?? null, rule: rule.name };
@@ -123,7 +123,7 @@ async function giveRuleVerdict(
   await storeGrounds(tx, platform.manifestId, grounds);
   await markFindings(tx, 'overlooked', platform.manifestId, overlooked);
   await markFindings(tx, 'unaccepted', platform.manifestId, unaccepted);
-  const end = Math.min(Date.now() + (rule.expires ?? Infinity), grounds.endsBy?.getTime() ?? Infinity);
+  const end = Math.min(Date.now() + Math.min(rule.expires ?? Infinity, longest), grounds.endsBy?.getTime() ?? Infinity);
   await applyVerdict(tx, { ...verdict, action: 'approve', expiresAt: end === Infinity ? null : new Date(end) });
   if (unaccepted.length === 0) return;
   await updateFlag(tx, config, { image, platform: await requirePlatform(tx, image) }, { actor, told });

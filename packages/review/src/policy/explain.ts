@@ -9,9 +9,11 @@ import {
   overlookedFindings,
   type PolicyResult,
   type PolicyRule,
+  printableLine,
 } from '@hermes/core';
-import { type ApprovalGrounds, type Db, isReopened, type StoredPlatform } from '@hermes/db';
+import { type ApprovalGrounds, type Db, isReopened, loadRulesOnPolicy, type StoredPlatform } from '@hermes/db';
 import type { AssessmentConfig } from '../findings.ts';
+import { longestExpiry, needsVotes } from '../rules/terms.ts';
 import { hasOutdatedReport, type PlatformName } from '../scans.ts';
 import { NO_BASELINE } from './baseline.ts';
 import { loadSubjects, type SubjectOf } from './subjects.ts';
@@ -31,6 +33,8 @@ export interface PolicyExplanation extends PolicyResult {
   /** What an approval would rest on, and the findings that it would let in unseen. */
   readonly grounds: ApprovalGrounds;
   readonly overlooked: readonly Finding[];
+  /** How long the approval rules let its approval last, in milliseconds. */
+  readonly longest?: number;
 }
 
 const NOT_COMPARABLE =
@@ -73,10 +77,15 @@ export async function explainPolicy(
   const later =
     result.rule === null && result.lookAgainAt ? whenRipe(config.policy, subjectOf, result.lookAgainAt) : null;
   const reopened = await isReopened(db, platform.digest);
-  const { effect, summary } = effectOf(platform, result, later, reopened, grounds);
+  const [covered = given] = result.rule === null ? [] : coveredNames(result.rule, subjectOf(result.rule).names);
+  const intended = effectOf(platform, result, later, reopened, grounds);
+  const approves =
+    ['approve', 'renew', 'wait'].includes(intended.effect) && (result.rule ?? later)?.action === 'approve';
+  const rules = approves ? await loadRulesOnPolicy(db, platform.manifestId) : [];
+  const voting = rules.find(needsVotes);
+  const { effect, summary } = voting === undefined ? intended : leftToPeople(platform, voting.name);
   const rescans = (effect === 'approve' || effect === 'renew') && (await hasOutdatedReport(db, platform));
   const proviso = rescans ? ' Its report is from an earlier release, so that depends on a new scan.' : '';
-  const [covered = given] = result.rule === null ? [] : coveredNames(result.rule, subjectOf(result.rule).names);
   return {
     ...result,
     name: { ...covered, digest: platform.digest },
@@ -85,7 +94,15 @@ export async function explainPolicy(
     lacksComparison: false,
     grounds,
     overlooked,
+    longest: longestExpiry(rules),
   };
+}
+
+function leftToPeople({ state }: StoredPlatform, rule: string): Pick<PolicyExplanation, 'effect' | 'summary'> {
+  const why = `The approval rule ${printableLine(rule)} asks for votes`;
+  return state === 'approved'
+    ? { effect: 'none', summary: `${why}, so policy does not renew its approval.` }
+    : { effect: 'review', summary: `${why}, so it is left to people.` };
 }
 
 /** The rule that will give a verdict once its `min_age` has passed, if nothing else changes. */

@@ -1,6 +1,7 @@
 import type { Config } from '@hermes/config';
 import { awaitsVerdict, coveredNames, type Place } from '@hermes/core';
-import { type Db, loadTablePairs, type StoredPlatform } from '@hermes/db';
+import { type Db, loadRulesOnPolicy, loadTablePairs, type StoredPlatform } from '@hermes/db';
+import { longestExpiry, needsVotes } from '../rules/terms.ts';
 import { applyVerdict } from '../verdicts/verdict.ts';
 import { loadNames } from './names.ts';
 
@@ -16,6 +17,9 @@ export async function approveTables(tx: Db, config: Config, place: Place, platfo
     if (rule === undefined || name === undefined || !lagsBehind(table, image)) continue;
     const actor = { source: 'scanner', name: `policy:${rule.name}` } as const;
     const { reason, expiresAt } = image;
+    // A table is never assessed, so an approval rule's condition may hold for it and not for its image.
+    const rules = await loadRulesOnPolicy(tx, table.manifestId);
+    if (rules.some(needsVotes) || (expiresAt?.getTime() ?? Infinity) > Date.now() + longestExpiry(rules)) continue;
     await applyVerdict(tx, {
       action: 'approve',
       image: name,

@@ -7,12 +7,21 @@ import {
   isInCache,
   samePlace,
 } from '@hermes/core';
-import { loadDirectory, loadSightings, loadTablePairs, reviewTransaction, type StoredPlatform } from '@hermes/db';
+import {
+  loadDirectory,
+  loadRuleStanding,
+  loadSightings,
+  loadTablePairs,
+  reviewTransaction,
+  type StoredPlatform,
+} from '@hermes/db';
 import { copyToCache } from '../cache/copy.ts';
 import { placeOfCopy } from '../cache/mount-source.ts';
 import type { Review } from '../context.ts';
 import { requirePlatform, requireSeenAt } from '../find.ts';
 import { markUnseen } from '../policy/hidden.ts';
+import { approveOrVote } from '../rules/approve.ts';
+import { type Awaiting, applyRules, type Named } from '../rules/terms.ts';
 import { isListed, openReadable } from '../upstream.ts';
 import { loadEditions, refuseIfEditionsChanged } from './editions.ts';
 import {
@@ -25,7 +34,6 @@ import {
   tidyReason,
   type Verdict,
 } from './rules.ts';
-import { applyVerdict } from './verdict.ts';
 
 /** What a reviewer asks for. A renewal keeps the reason and the expiry that a person gave, unless these name others. */
 export interface ApprovalTerms {
@@ -51,6 +59,13 @@ export interface ApprovalStep {
   readonly platform: StoredPlatform;
   readonly verdict: boolean;
   readonly copy: boolean;
+  /** Sentences on the approval rules that apply, for the reviewer to read before they answer. */
+  readonly notes: readonly string[];
+}
+
+export interface ApprovalOutcome {
+  /** The platforms that got only a vote. */
+  readonly awaiting: readonly Awaiting[];
 }
 
 export interface ApprovalPlan extends ApprovalRequest {
@@ -91,10 +106,14 @@ export async function planApproval(review: Review, request: ApprovalRequest): Pr
     const platform = await requirePlatform(review.db, name);
     const proposed = verdictOn(review, request, seen, platform);
     refuseIfStale(proposed, name, seen, platform);
-    const verdict = await changesAnything(review, proposed, platform);
-    if (verdict) stateAfter(proposed, name, platform);
+    const standing = await loadRuleStanding(review.db, image, platform.manifestId, review.actor);
+    // Someone's vote on a renewal can be seconded on the terms that the approval has already.
+    const isSeconded = !terms.breakGlass && standing.votes.length > 0;
+    const verdict = standing.held || isSeconded || (await changesAnything(review, proposed, platform));
+    if (verdict) stateAfter({ ...proposed, isHeld: standing.held }, name, platform);
+    const notes = verdict ? applyRules(standing, proposed, seen.digest, namedIn(terms)).notes : [];
     const copy = terms.cache !== null && !(await hasCopy(review, platform, terms.cache));
-    if (verdict || copy) steps.push({ platform, verdict, copy });
+    if (verdict || copy) steps.push({ platform, verdict, copy, notes });
   }
   return { ...request, editions: request.editions ?? (await loadEditions(review.db, review.config)), steps };
 }
@@ -116,7 +135,11 @@ async function tablesOf({ db }: Review, { image, shown, terms }: ApprovalRequest
 }
 
 /** Makes the copies first, so that a failed push approves nothing, and then gives all the verdicts or none. */
-export async function grantApproval(review: Review, plan: ApprovalPlan, options: ApprovalOptions = {}): Promise<void> {
+export async function grantApproval(
+  review: Review,
+  plan: ApprovalPlan,
+  options: ApprovalOptions = {},
+): Promise<ApprovalOutcome> {
   const { image, root, shown, steps, terms } = plan;
   const { signal, aroundCopy = (_, copy) => copy(() => {}) } = options;
   const location = terms.cache;
@@ -125,17 +148,21 @@ export async function grantApproval(review: Review, plan: ApprovalPlan, options:
     await aroundCopy(platform, (onProgress) => copyToCache(review, { image, root, platform, location, onProgress }));
   }
   signal?.throwIfAborted();
-  await reviewTransaction(review.db, async (tx) => {
+  return reviewTransaction(review.db, async (tx) => {
+    const awaiting: Awaiting[] = [];
     for (const { platform } of steps.filter(({ verdict }) => verdict)) {
       const seen = shown.find(({ digest }) => digest === platform.digest) ?? platform;
       // What a renewal keeps is read again under the lock, since another person may have renewed it meanwhile.
       const current = await requirePlatform(tx, { ...image, digest: platform.digest });
-      await applyVerdict(tx, verdictOn(review, plan, { flaggedAt: platform.flaggedAt, ...seen }, current));
-      await markUnseen(tx, review.config, current);
+      const proposed = verdictOn(review, plan, { flaggedAt: platform.flaggedAt, ...seen }, current);
+      const waits = await approveOrVote(tx, proposed, current, namedIn(terms));
+      if (waits === null) await markUnseen(tx, review.config, current);
+      else awaiting.push(waits);
       // Last, so that it also covers the VEX files that were just read.
       const named = { name: { ...image, digest: current.digest }, platform: current };
       if (!terms.breakGlass) await refuseIfEditionsChanged(tx, review.config, named, plan.editions);
     }
+    return { awaiting };
   });
 }
 
@@ -143,6 +170,10 @@ export async function grantApproval(review: Review, plan: ApprovalPlan, options:
 export function keptTerms(platform: StoredPlatform): Pick<StoredPlatform, 'reason' | 'expiresAt'> {
   const byPerson = platform.state === 'approved' && !platform.breakGlass && platform.policyRule === null;
   return byPerson ? { reason: platform.reason, expiresAt: platform.expiresAt } : { reason: null, expiresAt: null };
+}
+
+function namedIn({ reason, expiry }: ApprovalTerms): Named {
+  return { reason: tidyReason(reason) !== null, expiry: expiry !== null };
 }
 
 function verdictOn(

@@ -14,6 +14,7 @@ import {
   loadTag,
   loadUnsettledTags,
   loadVersion,
+  loadVersionAt,
   recordEvent,
   reviewTransaction,
   type StoredTag,
@@ -45,7 +46,7 @@ async function nextPin(tx: Db, tag: StoredTag, { mayDrop }: { mayDrop: boolean }
   const current = tag.digest && (await loadVersion(tx, tag.digest));
   if (current === null) return null;
   if (!tag.pinned) return judge(current.standings, Date.now()).state === 'approved' ? current.digest : null;
-  const candidate = tag.candidate && (await loadVersion(tx, tag.candidate));
+  const candidate = tag.candidate && (await loadVersionAt(tx, tag, tag.candidate));
   if (candidate === null) return null;
   const { kind } = await loadAdvance(tx, current, candidate);
   return kind === 'ready' || (kind === 'drops' && mayDrop) ? candidate.digest : null;

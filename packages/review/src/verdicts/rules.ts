@@ -33,6 +33,11 @@ export interface Verdict {
   readonly expiresAt?: Date | null;
   /** The policy rule that gives it. Without one, a person does. */
   readonly rule?: string;
+  /** An approval rule holds it back in this repository, however long it is approved for elsewhere. */
+  readonly isHeld?: boolean;
+  /** For the record: whose votes it rests on, and the approval rules that break-glass passes over. */
+  readonly voters?: readonly string[];
+  readonly bypassed?: readonly string[];
 }
 
 /** What a reviewer was shown is no longer so. Nothing was changed. */
@@ -86,7 +91,11 @@ export function refuseIfStale({ action }: Verdict, name: ImageName, seen: Shown,
 }
 
 /** The state that a verdict leads to. If it is not allowed, the error says why. */
-export function stateAfter({ action, rule, expiresAt }: Verdict, name: ImageName, platform: StoredPlatform): State {
+export function stateAfter(
+  { action, rule, expiresAt, isHeld }: Verdict,
+  name: ImageName,
+  platform: StoredPlatform,
+): State {
   const { state } = platform;
   const image = formatImage(name);
   if (action === 'approve' || action === 'break-glass') {
@@ -95,7 +104,7 @@ export function stateAfter({ action, rule, expiresAt }: Verdict, name: ImageName
       throw new HermesError(`a person rejected or rescinded ${image}, so only a person may approve it`);
     }
   }
-  if (action === 'break-glass' && outlastsBreakGlass(platform, expiresAt)) {
+  if (action === 'break-glass' && !isHeld && outlastsBreakGlass(platform, expiresAt)) {
     throw new HermesError(`${image} is already approved for longer, and break-glass would shorten that`);
   }
   const next = nextState(state, action === 'approve' && state === 'approved' ? 'renew' : action);

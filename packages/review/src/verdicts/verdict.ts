@@ -111,6 +111,8 @@ async function applyToPlatform(tx: Db, verdict: Verdict, seen: Shown): Promise<S
       expires_at: expiresAt ?? undefined,
       break_glass: breakGlass || undefined,
       withheld: staysWithheld || undefined,
+      voters: verdict.voters,
+      bypassed_rules: verdict.bypassed?.length ? verdict.bypassed : undefined,
     },
   });
   return platform;

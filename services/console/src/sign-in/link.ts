@@ -1,4 +1,4 @@
-import { loadSignInLink, takeSignInLink } from '@hermes/db';
+import { loadSignInLink, spendSignInLink } from '@hermes/db';
 import { Hono } from 'hono';
 import type { Context, Env } from '../context.ts';
 import { takeCookie } from '../http/cookies.ts';
@@ -28,9 +28,9 @@ async function offer(c: Context): Promise<Response> {
 }
 
 async function accept(c: Context): Promise<Response> {
-  const actor = await takeSignInLink(c.var.site.db, (await readForm(c)).get('token') ?? '');
-  if (actor === null) return spent(c);
-  return beginSession(c, { actor, issuer: null, subject: null, groups: [] }, takeCookie(c, 'next'));
+  const maker = await spendSignInLink(c.var.site.db, (await readForm(c)).get('token') ?? '');
+  if (maker === null) return spent(c);
+  return beginSession(c, { ...maker, issuer: null, subject: null, groups: [] }, takeCookie(c, 'next'));
 }
 
 async function spent(c: Context): Promise<Response> {

@@ -1,5 +1,5 @@
 import type { Config } from '@hermes/config';
-import { type JsonObject, objectOf, textOf } from '@hermes/core';
+import { type JsonObject, objectOf, storable, textOf } from '@hermes/core';
 import type { ConsoleSession } from '@hermes/db';
 import * as client from 'openid-client';
 import { clientAuthMethods, isClientRefused } from './client-auth.ts';
@@ -65,8 +65,11 @@ export function connectProvider(settings: OidcSettings, redirectUri: string): Pr
       const groups = [...settings.reviewer_groups, ...settings.viewer_groups].filter((group) =>
         theirs?.includes(group),
       );
+      // All of them, since an approval rule may name any.
+      const named = (theirs ?? []).flatMap((group) => (typeof group === 'string' ? [storable(group)] : []));
+      const voter = { issuer: settings.issuer, subject: storable(subject), groups: named };
       return {
-        session: { actor: nameOf(claims), issuer: settings.issuer, subject, groups },
+        session: { actor: nameOf(claims), issuer: settings.issuer, subject, groups, voter },
         groupsLeftOut: theirs !== null ? null : overage ? 'overage' : 'no claim',
       };
     },

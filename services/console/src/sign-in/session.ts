@@ -23,10 +23,10 @@ export async function findPerson(c: Context): Promise<Person | null> {
   const role = session && roleOf(config.console, session);
   if (!token || !session || !role) return null;
   const csrfToken = createHmac('sha256', token).update('csrf').digest('base64url');
-  const { actor: name, issuer, subject } = session;
+  const { actor: name, issuer, subject, voter = null } = session;
   const identity = issuer !== null && { identity: { issuer, subject } };
   return {
-    actor: { source: 'console', name, ...identity },
+    actor: { source: 'console', name, voter, ...identity },
     role,
     signIn: { issuer, subject, groups: session.groups },
     csrfToken,

@@ -5,13 +5,14 @@ import type { StoredEvent } from '@hermes/db';
 export interface Message {
   readonly type: EventType;
   readonly timestamp: string;
-  /** The event's details, and these. An alarm about the record has no image. */
+  /** The event's details, and these. An alarm about the record and a change of the rules have no image. */
   readonly data: JsonObject & { readonly image?: string; readonly url?: string };
 }
 
 export function messageFor({ id, type, createdAt, source, actor, details }: StoredEvent, consoleUrl: string): Message {
   const timestamp = createdAt.toISOString();
-  if (type === 'ledger_alarm') return { type, timestamp, data: { ...details, event_id: id, source, actor } };
+  const data = { ...details, event_id: id, source, actor };
+  if (type === 'ledger_alarm' || type === 'approval_rules') return { type, timestamp, data };
   const digest = textOf(details.digest);
   const image = formatImage({
     registry: textOf(details.registry) ?? '',
@@ -20,9 +21,5 @@ export function messageFor({ id, type, createdAt, source, actor, details }: Stor
     digest: digest !== null && isDigest(digest) ? digest : null,
   });
   const link = consoleUrl !== '' && { url: `${consoleUrl}/image?name=${encodeURIComponent(image)}` };
-  return {
-    type,
-    timestamp,
-    data: { ...details, event_id: id, source, actor, image, ...link },
-  };
+  return { type, timestamp, data: { ...data, image, ...link } };
 }

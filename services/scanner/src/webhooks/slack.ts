@@ -1,4 +1,4 @@
-import { type EventType, type JsonObject, objectOf, objectsOf, printableLine, SEVERITIES } from '@hermes/core';
+import { type EventType, type JsonObject, objectOf, objectsOf, printableLine, SEVERITIES, textOf } from '@hermes/core';
 import type { Message } from './message.ts';
 
 const HEADLINES: Partial<Record<EventType, string>> = {
@@ -9,6 +9,8 @@ const HEADLINES: Partial<Record<EventType, string>> = {
   rescind: 'Approval rescinded',
   new_findings: 'New findings in an approved image',
   tag_moved: 'A pinned tag has moved',
+  vote: 'Awaits another reviewer',
+  approval_rules: 'The approval rules have changed',
   expiring: 'An approval is about to end',
   ledger_alarm: 'A checkpoint of the record failed',
 };
@@ -17,7 +19,12 @@ const HEADLINES: Partial<Record<EventType, string>> = {
 export function slackMessage({ type, data }: Message): JsonObject {
   const facts: [label: string, value: unknown][] = [
     ['Platform', data.platform],
-    ['By', ['request', 'approve', 'reject', 'rescind'].includes(type) ? data.actor : null],
+    ['By', ['request', 'approve', 'reject', 'rescind', 'vote', 'approval_rules'].includes(type) ? data.actor : null],
+    ['Votes', listed(data.voters)],
+    ['Rules bypassed', listed(data.bypassed_rules)],
+    ['Added', listed(data.added)],
+    ['Changed', listed(data.changed)],
+    ['Removed', listed(data.removed)],
     ['Reason', data.reason ?? data.why],
     [
       'Refused',
@@ -30,12 +37,17 @@ export function slackMessage({ type, data }: Message): JsonObject {
     ['Ends', data.expires_at],
     ['Cause', type === 'ledger_alarm' ? data.error : null],
   ];
+  const subject = data.image ?? textOf(data.step);
   const lines = [
-    `*${HEADLINES[type] ?? type}${data.break_glass ? ' (break-glass)' : ''}:* ${literal(data.image ?? String(data.step))}`,
+    `*${HEADLINES[type] ?? type}${data.break_glass ? ' (break-glass)' : ''}${subject === null ? '*' : `:* ${literal(subject)}`}`,
     ...facts.flatMap(([label, value]) => (typeof value === 'string' ? [`${label}: ${literal(value)}`] : [])),
     ...(data.url === undefined ? [] : [`<${escaped(data.url)}|Open in hermes>`]),
   ];
   return { text: lines.join('\n'), unfurl_links: false };
+}
+
+function listed(names: unknown): string | null {
+  return Array.isArray(names) && names.length > 0 ? names.join(', ') : null;
 }
 
 /** A code span holds no mention, link or formatting, and with no backtick or line break nothing gets out of one. */

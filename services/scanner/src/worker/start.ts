@@ -18,7 +18,7 @@ import {
   storeAliases,
 } from '@hermes/db';
 import { checkLedgerKeys } from '@hermes/ledger';
-import { connectRegistries, quotaRecorder } from '@hermes/review';
+import { connectRegistries, findRuleWarnings, quotaRecorder } from '@hermes/review';
 import { checkVex } from '../feeds/check-vex.ts';
 import { feedChores } from '../feeds/chores.ts';
 import { createLanes } from '../jobs/lanes.ts';
@@ -43,6 +43,7 @@ export async function startWorker(config: Config, logger: Logger, onBlob?: OnBlo
   const connections = 10 + config.scanner.concurrency;
   const database = await openDatabase(config, { name: 'hermes-scanner', connections, timeout: 60_000 });
   try {
+    for (const { message, fix } of await findRuleWarnings(database.db, config)) logger.warn({ fix }, message);
     return await work(config, logger, database, webhooks, onBlob);
   } catch (error) {
     await database.close();

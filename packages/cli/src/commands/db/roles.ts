@@ -4,14 +4,16 @@ import { HermesError, UsageError } from '@hermes/core';
 import { createRoles, loginOf, ROLE_NAMES, type RoleName } from '@hermes/db';
 import { Flags } from '@oclif/core';
 import { HermesCommand } from '../../base/command.ts';
+import { adoptRules } from '../../base/rules.ts';
 import { Table } from '../../terminal/table.ts';
 
 export default class Roles extends HermesCommand {
-  static override summary = 'Make the database logins for the gateway, the scanner, CI, reviewers and admission.';
+  static override summary =
+    'Make the database logins for the gateway, the scanner, CI, reviewers, the console and admission.';
   static override description =
-    `Migrates the database, makes whichever of hermes_gateway, hermes_scanner, hermes_ci, hermes_reviewer and hermes_admission is missing, and gives each exactly its rights. It then checks them, and if one is wrong it changes nothing and names the statement that mends it. Run it as the database's owner, who needs CREATEROLE to make a login or set its password. It can be run again at any time.
+    `Migrates the database as "db migrate" does, makes whichever of hermes_gateway, hermes_scanner, hermes_ci, hermes_reviewer, hermes_console and hermes_admission is missing, and gives each exactly its rights. It then checks them, and if one is wrong it changes nothing and names the statement that mends it. Run it as the database's owner, who needs CREATEROLE to make a login or set its password. It can be run again at any time.
 
-A password comes from GATEWAY_DB_PASSWORD, SCANNER_DB_PASSWORD, CI_DB_PASSWORD, REVIEWER_DB_PASSWORD or ADMISSION_DB_PASSWORD, or from the file that the same name with _FILE gives. Otherwise a login keeps its password, and a new one gets a random one, which is printed once.`;
+A password comes from GATEWAY_DB_PASSWORD, SCANNER_DB_PASSWORD, CI_DB_PASSWORD, REVIEWER_DB_PASSWORD, CONSOLE_DB_PASSWORD or ADMISSION_DB_PASSWORD, or from the file that the same name with _FILE gives. Otherwise a login keeps its password, and a new one gets a random one, which is printed once.`;
   static override examples = [
     'hermes db roles',
     {
@@ -37,7 +39,7 @@ A password comes from GATEWAY_DB_PASSWORD, SCANNER_DB_PASSWORD, CI_DB_PASSWORD, 
     const both = flags.rotate?.find((role) => given.get(role));
     if (both) throw new UsageError(`${variableOf(both)} gives a password, so leave out --rotate ${both}`);
 
-    return this.withSession(flags, async ({ db, database }) => {
+    return this.withSession(flags, async ({ config, db, database }) => {
       if (database.location.embedded) {
         throw new HermesError('only its own user can reach the embedded database; see: hermes db copy --help');
       }
@@ -60,6 +62,12 @@ A password comes from GATEWAY_DB_PASSWORD, SCANNER_DB_PASSWORD, CI_DB_PASSWORD, 
         each.password ?? `(${each.password_is})`,
       ]);
       this.output.print(...new Table(['LOGIN', 'STATUS', 'PASSWORD']).lines(rows));
+      for (const role of ROLE_NAMES.filter((each) => !outcomes.some(({ role }) => role === each))) {
+        const login = loginOf(role);
+        this.output.warn(
+          `This login may not create ${login}. If you need it, have an administrator run "CREATE ROLE ${login} LOGIN", and run this again.`,
+        );
+      }
       if (roles.some(({ password }) => password))
         this.output.note('Store the passwords now: they are not shown again.');
       if (outcomes.some(({ password, hashed }) => password !== null && !hashed)) {
@@ -67,6 +75,7 @@ A password comes from GATEWAY_DB_PASSWORD, SCANNER_DB_PASSWORD, CI_DB_PASSWORD, 
           'This host takes no hashed password, so it was sent the passwords themselves, and may log them.',
         );
       }
+      await adoptRules(db, config, this.output);
       return { roles };
     });
   }
