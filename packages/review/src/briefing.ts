@@ -93,7 +93,6 @@ export async function brief(
   const changes = before && diffReports(before, contents);
   const comparable = predecessor !== null && (await areComparable(db, predecessor, platform));
   const isWaiting = report !== null && awaitsVerdict(platform.state);
-  const isBehind = isWaiting && (await findBehind(db, [{ platform }])).length > 0;
   const overlooked = isWaiting ? await filterOverlooked(db, name, platform, assessment.findings) : [];
   const flaggingKeys = new Set(flagging.map(findingKey));
   const manifest = await loadImageManifest(db, name, platform);
@@ -114,14 +113,27 @@ export async function brief(
     packageChanges: changes?.packages ?? null,
     unaccepted: worstFirst([...flagging, ...overlooked.filter((finding) => !flaggingKeys.has(findingKey(finding)))]),
     idle: await isIdle(db, platform.manifestId),
-    warnings: [
-      ...(report ? reportWarnings(report) : []),
-      ...advisoryWarnings(isBehind, isWaiting && !comparable ? predecessor : null),
-      ...platformWarnings(platform, await hasForeignLayers(db, name, platform)),
-      ...(await listingWarnings(db, name, platform)),
-      ...repackingWarnings(await loadWithheldRepackings(db, platform.digest)),
-    ],
+    warnings: await loadWarnings(db, name, platform, report, comparable ? null : predecessor),
   };
+}
+
+/** All that a reviewer is warned of. `apart` is a predecessor whose report is on other advisories. */
+export async function loadWarnings(
+  db: Db,
+  name: ImageName,
+  platform: StoredPlatform,
+  report: StoredReport | null,
+  apart: StoredPlatform | null,
+): Promise<Warning[]> {
+  const isWaiting = report !== null && awaitsVerdict(platform.state);
+  const isBehind = isWaiting && (await findBehind(db, [{ platform }])).length > 0;
+  return [
+    ...(report ? reportWarnings(report) : []),
+    ...advisoryWarnings(isBehind, isWaiting ? apart : null),
+    ...platformWarnings(platform, await hasForeignLayers(db, name, platform)),
+    ...(await listingWarnings(db, name, platform)),
+    ...repackingWarnings(await loadWithheldRepackings(db, platform.digest)),
+  ];
 }
 
 /** From one image's report to another's, after VEX. The findings mean something only if the two `areComparable`. */

@@ -2,6 +2,7 @@ import { API_ROOT } from '@hermes/api';
 import { pingDatabase } from '@hermes/db';
 import { Hono } from 'hono';
 import { act } from './actions/act.ts';
+import { actOnTicked } from './actions/bulk/act.ts';
 import { download } from './actions/download.ts';
 import { apiHandler } from './api/mount.ts';
 import { ASSETS } from './assets.ts';
@@ -50,7 +51,8 @@ export function createApp(site: Site): Hono<Env> {
   app.get('/search', searchPage);
   app.get('/events', eventsPage);
   app.get('/image', (c) => imagePage(c));
-  app.post('/image', requireReviewer, act);
+  app.post('/image', act);
+  app.post('/ticked', requireReviewer, actOnTicked);
   app.get('/download', download);
   app.get('/stamp', imageStamp);
   app.get('/live', liveStream);

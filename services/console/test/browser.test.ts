@@ -51,6 +51,28 @@ describeWith(['chromium'], 'in a browser', () => {
     expect(page.problems).toEqual([]);
   });
 
+  it('keeps ticks while the queue changes, and asks about them on a page that passes axe', async () => {
+    await page.setViewportSize({ width: 1360, height: 900 });
+    await visit('/');
+    const approve = page.getByRole('button', { name: 'Approve ticked…' });
+    expect(await approve.isDisabled()).toBe(true);
+    await page.getByText('Live', { exact: true }).waitFor();
+    await page.getByLabel('All on this page').check();
+    const ticked = await page.locator('#list :checked').count();
+    await world.stub('registry.example/late/comer:1');
+    await world.request('validate_pending', 'registry.example/late/comer:1');
+    expect(await page.getByLabel('Tick registry.example/late/comer:1').isChecked()).toBe(false);
+    expect(await page.locator('#list :checked').count()).toBe(ticked);
+    await approve.click();
+    await page.getByRole('heading', { name: /^Approve \d+ images\?/ }).waitFor();
+    expect(await violations(page)).toEqual([]);
+    for (const width of [360, 896, 1280]) {
+      await page.setViewportSize({ width, height: 800 });
+      expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(width);
+    }
+    expect(page.problems).toEqual([]);
+  });
+
   it('keeps outside text as text, and links only to the web', async () => {
     const tabs = ['findings', 'sources', 'upgrades', 'packages', 'history', 'pulls'].map((tab) =>
       pageOf(HOSTILE, `&tab=${tab}`),

@@ -51,13 +51,19 @@ it("asks for a rescan on a reviewer's visit, and not on a viewer's", async () =>
 it('lets a viewer look, but neither decide nor read the lines around a secret', async () => {
   const [client, page] = await signInAs('viewer', pageOf(NAME));
   expect(page.text).toContain('GitHub token');
-  expect(page.html).not.toMatch(/name="action"|format=sarif|format=table/);
+  expect(page.html).not.toMatch(/name="action" value="(?!request)|format=sarif|format=table/);
   const csrf = /name="csrf" value="([^"]+)"/.exec(page.html)[1];
   const shown = `${manifest.digest} scanned 1`;
-  for (const action of ['approve', 'reject', 'scan', 'fetch']) {
+  for (const action of ['approve', 'reject', 'scan', 'fetch', 'dismiss']) {
     expect((await client.post(pageOf(NAME), { csrf, action, shown, confirmed: 'yes' })).status).toBe(403);
   }
+  for (const action of ['approve', 'dismiss']) {
+    const row = `${NAME} ${manifest.digest},${shown}`;
+    expect((await client.post('/ticked', { csrf, action, row, confirmed: 'yes' })).status).toBe(403);
+  }
   expect(await world.stateOf(manifest)).toBe('scanned');
+  expect((await client.get('/')).html).not.toContain('checkbox');
+  expect((await client.press(page, 'Request a review', { need: 'the shop' })).text).toContain('Requested by viewer');
 
   const json = await download(client, 'json');
   expect(JSON.parse(json.html).Results[0].Vulnerabilities).toHaveLength(3);

@@ -59,13 +59,13 @@ export function rootOf(submission: Submission): Digest {
   return parseDigest(submission.form.get('root') || (shownOf(submission)[0]?.digest ?? ''));
 }
 
-export function reasonOf({ form }: Submission): string | null {
+export function reasonOf({ form }: Pick<Submission, 'form'>): string | null {
   const reason = form.get('reason')?.replaceAll('\r\n', '\n').trim() ?? '';
   if (reason.length > LONGEST_REASON) throw new UsageError(`a reason may have ${LONGEST_REASON} characters at most`);
   return reason || null;
 }
 
-export function expiryOf({ form }: Submission): Expiry | null {
+export function expiryOf({ form }: Pick<Submission, 'form'>): Expiry | null {
   const [expires, date] = [form.get('expires'), form.get('date')];
   if (!expires) return null;
   if (expires === 'date' && !date) throw new UsageError('choose the date on which the approval expires');

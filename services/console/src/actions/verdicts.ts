@@ -75,7 +75,7 @@ function cacheLocation(c: Context): CacheLocation {
   return location;
 }
 
-function asReviewer<Result>(c: Context, work: (review: Review) => Promise<Result>): Promise<Result> {
+export function asReviewer<Result>(c: Context, work: (review: Review) => Promise<Result>): Promise<Result> {
   const { db, config } = c.var.site;
   return withRegistries({ db, config }, (registries) => work({ db, config, registries, actor: c.var.person.actor }));
 }

@@ -23,7 +23,16 @@ async function refreshLists() {
     // A row's link ends with its place in the list, which may have changed.
     const target = (link) => link.href?.split('&from=')[0];
     const focused = region.contains(document.activeElement) && target(document.activeElement);
+    const boxes = () => [...region.querySelectorAll('input[type="checkbox"]')];
+    const ticked = boxes().flatMap((box) => (box.checked ? box.value : []));
+    const focusedBox = boxes().find((box) => box === document.activeElement)?.value;
     region.replaceChildren(...next.childNodes);
+    // A box's value has its row's digest, so a tag that has moved meanwhile loses its tick.
+    for (const box of boxes()) {
+      box.checked = ticked.includes(box.value);
+      if (box.value === focusedBox) box.focus({ preventScroll: true });
+    }
+    region.dispatchEvent(new Event('change', { bubbles: true }));
     [...region.querySelectorAll('a')].find((link) => target(link) === focused)?.focus({ preventScroll: true });
   }
 }

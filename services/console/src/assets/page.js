@@ -60,6 +60,20 @@ addEventListener('keydown', (event) => {
   }
 });
 
+// The queue's buttons wait for a tick.
+function followTicks(event) {
+  const all = document.getElementById('tick-all');
+  if (!all) return;
+  const boxes = [...document.querySelectorAll('input[form="ticked"]')];
+  if (event.target === all) for (const box of boxes) box.checked = all.checked;
+  const { length } = boxes.filter((box) => box.checked);
+  all.checked = length > 0 && length === boxes.length;
+  all.indeterminate = length > 0 && !all.checked;
+  for (const button of all.form.querySelectorAll('button')) button.disabled = length === 0;
+}
+addEventListener('change', followTicks);
+addEventListener('pageshow', followTicks);
+
 // A form is sent once, and shows that it is under way: a copy to the cache can take minutes.
 addEventListener('submit', (event) => {
   if ((event.submitter?.formMethod || event.target.method) !== 'post') return;

@@ -10,6 +10,8 @@ const MESSAGES = {
   'reject-name': 'The name is rejected. What it names is rejected when hermes can fetch it.',
   rescind: 'Rescinded. No gateway serves it any more.',
   'rescind-part': 'Rescinded. Another platform or version of this image is approved, and is still served.',
+  request: 'Requested. Reviewers see who needs it, and why.',
+  dismiss: 'Dismissed. It returns to the queue when someone asks for it again.',
   cache: 'Copied to the cache registry.',
   pin: 'The pin has advanced.',
 };

@@ -10,7 +10,8 @@ const ONLY = ['flagged', 'expiring'] as const;
 export function queueFilter(c: Context, only: QueueFilter['only']): QueueFilter {
   const state = only === undefined ? textParam(c, 'state') : 'all';
   return {
-    states: state === '' ? STATES_TO_REVIEW : state === 'all' ? [] : parseStates([state]),
+    dismissed: state === 'dismissed' ? 'only' : undefined,
+    states: state === '' || state === 'dismissed' ? STATES_TO_REVIEW : state === 'all' ? [] : parseStates([state]),
     search: textParam(c, 'q'),
     severity: choiceParam(c, 'severity', SEVERITIES),
     sort: choiceParam(c, 'sort', QUEUE_SORTS),

@@ -1,10 +1,12 @@
 import { formatFormerPin, formatPlatform, STATES } from '@hermes/core';
 import { loadQueue, type QueueFilter, type QueueRow, type QueueSort } from '@hermes/db';
+import { type Demand, loadDemand } from '@hermes/review';
 import type { Context } from '../context.ts';
 import { hereWith } from '../http/links.ts';
 import { pageParam, textParam } from '../http/query.ts';
 import { severityBar, stateBadge, tag, totalFindings, WORST_FIRST } from '../views/badges.ts';
 import { choices, emptyState, heading, hiddenFields, options, searchField } from '../views/blocks.ts';
+import { addressList, requestLines } from '../views/demand.ts';
 import { capitalised, clipped, digestLabel, NOTHING, nameLabel, number, relativeTime } from '../views/format.ts';
 import { type Content, type Html, html } from '../views/html.ts';
 import { page } from '../views/layout.ts';
@@ -12,6 +14,7 @@ import { type Column, pagedTable } from '../views/table.ts';
 import { workerNotice } from '../views/workers.ts';
 import { changeFromPin } from './queue-change.ts';
 import { queueFilter, rowLink } from './queue-filter.ts';
+import { TICK_COLUMN, tickedForm } from './queue-ticks.ts';
 
 const SOON = 7 * 86_400_000;
 
@@ -35,11 +38,19 @@ async function sharedColumns(
   rows: readonly QueueRow[],
   only?: QueueFilter['only'],
 ): Promise<Record<'image' | 'findings' | 'fixable', Column<QueueRow>>> {
-  const changes = new Map<QueueRow, Content>();
-  for (const row of rows) changes.set(row, await changeFromPin(c.var.site, row));
+  const [changes, demands] = [new Map<QueueRow, Content>(), new Map<QueueRow, Content>()];
+  for (const row of rows) {
+    changes.set(row, await changeFromPin(c.var.site, row));
+    if (row.requesters > 0)
+      demands.set(row, demandLines(await loadDemand(c.var.site.db, { ...row, digest: row.root })));
+  }
   const scale = Math.max(...rows.map(({ summary }) => totalFindings(summary)));
   return {
-    image: { label: 'Image', look: 'main', cell: (row) => imageCell(row, rowLink(c, row, only), changes.get(row)) },
+    image: {
+      label: 'Image',
+      look: 'main',
+      cell: (row) => [imageCell(row, rowLink(c, row, only), changes.get(row)), demands.get(row)],
+    },
     findings: { label: 'Findings', look: 'findings', cell: (row) => severityBar(row.summary, scale) },
     fixable: {
       label: 'Fixable',
@@ -47,6 +58,10 @@ async function sharedColumns(
       cell: (row) => (row.fixable ? number(row.fixable) : NOTHING),
     },
   };
+}
+
+function demandLines({ requests, refused }: Demand): Content {
+  return [requestLines(requests), refused.length > 0 && html`<div class="sub">Refused: ${addressList(refused)}</div>`];
 }
 
 export async function queuePage(c: Context): Promise<Response> {
@@ -58,14 +73,16 @@ export async function queuePage(c: Context): Promise<Response> {
     link: hereWith(c, { sort, page: null }),
     order: sort === order ? 'descending' : 'none',
   });
-  const filters = ['', ...STATES, 'all'].map((each) => ({
+  const filters = ['', ...STATES, 'dismissed', 'all'].map((each) => ({
     label: capitalised(each) || 'To review',
     link: hereWith(c, { state: each, page: null }),
     current: each === state,
   }));
+  const mayTick = c.var.person.role === 'reviewer' && state !== 'approved' && state !== 'rejected';
   const list = pagedTable(c, queue, {
     caption: ORDERS[order],
     columns: [
+      ...(mayTick ? [TICK_COLUMN] : []),
       image,
       PLATFORM,
       { label: 'State', look: 'tight', cell: (row) => stateBadge(row.state) },
@@ -81,10 +98,11 @@ export async function queuePage(c: Context): Promise<Response> {
     ],
     empty: emptyQueue(c, state),
   });
-  const body = html`${heading('Review queue', `${ORDERS[order]}. Requests are those that the gateway refused.`)}
+  const body = html`${heading('Review queue', `${ORDERS[order]}. The column Requests counts refused pulls.`)}
     <div id="worker" data-live>${await workerNotice(c)}</div>
     <div class="card">
-      <div class="toolbar">${choices('pills', 'State', filters)}${nameSearch(c, './')}</div>
+      <div class="toolbar">${choices('pills', 'State', filters)}</div>
+      <div class="toolbar apart">${nameSearch(c, './')}${mayTick && tickedForm(c)}</div>
       <div id="list" data-live>${list}</div>
     </div>`;
   return page(c, { title: 'Queue', section: 'Queue', body, live: ['review', 'refusal'] });
@@ -168,6 +186,8 @@ function imageCell(row: QueueRow, link: string, change: Content): Html {
   const approved = row.state === 'approved';
   const marks = [
     row.formerPin && html`<span>${formatFormerPin(row.formerPin)}</span>`,
+    row.requesters > 0 && tag('Requested', 'info'),
+    row.dismissed && tag('Dismissed'),
     row.candidate && tag('Tag moved', 'info'),
     change,
     approved && row.flaggedAt !== null && tag('New findings', 'warning'),

@@ -40,9 +40,14 @@ export const requireSession: MiddlewareHandler<Env> = async (c, next) => {
   return next();
 };
 
-export const requireReviewer: MiddlewareHandler<Env> = (c, next) => {
-  if (c.var.person.role === 'reviewer') return next();
+export function refuseViewer(c: Context): void {
+  if (c.var.person.role === 'reviewer') return;
   throw new Refusal(403, 'Only a reviewer may do that', 'You are signed in as a viewer, so nothing was changed.');
+}
+
+export const requireReviewer: MiddlewareHandler<Env> = (c, next) => {
+  refuseViewer(c);
+  return next();
 };
 
 /** Signs someone in, and sends them on to the page that they first asked for. */

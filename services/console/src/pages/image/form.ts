@@ -8,7 +8,17 @@ import { type Content, type Html, html } from '../../views/html.ts';
 import { csrfField } from '../../views/layout.ts';
 
 export type ActionName =
-  'approve' | 'break-glass' | 'reject' | 'rescind' | 'cache' | 'scan' | 'fetch' | 'reject-stub' | 'advance';
+  | 'approve'
+  | 'break-glass'
+  | 'reject'
+  | 'rescind'
+  | 'cache'
+  | 'scan'
+  | 'fetch'
+  | 'reject-stub'
+  | 'advance'
+  | 'dismiss'
+  | 'request';
 
 export const LONGEST_REASON = 2000;
 

@@ -12,6 +12,7 @@ import { type Content, type Html, html, sentence } from '../../views/html.ts';
 import { page } from '../../views/layout.ts';
 import { workerNotice } from '../../views/workers.ts';
 import { summaryCard, urgentCards } from './briefing.ts';
+import { demandParts } from './demand.ts';
 import { contentsCard, detailsCard, downloadsCard } from './details.ts';
 import { differenceCard } from './difference.ts';
 import { standingNotices, unheldNotices, warningNotices } from './notices.ts';
@@ -36,6 +37,8 @@ export async function imagePage(c: Context, failure?: Refusal): Promise<Response
   const subject = subjectOf(c, lookup);
   const parts =
     subject === null ? await unresolvedParts(c, lookup) : await resolvedParts(c, subject, awaited.length > 0);
+  const demand = await demandParts(c, lookup, subject);
+  const isViewer = c.var.person.role === 'viewer';
   const flash = takeFlash(c);
   const body = html`<div class="heading image-heading">
       <div class="marks"><h1>${nameLabel(lookup.name)}</h1>${parts.badges}</div>
@@ -44,8 +47,8 @@ export async function imagePage(c: Context, failure?: Refusal): Promise<Response
     ${changeWatch(lookup, awaited, failure === undefined && (awaited.length > 0 || awaitsReport(subject)))}
     ${failure && html`<div role="alert">${notice('danger', html`<strong>${failure.title}.</strong> ${sentence(failure.message)}`)}</div>`}
     ${flash && html`<div role="status" id="done">${notice('success', flash, onwardLinks(lookup))}</div>`}
-    ${await workerNotice(c)}${parts.notices}
-    <div class="columns"><div class="stack">${parts.main}</div><div class="stack side">${parts.aside}</div></div>`;
+    ${await workerNotice(c)}${parts.notices}${demand.notices}
+    <div class="columns"><div class="stack">${parts.main}</div><div class="stack side">${isViewer ? [demand.card, parts.aside] : [parts.aside, demand.card]}</div></div>`;
   const status = failure?.status ?? (lookup.image === null ? 404 : 200);
   return page(c, { title: formatImage(lookup.name), body, status, live: ['review'] });
 }

@@ -12,7 +12,10 @@ function awaitsDecision({ state, flaggedAt }: StoredPlatform): boolean {
  * Asks a worker to bring up to date the reports that a reviewer is about to decide on, and their predecessors'. Gives the
  * digests whose reports are behind. A viewer's visit asks for nothing.
  */
-export async function refreshReports(c: Context, { name, version, platform }: Subject): Promise<Digest[]> {
+export async function refreshReports(
+  c: Context,
+  { name, version, platform }: Pick<Subject, 'name' | 'version' | 'platform'>,
+): Promise<Digest[]> {
   const { db, database, recentRescans } = c.var.site;
   const { role, actor } = c.var.person;
   if (role !== 'reviewer' || !awaitsDecision(platform) || !(await hasWorkerFor(db, 'scan'))) return [];

@@ -9,7 +9,7 @@ import { actionButton, actionForm, reasonField, submitted } from './form.ts';
 import { verdictNotice } from './notices.ts';
 import type { Parts } from './page.ts';
 import type { Lookup } from './subject.ts';
-import { verdictShell } from './verdict-form.ts';
+import { DISMISS_BUTTON, verdictShell } from './verdict-form.ts';
 
 const EXPLANATIONS = {
   unknown: [
@@ -41,6 +41,7 @@ export async function unresolvedParts(c: Context, { name, image }: Lookup): Prom
     <div class="actions">
       ${actionButton('fetch', rejected ? 'Fetch' : 'Fetch and scan', rejected ? '' : 'primary')}
       ${rejectable && actionButton('reject-stub', 'Reject…', 'danger')}
+      ${stub && !rejected && DISMISS_BUTTON}
     </div>`;
   const details = stub && facts({ Requests: number(stub.requests), 'First seen': relativeTime(stub.createdAt) });
   return {

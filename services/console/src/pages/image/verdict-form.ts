@@ -20,7 +20,9 @@ const EXPIRIES = [
 ] as const;
 
 // Enter in a field presses a form's first button, which must not be Approve. Chromium would pass over a disabled one.
-const IDLE_BUTTON = html`<button formmethod="dialog" hidden></button>`;
+export const IDLE_BUTTON = html`<button formmethod="dialog" hidden></button>`;
+
+export const DISMISS_BUTTON = actionButton('dismiss', 'Dismiss');
 
 export function verdictShell(content: Content): Html {
   const viewer = html`<p class="muted">You are signed in as a viewer. Only a reviewer can give a verdict or start a scan.</p>`;
@@ -57,15 +59,19 @@ function otherPlatforms({ version, platform }: Subject, form: URLSearchParams): 
 
 function approvalTerms(c: Context, platform: StoredPlatform, form: URLSearchParams): Html {
   const { cache_url } = c.var.site.config;
-  const kept = keptTerms(platform).expiresAt;
+  const cache = html`<label class="check"><input type="checkbox" name="cache" ${form.has('cache') && 'checked'}>
+    <span>First copy it to <code>${cache_url}</code></span></label>`;
+  return html`${expiryFields(keptTerms(platform).expiresAt, form)}
+    ${cache_url !== '' && platform.state !== 'approved' && cache}`;
+}
+
+/** `kept` is the end that the approval keeps if none is chosen. */
+export function expiryFields(kept: Date | null, form: URLSearchParams): Html {
   const unnamed = kept === null ? 'Never' : `As it is: ${kept.toISOString().slice(0, 16).replace('T', ' ')} UTC`;
   const expiries = [['', unnamed] as const, ...EXPIRIES.filter(([, label]) => label !== unnamed)];
   const tomorrow = new Date(Date.now() + 86_400_000).toISOString().slice(0, 10);
-  const cache = html`<label class="check"><input type="checkbox" name="cache" ${form.has('cache') && 'checked'}>
-    <span>First copy it to <code>${cache_url}</code></span></label>`;
   return html`<label class="field">Approval expires<select name="expires">${options(expiries, form.get('expires') ?? '')}</select></label>
-    <label class="field expiry-date">At the start of (UTC)<input type="date" name="date" min="${tomorrow}" value="${form.get('date')}"></label>
-    ${cache_url !== '' && platform.state !== 'approved' && cache}`;
+    <label class="field expiry-date">At the start of (UTC)<input type="date" name="date" min="${tomorrow}" value="${form.get('date')}"></label>`;
 }
 
 function buttons(c: Context, { platform, scans }: Subject, refreshing: boolean): Content {
@@ -90,11 +96,12 @@ function buttons(c: Context, { platform, scans }: Subject, refreshing: boolean):
     ];
   }
   if (isApprovable(platform))
-    return [approve('Approve', 'primary'), reject, scan('Rescan'), breakGlassButton(platform)];
+    return [approve('Approve', 'primary'), reject, scan('Rescan'), breakGlassButton(platform), DISMISS_BUTTON];
   return [
     scan(needsScan(platform) && state !== 'errored' ? 'Scan' : 'Scan again', 'primary'),
     reject,
     breakGlassButton(platform),
+    DISMISS_BUTTON,
   ];
 }
 
