@@ -16,6 +16,7 @@ import { policy } from './sections/policy.ts';
 import { aliasesOf, parseCacheUrl, parseDefaultRegistry, registries } from './sections/registries.ts';
 import { scanner, trivy } from './sections/scanning.ts';
 import { server } from './sections/server.ts';
+import { refuseUnknownSigners, signers, sigstore } from './sections/signers.ts';
 import { webhooks } from './sections/webhooks.ts';
 import type { Env, Key } from './sources/origin.ts';
 
@@ -42,6 +43,8 @@ export const root = section('The configuration of hermes.', {
   }),
   ledger,
   limits,
+  signers,
+  sigstore,
   policy,
   approval_rules: approvalRules,
   webhooks,
@@ -62,6 +65,7 @@ export interface Config extends ValueOf<typeof root> {
 export function readConfig(key: Key, file: string | null): Config {
   const values = root.read(key.given, key);
   const { server, trivy } = values;
+  refuseUnknownSigners(values.policy, values.signers, key.at('policy'));
   const aliases = aliasesOf(values.registries);
   const data_dir = values.data_dir || defaultDataDir(key.draft.env);
   const default_registry = key

@@ -60,6 +60,8 @@ export * from './review/events.ts';
 export * from './review/expiry.ts';
 export * from './review/states.ts';
 export * from './search/term.ts';
+export * from './signatures/judge.ts';
+export * from './signatures/signer.ts';
 export * from './text/printable.ts';
 export * from './text/spelling.ts';
 export * from './text/units.ts';

@@ -15,6 +15,7 @@ import {
   type LicenceCount,
   type Package,
   parseManifest,
+  type Signatures,
   worstFirst,
 } from '@hermes/core';
 import {
@@ -33,6 +34,7 @@ import { type Assessment, type AssessmentConfig, hideFindings, loadAssessedFindi
 import { filterOverlooked, loadUnaccepted } from './flags.ts';
 import { type BaseImage, findBase, loadImageConfig, nameVersion, type VersionName } from './image-facts.ts';
 import { areComparable, findPredecessor, type NamedPlatform } from './predecessor.ts';
+import { loadSignatures, signerWarnings } from './signatures/briefing.ts';
 import {
   advisoryWarnings,
   listingWarnings,
@@ -70,6 +72,8 @@ export interface Briefing {
   readonly unaccepted: readonly AssessedFinding[];
   /** It is approved but out of use, and so neither rescanned nor flagged. */
   readonly idle: boolean;
+  /** Who has signed it in this repository. Null if the configuration names no signer. */
+  readonly signatures: Signatures | null;
   readonly warnings: readonly Warning[];
 }
 
@@ -113,13 +117,15 @@ export async function brief(
     packageChanges: changes?.packages ?? null,
     unaccepted: worstFirst([...flagging, ...overlooked.filter((finding) => !flaggingKeys.has(findingKey(finding)))]),
     idle: await isIdle(db, platform.manifestId),
-    warnings: await loadWarnings(db, name, platform, report, comparable ? null : predecessor),
+    signatures: await loadSignatures(db, config, name, platform),
+    warnings: await loadWarnings(db, config, name, platform, report, comparable ? null : predecessor),
   };
 }
 
 /** All that a reviewer is warned of. `apart` is a predecessor whose report is on other advisories. */
 export async function loadWarnings(
   db: Db,
+  config: AssessmentConfig,
   name: ImageName,
   platform: StoredPlatform,
   report: StoredReport | null,
@@ -128,6 +134,7 @@ export async function loadWarnings(
   const isWaiting = report !== null && awaitsVerdict(platform.state);
   const isBehind = isWaiting && (await findBehind(db, [{ platform }])).length > 0;
   return [
+    ...(await signerWarnings(db, config, name, platform)),
     ...(report ? reportWarnings(report) : []),
     ...advisoryWarnings(isBehind, isWaiting ? apart : null),
     ...platformWarnings(platform, await hasForeignLayers(db, name, platform)),

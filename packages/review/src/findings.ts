@@ -13,11 +13,12 @@ import {
   type VexStatement,
 } from '@hermes/core';
 import { type Db, loadExploitation, loadFeeds, loadFindings } from '@hermes/db';
+import { loadAttestedStatements, trustsAttestedVex } from './signatures/vex.ts';
 import { readVexFiles } from './vex.ts';
 import { type AssessedImage, loadVexSubjects } from './vex-subjects.ts';
 
 /** Without these keys nothing is hidden by VEX, and the feeds count as stale. */
-export type AssessmentConfig = Partial<Pick<Config, 'vex' | 'feeds' | 'aliases'>>;
+export type AssessmentConfig = Partial<Pick<Config, 'vex' | 'feeds' | 'aliases' | 'signers' | 'sigstore'>>;
 
 export interface Assessment {
   /** Those that count. */
@@ -62,7 +63,7 @@ export async function assessFindings(
   return { findings: assessed, hidden, feeds, vexProblem };
 }
 
-/** Applies VEX statements to an image's findings. `names` means what it does in `loadAssessedFindings`. */
+/** Applies these VEX statements, and those of its trusted attestations, to an image's findings. `names` means what it does in `loadAssessedFindings`. */
 export async function hideFindings(
   db: Db,
   config: AssessmentConfig,
@@ -70,8 +71,12 @@ export async function hideFindings(
   { names = [], platform }: { names?: readonly ImageName[]; platform: AssessedImage },
   findings: readonly Finding[],
 ): Promise<ReturnType<typeof applyVex>> {
-  const subjects = statements.length === 0 ? [] : await loadVexSubjects(db, config, names, platform);
-  return applyVex(statements, subjects, findings);
+  const mayHide = statements.length > 0 || trustsAttestedVex(config);
+  const subjects = mayHide ? await loadVexSubjects(db, config, names, platform) : [];
+  // A file that cannot be read may take an attestation back.
+  const isSound = trustsAttestedVex(config) && tryVexFiles(config.vex ?? []).vexProblem === null;
+  const attested = isSound ? await loadAttestedStatements(db, config, subjects, platform.digest) : [];
+  return applyVex([...attested, ...statements], subjects, findings);
 }
 
 export async function loadFeedStatuses(db: Db, { feeds }: AssessmentConfig): Promise<FeedStatuses> {

@@ -6,6 +6,8 @@ import { isListed } from './upstream.ts';
 
 /** The part of a quota that background work leaves to what is more urgent. A reviewer's request may use it all. */
 const RESERVES = {
+  /** A look at signatures that no rule waits for. */
+  signatures: 0.5,
   /** A tag that hermes knows has moved. Its pin is served meanwhile. */
   'moved tag': 0.2,
   /** A pull was refused, and its image is yet to be fetched for review. */

@@ -37,6 +37,9 @@ export interface Warning {
     | 'repacked'
     | 'mislabelled'
     | 'lazy_loading'
+    | 'signer_lost'
+    | 'signer_changed'
+    | 'signer_unknown'
     | 'break_glass';
   /** Safe for a terminal. */
   readonly message: string;

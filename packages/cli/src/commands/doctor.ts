@@ -10,6 +10,7 @@ import { checkGateway } from '../doctor/gateway.ts';
 import { checkRegistries } from '../doctor/registries.ts';
 import { broken, type Result } from '../doctor/result.ts';
 import { checkPlaceholders, checkVariables } from '../doctor/settings.ts';
+import { checkSigners } from '../doctor/signers.ts';
 import { checkTrivy } from '../doctor/trivy.ts';
 import { Table } from '../terminal/table.ts';
 import { styled } from '../terminal/text.ts';
@@ -19,7 +20,7 @@ const COLOURS = { ok: 'green', warning: 'yellow', broken: 'red' } as const;
 export default class Doctor extends HermesCommand {
   static override summary = 'Check the set-up, and say how to mend it.';
   static override description =
-    "Checks the configuration and the HERMES_* variables, the gateway at server.addr and server.url, the database, the workers, trivy and its database's age, the VEX files, the age of KEV and EPSS, the size of each cache, the listed registries, and what is left of Docker Hub's quota. It dials no other registry. Exits 1 if something is broken; a warning does not count.";
+    "Checks the configuration and the HERMES_* variables, the gateway at server.addr and server.url, the database, the workers, trivy and its database's age, the VEX files, the signers' keys, the age of KEV and EPSS, the size of each cache, the listed registries, and what is left of Docker Hub's quota. It dials no other registry. Exits 1 if something is broken; a warning does not count.";
   static override examples = ['hermes doctor'];
 
   protected async execute(): Promise<object> {
@@ -50,6 +51,7 @@ async function examine({ config, settings }: { config: Config; settings: Setting
     ...checkPlaceholders(settings),
     ...gateway,
     ...checkVexFiles(config),
+    ...checkSigners(config),
     ...results,
     ...(await checkTrivy(config, workerScans)),
     ...registries,

@@ -16,6 +16,7 @@ import { findingJson } from '../show/difference.ts';
 import { BRIEF_FLAG } from '../show/flags.ts';
 import { imageJson, label, machineJson, platformJson, summaryJson } from '../show/image.ts';
 import { briefingLines, tableLines } from '../show/screen.ts';
+import { signaturesJson } from '../show/signatures.ts';
 
 export default class Scan extends HermesCommand {
   static override summary = "Scan an image with trivy, and print the report's table and a briefing.";
@@ -137,6 +138,7 @@ function conclude(
     stored: stored !== null,
     ...summaryJson(summary),
     warnings: scanned.warnings,
+    ...signaturesJson(scanned.briefed.signatures),
     findings: scanned.findings.map((finding) => ({
       ...findingJson(finding),
       known_exploited_since: finding.knownExploitedSince,

@@ -27,6 +27,7 @@ import { BRIEF_FLAG } from '../show/flags.ts';
 import { imageJson, platformJson, summaryJson } from '../show/image.ts';
 import { type Briefed, factLines, toBriefed, warningLines } from '../show/platform.ts';
 import { briefingLines, tableLines } from '../show/screen.ts';
+import { signaturesJson } from '../show/signatures.ts';
 import { stateText, timeText } from '../show/state.ts';
 import { type Line, styled } from '../terminal/text.ts';
 
@@ -135,12 +136,13 @@ async function briefPlatform({ db, config }: Session, name: ImageName, platform:
 }
 
 async function platformDocument({ db, config }: Session, name: ImageName, platform: StoredPlatform): Promise<object> {
-  const { report, warnings } = await brief(db, name, platform, config);
+  const { report, warnings, signatures } = await brief(db, name, platform, config);
   const places = (await loadSightings(db, platform.digest)).map(formatPlace);
   return {
     ...platformJson(platform),
     ...summaryJson(report?.summary ?? null),
     warnings,
+    ...signaturesJson(signatures),
     seen_in: places,
     report: report && JSON.parse((await loadReportBody(db, report.id)).toString()),
   };

@@ -36,13 +36,15 @@ export function platformSections(
   const { summary } = one;
   const facts = (lines: Line[], weight: number): Section =>
     allFacts ? { lines } : { lines: [], items: lines, weight, noun: 'facts' };
-  const [state = '', findings = '', ...history] = factLines([
+  const known = factLines([
     ['State', one.state],
     ['Findings', summary === null ? 'not scanned' : findingsText(summary, { fixable: true })],
+    ['Signature', one.signatures?.text],
     ...one.history,
   ]);
+  const history = known.splice(one.signatures ? 3 : 2);
   return [
-    { lines: [heading(name, one), `  ${one.digest}`, state, findings] },
+    { lines: [heading(name, one), `  ${one.digest}`, ...known] },
     facts(history, 4),
     ...findingSections(name, [one], rows),
     facts(factLines([...originFacts(name, one), ...imageFacts(one)], ''), 3),
@@ -74,6 +76,12 @@ export function indexSections(name: ImageName, root: string, all: readonly Brief
       ],
     },
     { lines: [], items: [titles, ...items], weight: 24, noun: 'platforms' },
+    {
+      lines: factLines(
+        toldOnce(all, (one) => [one.signatures?.text ?? null]).map((text) => ['Signature', text]),
+        '',
+      ),
+    },
     ...findingSections(name, all, most),
     { lines: [], items: factLines(shared, ''), weight: 3, noun: 'facts' },
     warningSection(all),
@@ -192,16 +200,18 @@ function platformNames(some: readonly Briefed[]): string {
   return names.join(', ') + (some.length > names.length ? ` and ${some.length - names.length} more` : '');
 }
 
-/** It comes last, next to the question, and is never cut. What several platforms share is said once. */
+/** What several platforms share is said once. */
+function toldOnce(all: readonly Briefed[], of: (one: Briefed) => (string | null)[]): string[] {
+  const told = all.flatMap((one) => of(one).flatMap((text) => (text === null ? [] : [{ text, one }])));
+  return [...Map.groupBy(told, ({ text }) => text)].map(([text, each]) =>
+    each.length === all.length ? text : `${platformNames(each.map(({ one }) => one))}: ${text}`,
+  );
+}
+
+/** It comes last, next to the question, and is never cut. */
 function warningSection(all: readonly Briefed[]): Section {
-  const once = (of: (one: Briefed) => (string | null)[]): string[] => {
-    const told = all.flatMap((one) => of(one).flatMap((text) => (text === null ? [] : [{ text, one }])));
-    return [...Map.groupBy(told, ({ text }) => text)].map(([text, each]) =>
-      each.length === all.length ? text : `${platformNames(each.map(({ one }) => one))}: ${text}`,
-    );
-  };
-  const hidden = once(({ assessment }) => [describeHidden(assessment.hidden)]);
-  const warnings = once(({ warnings, assessment: { vexProblem } }) => [
+  const hidden = toldOnce(all, ({ assessment }) => [describeHidden(assessment.hidden)]);
+  const warnings = toldOnce(all, ({ warnings, assessment: { vexProblem } }) => [
     ...warnings.map(({ message }) => message),
     vexProblem && `No VEX statement is applied: ${vexProblem}`,
   ]);

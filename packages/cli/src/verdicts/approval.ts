@@ -20,6 +20,7 @@ import { label, summaryJson } from '../show/image.ts';
 import { otherNameLines, otherNameSection } from '../show/other-names.ts';
 import { type Briefed, toBriefed, warningLines } from '../show/platform.ts';
 import { briefingLines, type Detail, presentScreen, tableLines } from '../show/screen.ts';
+import { signaturesJson } from '../show/signatures.ts';
 import { findingsText, timeText } from '../show/state.ts';
 
 /** An approval that has been laid before the reviewer, and awaits their answer. */
@@ -58,7 +59,12 @@ export async function propose(
     const briefing = await brief(db, name, platform, config);
     const { report, difference, warnings } = briefing;
     const changes = difference && differenceJson(difference);
-    briefings.set(platform.digest, { ...summaryJson(report?.summary ?? null), warnings, changes });
+    briefings.set(platform.digest, {
+      ...summaryJson(report?.summary ?? null),
+      warnings,
+      ...signaturesJson(briefing.signatures),
+      changes,
+    });
     if (!steps.some((step) => step.platform.digest === platform.digest)) {
       const why = terms.breakGlass ? ', which break-glass would only shorten' : '';
       output.present(`${label(name, platform)} is already ${approvedText(platform)}${why}. Nothing changed.`);

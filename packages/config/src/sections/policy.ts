@@ -47,6 +47,11 @@ const deniedLicences = constrained(
   { minItems: 1, default: undefined },
 );
 
+const signedBy = constrained(
+  list('Names from `signers`, of whom at least one has signed the image or its index.', requiredText('A name.')),
+  { minItems: 1, default: undefined },
+);
+
 const exceptionKeys = section('Findings to overlook.', {
   id: omittable(requiredText('The CVE or other advisory, or a denied licence. It, `package` or both are required.')),
   package: omittable(requiredText('A package or source package, with `*` for anything.')),
@@ -86,6 +91,7 @@ const keys = section('A rule.', {
     known_exploited: omittable(knownExploited),
     max_epss: omittable(maxEpss),
     deny_licences: omittable(deniedLicences),
+    signed_by: omittable(signedBy),
     min_age: duration('Time since hermes first saw the digest.', '0s'),
     ignore: list('Findings to overlook, each for a reason and a time.', exception),
   }),

@@ -1,11 +1,14 @@
 import { worstFirst } from '../reports/difference.ts';
 import type { Finding } from '../reports/report.ts';
+import type { Untold } from '../signatures/judge.ts';
 import { printableLine } from '../text/printable.ts';
 
 /** One thing that was looked at, in plain words. */
 export interface Check {
   /** Null if the data to tell is missing or stale. */
   readonly holds: boolean | null;
+  /** The missing data is signatures or attestations, and why. */
+  readonly untold?: Untold['status'];
   readonly text: string;
   /** What it found against the image, for the reason of a rejection. */
   readonly found?: string;

@@ -2,6 +2,7 @@ import { shortDigest } from '../names/digest.ts';
 import { formatImage } from '../names/reference.ts';
 import { formatPlatform } from '../oci/platform.ts';
 import { awaitsScan } from '../review/states.ts';
+import type { Untold } from '../signatures/judge.ts';
 import { printableLine } from '../text/printable.ts';
 import { describeHidden } from '../vex/apply.ts';
 import { barsOf, describeBars } from './bars.ts';
@@ -9,6 +10,7 @@ import { checkAge, checkFindings } from './conditions.ts';
 import { checkLicences } from './licences.ts';
 import { coveredNames } from './match.ts';
 import { type PolicyRule, ruleDefect } from './rule.ts';
+import { checkSignedBy, checkUnreadVex } from './signatures.ts';
 import type { PolicySubject } from './subject.ts';
 
 export interface RuleExplanation {
@@ -27,6 +29,8 @@ export interface PolicyResult {
   readonly reason?: string;
   /** The soonest that a `min_age` passes or an exception ends, in the rules that were reached. */
   readonly lookAgainAt: Date | null;
+  /** Why signatures or attestations are missing that a rule which was reached needs. */
+  readonly untold?: Untold['status'];
   /** One for each rule, in order. */
   readonly explanations: readonly RuleExplanation[];
 }
@@ -44,22 +48,36 @@ export function evaluatePolicy(
   const moments: number[] = [];
   let decision: Pick<PolicyResult, 'rule' | 'action' | 'reason'> = { rule: null, action: null };
   let inDoubt: PolicyRule | null = null;
+  // The rules of which one will decide once the signatures are read.
+  const undecided: PolicyRule[] = [];
+  let untold: Untold['status'] | undefined;
   for (const rule of rules) {
     if (decision.rule !== null) {
       explanations.push({ rule: rule.name, result: 'not_reached', reasons: ['an earlier rule decides'] });
       continue;
     }
     const image = typeof subject === 'function' ? subject(rule) : subject;
-    const { result, reasons, found = [], changesAt = [], mayHold } = tryRule(rule, image, inDoubt, now);
+    const trial = tryRule(rule, image, inDoubt, now);
+    const rival = trial.result === 'decides' ? undecided.find(({ action }) => action !== rule.action) : undefined;
+    const { result, reasons, found = [], changesAt = [], mayHold } = rival ? yieldTo(rival, trial) : trial;
+    if (rival || trial.untold) undecided.push(rule);
+    untold ??= trial.untold;
     explanations.push({ rule: rule.name, result, reasons });
     moments.push(...changesAt);
-    if (mayHold && rule.action !== 'approve') inDoubt ??= rule;
+    if (mayHold && !trial.untold && rule.action !== 'approve') inDoubt ??= rule;
     if (result !== 'decides') continue;
     const grounds = rule.action === 'reject' && found.length > 0 ? `: ${found.join('; ')}` : '';
     const action = sparesApproval(rule, image) ? 'review' : rule.action;
     decision = { rule, action, reason: `policy rule ${rule.name}${grounds}` };
   }
-  return { ...decision, explanations, lookAgainAt: moments.length > 0 ? new Date(Math.min(...moments)) : null };
+  const lookAgainAt = moments.length > 0 ? new Date(Math.min(...moments)) : null;
+  return { ...decision, explanations, lookAgainAt, ...(untold && { untold }) };
+}
+
+/** A signature that could not be fetched must not hand the image to a rule that would do something else. */
+function yieldTo(rival: PolicyRule, trial: Trial): Trial {
+  const why = `rule ${rival.name} comes first, and may decide otherwise once the signatures are read`;
+  return { ...trial, result: 'does_not_hold', reasons: [...trial.reasons, why] };
 }
 
 interface Trial extends Omit<RuleExplanation, 'rule'> {
@@ -68,6 +86,8 @@ interface Trial extends Omit<RuleExplanation, 'rule'> {
   readonly changesAt?: readonly number[];
   /** Only missing or stale data keeps it from holding. */
   readonly mayHold?: boolean;
+  /** Signatures or attestations are among that data. */
+  readonly untold?: Untold['status'] | undefined;
 }
 
 /** `inDoubt` is an earlier rule that might have stopped the image. Missing data must not open the way to an approval. */
@@ -82,9 +102,15 @@ function tryRule(rule: PolicyRule, subject: PolicySubject, inDoubt: PolicyRule |
 
   const { when } = rule;
   const ripeAt = subject.firstSeenAt.getTime() + when.min_age;
-  const parts = [checkFindings(when, subject, now), checkLicences(rule, subject.packages, now)];
+  const onFindings = checkFindings(when, subject, now);
+  const unreadVex = checkUnreadVex(when, subject, now);
+  const parts = [
+    unreadVex ? { ...onFindings, checks: [unreadVex] } : onFindings,
+    checkLicences(rule, subject.packages, now),
+  ];
   const checks = parts.flatMap((part) => part.checks);
   const ends = parts.flatMap((part) => part.ends);
+  if (when.signed_by) checks.push(checkSignedBy(when.signed_by, subject));
   // With no min_age, a database clock that runs ahead of ours must not hold the rule back.
   if (when.min_age > 0) checks.push(checkAge(when.min_age, ripeAt, now));
   const hidden = describeHidden(subject.hidden ?? []);
@@ -94,7 +120,9 @@ function tryRule(rule: PolicyRule, subject: PolicySubject, inDoubt: PolicyRule |
     return { result: 'decides', reasons, found: checks.flatMap(({ found }) => found ?? []), changesAt: ends };
   }
   const changesAt = when.min_age > 0 && ripeAt > now ? [...ends, ripeAt] : ends;
-  return { result: 'does_not_hold', reasons, changesAt, mayHold: checks.every(({ holds }) => holds !== false) };
+  const mayHold = checks.every(({ holds }) => holds !== false);
+  const untold = mayHold ? checks.find((check) => check.untold)?.untold : undefined;
+  return { result: 'does_not_hold', reasons, changesAt, mayHold, untold };
 }
 
 /** Why a rule may not act on this image, whatever its conditions say. */

@@ -22,6 +22,7 @@ export interface PolicyConditions {
   readonly known_exploited?: boolean | undefined;
   readonly max_epss?: number | undefined;
   readonly deny_licences?: readonly string[] | undefined;
+  readonly signed_by?: readonly string[] | undefined;
   /** Milliseconds since hermes first saw the digest. */
   readonly min_age: number;
   readonly ignore: readonly PolicyException[];
@@ -50,7 +51,8 @@ export function needsPredecessor(when: PolicyConditions): boolean {
 export function ruleDefect({ when, emptyModifiers }: PolicyRule): string | null {
   const modifies = emptyModifiers || when.ignore_unfixed || when.ignore.length > 0;
   const values = [when.max_severity, when.min_severity, when.known_exploited, when.max_epss, when.deny_licences];
-  const tests = values.some((value) => value != null) || needsPredecessor(when) || when.min_age > 0;
+  const tests =
+    values.some((value) => value != null) || needsPredecessor(when) || when.signed_by !== undefined || when.min_age > 0;
   return modifies && !tests
     ? 'it decides nothing, because it has only modifiers (ignore_unfixed, ignore) and no condition, such as max_severity'
     : null;

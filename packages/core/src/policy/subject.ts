@@ -4,6 +4,8 @@ import type { ImageName } from '../names/reference.ts';
 import type { Platform } from '../oci/platform.ts';
 import type { Finding, Package } from '../reports/report.ts';
 import type { State } from '../review/states.ts';
+import type { SignatureCheck } from '../signatures/judge.ts';
+import type { AnchoredSigner } from '../signatures/signer.ts';
 import type { HiddenFinding } from '../vex/apply.ts';
 import type { Coverage } from './bars.ts';
 
@@ -21,6 +23,9 @@ export interface PolicySubject extends Omit<Coverage, 'foreignLayers'> {
   readonly feeds?: FeedStatuses;
   /** Needed only by `deny_licences`. */
   readonly packages?: readonly Package[] | undefined;
+  readonly signers?: readonly AnchoredSigner[];
+  /** Those of the repositories that the rule covers. */
+  readonly signatureChecks?: readonly SignatureCheck[];
   /** Null if there is no approved predecessor. */
   readonly predecessorFindings: readonly Finding[] | null;
   /** There is one, but its findings are not given, since its report is on other advisories. */

@@ -7,7 +7,7 @@ import type { VexStatement } from './openvex.ts';
 import { parsePurl } from './purl.ts';
 
 /** A finding that does not count, and on whose word. All of it is outside text. */
-export interface HiddenFinding extends Pick<VexStatement, 'status' | 'justification' | 'author'> {
+export interface HiddenFinding extends Pick<VexStatement, 'status' | 'justification' | 'author' | 'attested'> {
   readonly finding: Finding;
   /** The VEX file. Null where hermes itself knows better. */
   readonly file: string | null;
@@ -22,7 +22,7 @@ const SNAKEOIL = {
 
 /**
  * Takes out the findings whose latest statement says `not_affected` or `fixed`. Anyone can copy an image under another
- * name, so a finding is hidden only if that is so for each of `images`.
+ * name, so a finding is hidden only if that is so for each of `images`. The operator's files outrank attestations.
  */
 export function applyVex(
   statements: readonly VexStatement[],
@@ -31,7 +31,7 @@ export function applyVex(
 ): { findings: Finding[]; hidden: HiddenFinding[] } {
   const byId = Map.groupBy(
     statements
-      .toSorted((a, b) => a.time.getTime() - b.time.getTime())
+      .toSorted((a, b) => Number(!a.attested) - Number(!b.attested) || a.time.getTime() - b.time.getTime())
       .flatMap((statement) => statement.ids.map((id) => ({ id, statement }))),
     ({ id }) => id,
   );
@@ -51,8 +51,8 @@ export function applyVex(
     const word = wordOn(finding);
     if (word === undefined) counted.push(finding);
     else {
-      const { status, justification, author, file } = word;
-      hidden.push({ finding, status, justification, author, file });
+      const { status, justification, author, file, attested } = word;
+      hidden.push({ finding, status, justification, author, file, ...(attested && { attested }) });
     }
   }
   return { findings: counted, hidden };

@@ -25,6 +25,8 @@ export interface VexStatement {
   readonly time: Date;
   readonly author: string;
   readonly file: string;
+  /** It is from a signed attestation, and not from a file of the operator's. */
+  readonly attested?: true;
 }
 
 /** Reads OpenVEX 0.2, and the earlier form in which vulnerabilities and products are plain strings. */

@@ -25,6 +25,7 @@ import { PULLS } from './0019-pulls.ts';
 import { TOKENS } from './0020-tokens.ts';
 import { REQUESTS } from './0021-requests.ts';
 import { APPROVAL_RULES } from './0022-approval-rules.ts';
+import { SIGNATURES } from './0024-signatures.ts';
 import { CHECKPOINTS } from './0025-checkpoints.ts';
 import { lockTables } from './locks.ts';
 import { MIGRATION_NAMES, type MigrationName, missingMigrations } from './names.ts';
@@ -53,6 +54,7 @@ const STATEMENTS: Readonly<Record<MigrationName, string>> = {
   '0020-tokens': TOKENS,
   '0021-requests': REQUESTS,
   '0022-approval-rules': APPROVAL_RULES,
+  '0024-signatures': SIGNATURES,
   '0025-checkpoints': CHECKPOINTS,
 };
 

@@ -77,6 +77,8 @@ export const TABLE_RIGHTS: Readonly<Record<string, Rights>> = {
   feeds: FEED,
   known_exploited: FEED,
   epss_scores: FEED,
+  signature_checks: FEED,
+  signatures: FEED,
   exploit_alerts: { scanner: WRITE },
   job_results: { ci: 'select', scanner: 'select, insert, delete' },
   workers: { all: 'select', scanner: WRITE },

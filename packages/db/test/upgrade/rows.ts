@@ -93,6 +93,9 @@ export const ROWS = {
     insert into approval_rules values ('two', '{corp.test/prod/*}', '{UNKNOWN,CRITICAL}', false, false, true, 86400000, '{"a,b"}', 2);
     insert into votes (manifest, report, voter, actor) values (1, 1, '{"issuer": "token", "subject": "ann", "groups": []}', 'ann');
     insert into approval_holds values (2, 1)`,
+  '0024-signatures': `
+    insert into signature_checks (image, checked_at, basis, anchors) values (1, now(), 'basis', '{key:1}');
+    insert into signatures values (1, 'sig', 'id', 'basis', '{"kind": "signature", "anchor": "key:1"}', null, null)`,
   '0025-checkpoints': `
     insert into ledger_subtrees values (1024, 'a hash', '\\x00ff');
     insert into ledger_checkpoints (origin, size, key, note, cosignatures, receipt, rekor_index)

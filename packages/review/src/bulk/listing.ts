@@ -134,7 +134,7 @@ async function listPlatform({ db, config }: Review, name: ImageName, stored: Sto
       ...Object.entries(more).flatMap(([kind, message]) =>
         message ? [{ kind, message: printableLine(message) }] : [],
       ),
-      ...(await loadWarnings(db, name, stored, report, null)),
+      ...(await loadWarnings(db, config, name, stored, report, null)),
     ],
   };
 }

@@ -21,6 +21,7 @@ import { hasOutdatedReport, type PlatformName } from '../scans.ts';
 import { settlePins } from '../verdicts/pins.ts';
 import { applyVerdict } from '../verdicts/verdict.ts';
 import { explainPolicy, type PolicyExplanation } from './explain.ts';
+import { awaitSignatures } from './fresh-signatures.ts';
 import { loadNames } from './names.ts';
 import { approveTables } from './tables.ts';
 
@@ -71,6 +72,9 @@ export function applyPolicy(
       await askForReview(tx, name, platform, { rule: undefined, why: summary });
       return 'done';
     }
+    const isEarly = platform.state === 'approved' && renewalOf(platform) > Date.now();
+    // The worker that checks them reminds policy.
+    if (!isEarly && (await awaitSignatures(tx, config, platform, explanation))) return lookAt(retryOf(platform));
     if (effect === 'review') await askForReview(tx, name, platform, { rule: rule?.name, why: summary });
     if (effect === 'none' && platform.state === 'approved' && platform.policyRule !== null && platform.expiresAt) {
       // The rules may change in time for a renewal.

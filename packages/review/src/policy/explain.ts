@@ -10,18 +10,20 @@ import {
   type PolicyResult,
   type PolicyRule,
   printableLine,
+  type SignatureCheck,
 } from '@hermes/core';
 import { type ApprovalGrounds, type Db, isReopened, loadRulesOnPolicy, type StoredPlatform } from '@hermes/db';
 import type { AssessmentConfig } from '../findings.ts';
 import { longestExpiry, needsVotes } from '../rules/terms.ts';
 import { hasOutdatedReport, type PlatformName } from '../scans.ts';
+import { trustsAttestedVex } from '../signatures/vex.ts';
 import { NO_BASELINE } from './baseline.ts';
 import { loadSubjects, type SubjectOf } from './subjects.ts';
 
 export interface PolicyExplanation extends PolicyResult {
   /**
    * What the worker does about it. `renew` is for an approval that policy gave, once that is near its end. `wait` means that a
-   * rule will decide at `lookAgainAt`, `review` that it is left to a person, and `none` that it stays as it is.
+   * rule will decide at `lookAgainAt`, or may once the signatures are checked; `review` that it is left to a person, and `none` that it stays as it is.
    */
   readonly effect: 'approve' | 'renew' | 'reject' | 'wait' | 'review' | 'none';
   /** The effect in a sentence, safe for a terminal. */
@@ -35,6 +37,8 @@ export interface PolicyExplanation extends PolicyResult {
   readonly overlooked: readonly Finding[];
   /** How long the approval rules let its approval last, in milliseconds. */
   readonly longest?: number;
+  /** The looks at signatures that the rules which were tried go by. */
+  readonly signatureChecks: readonly SignatureCheck[];
 }
 
 const NOT_COMPARABLE =
@@ -67,6 +71,7 @@ export async function explainPolicy(
       lacksComparison: true,
       grounds: NO_BASELINE.grounds,
       overlooked: [],
+      signatureChecks: [],
     };
   }
   const { grounds } = result.rule === null ? NO_BASELINE : subjectOf(result.rule);
@@ -86,6 +91,9 @@ export async function explainPolicy(
   const { effect, summary } = voting === undefined ? intended : leftToPeople(platform, voting.name);
   const rescans = (effect === 'approve' || effect === 'renew') && (await hasOutdatedReport(db, platform));
   const proviso = rescans ? ' Its report is from an earlier release, so that depends on a new scan.' : '';
+  const signatureChecks = tried
+    .filter(({ when }) => when.signed_by !== undefined || trustsAttestedVex(config))
+    .flatMap((rule) => subjectOf(rule).signatureChecks ?? []);
   return {
     ...result,
     name: { ...covered, digest: platform.digest },
@@ -95,6 +103,7 @@ export async function explainPolicy(
     grounds,
     overlooked,
     longest: longestExpiry(rules),
+    signatureChecks: [...new Set(signatureChecks)],
   };
 }
 
@@ -144,7 +153,11 @@ function effectOf(
     effect: 'review',
     summary: `${why}, so it is left to a person.`,
   });
-  if (deciding === null) return review('No rule decides');
+  if (deciding === null && result.untold === 'pending') {
+    return { effect: 'wait', summary: 'No rule decides until a worker has checked its signatures.' };
+  }
+  if (deciding === null)
+    return review(`No rule decides${result.untold ? ' while its signatures cannot be fetched' : ''}`);
   if (deciding.action === 'review') return review(`Rule ${deciding.name} asks for a review`);
   if (deciding.action === 'approve' && policyRule === null && expiresAt !== null) {
     return review('A person approved it for a limited time, which policy does not extend');

@@ -2,6 +2,7 @@ import type { VexStatement } from '@hermes/core';
 import { type Db, loadDigestsWith, loadFindings, loadPlatform, markFindings, type StoredPlatform } from '@hermes/db';
 import type { Review } from '../context.ts';
 import { type AssessmentConfig, hideFindings, loadAssessedFindings } from '../findings.ts';
+import { trustsAttestedVex } from '../signatures/vex.ts';
 
 /** Nobody accepted what these statements hide in approved images, so it must excuse no successor once it shows. */
 export async function markHidden(
@@ -32,7 +33,7 @@ export async function markHidden(
 
 /** A person has not accepted what their own VEX files hid from them, and no worker may ever read those files. */
 export async function markUnseen(tx: Db, config: AssessmentConfig, platform: StoredPlatform): Promise<void> {
-  if (!config.vex?.length) return;
+  if (!config.vex?.length && !trustsAttestedVex(config)) return;
   const { hidden } = await loadAssessedFindings(tx, config, [], platform, platform.reportId);
   const findings = hidden.map(({ finding }) => finding);
   await markFindings(tx, 'unaccepted', platform.manifestId, findings);

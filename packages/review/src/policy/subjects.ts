@@ -6,18 +6,21 @@ import {
   needsPredecessor,
   type PolicyRule,
   type PolicySubject,
+  samePlace,
 } from '@hermes/core';
 import {
   type Db,
   loadFalseLabel,
   loadPackages,
   loadReport,
+  loadSignatureChecks,
   loadWithheldRepackings,
   type StoredPlatform,
 } from '@hermes/db';
 import { hasForeignLayers } from '../briefing.ts';
 import { type Assessment, type AssessmentConfig, loadAssessedFindings } from '../findings.ts';
 import type { PlatformName } from '../scans.ts';
+import { readSigners } from '../signatures/signers.ts';
 import { type Baseline, loadBaseline, NO_BASELINE } from './baseline.ts';
 import { loadNames } from './names.ts';
 
@@ -26,7 +29,7 @@ export type SubjectOf = (rule: PolicyRule) => Subject;
 
 type Subject = PolicySubject & Baseline;
 
-/** Each rule gets the predecessor and the VEX statements of repositories that it covers: another's must not excuse this one. */
+/** Each rule gets the predecessor, the signatures and the VEX statements of repositories that it covers: another's must not excuse this one. */
 export async function loadSubjects(
   db: Db,
   config: Pick<Config, 'policy'> & AssessmentConfig,
@@ -52,6 +55,8 @@ export async function loadSubjects(
     repacks: (await loadWithheldRepackings(db, platform.digest))[0]?.digest,
     incomplete: await hasForeignLayers(db, given, platform),
   };
+  const signers = readSigners(config);
+  const checks = signers.length === 0 ? [] : await loadSignatureChecks(db, platform.digest);
   const subjects = new Map<PolicyRule, Subject>();
   const assessments = new Map<string, Assessment>();
   for (const rule of config.policy) {
@@ -62,7 +67,8 @@ export async function loadSubjects(
     assessments.set(places, assessment);
     const before = needsPredecessor(rule.when) ? await loadBaseline(db, config, rule, covered, platform) : {};
     const mislabelledAs = await loadFalseLabel(db, covered, platform);
-    subjects.set(rule, { ...uncovered, ...assessment, ...before, mislabelledAs });
+    const signatureChecks = checks.filter((check) => covered.some((name) => samePlace(name, check)));
+    subjects.set(rule, { ...uncovered, ...assessment, ...before, mislabelledAs, signers, signatureChecks });
   }
   return (rule) => subjects.get(rule) ?? uncovered;
 }

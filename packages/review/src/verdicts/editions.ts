@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
 import type { ImageName } from '@hermes/core';
-import { type Db, loadKevEdition, type StoredPlatform } from '@hermes/db';
+import { type Db, loadKevEdition, loadLastUnhiding, type StoredPlatform } from '@hermes/db';
 import { type AssessmentConfig, loadAssessedFindings, tryVexFiles } from '../findings.ts';
 import { changedMeanwhileError } from './rules.ts';
 
@@ -9,7 +9,8 @@ import { changedMeanwhileError } from './rules.ts';
  * before the briefing.
  */
 export async function loadEditions(db: Db, config: AssessmentConfig): Promise<string> {
-  return `${await loadKevEdition(db)} ${hash('sha256', JSON.stringify(tryVexFiles(config.vex ?? []).statements))}`;
+  const vex = JSON.stringify(tryVexFiles(config.vex ?? []).statements) + (await loadLastUnhiding(db));
+  return `${await loadKevEdition(db)} ${hash('sha256', vex)}`;
 }
 
 /** An approval accepts all of a report that shows, which must not be more than the reviewer saw. */
@@ -24,7 +25,10 @@ export async function refuseIfEditionsChanged(
   const [[kev, vex], [shownKev, shownVex]] = [current.split(' '), shown.split(' ')];
   const { findings } = await loadAssessedFindings(tx, config, [], platform, platform.reportId);
   if (vex !== shownVex && findings.length > 0) {
-    throw changedMeanwhileError(name, 'has findings that VEX may have hidden, and the VEX files changed');
+    throw changedMeanwhileError(
+      name,
+      'has findings that VEX may have hidden, and the VEX files changed or an attestation did',
+    );
   }
   if (kev !== shownKev && findings.some(({ knownExploitedSince }) => knownExploitedSince !== null)) {
     throw changedMeanwhileError(

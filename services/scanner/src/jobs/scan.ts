@@ -58,6 +58,7 @@ export async function runScan(worker: Worker, job: TakenJob<'scan'>, signal: Abo
     keeper.noteScan();
     await refreshPredecessors(worker, image, signal);
   }
+  if (actor !== null) await worker.signatures.lookNow(worker, image, signal);
   // Before the answer, so that a waiting reviewer is not shown a state that is about to change.
   if ((await applyPolicy(db, config, image.digest, { name: image, currentReport })) === 'rescan') {
     // This job holds the digest's place in the queue, so the rescan has to wait for its end.

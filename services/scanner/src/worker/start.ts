@@ -23,6 +23,8 @@ import { checkVex } from '../feeds/check-vex.ts';
 import { feedChores } from '../feeds/chores.ts';
 import { createLanes } from '../jobs/lanes.ts';
 import type { OnBlob } from '../scan/assess.ts';
+import type { SignatureChecker } from '../signatures/checker.ts';
+import { openSignatureChecker } from '../signatures/open.ts';
 import { checkpointChores } from '../upkeep/checkpoints.ts';
 import { type Chore, choresOf, repeat } from '../upkeep/chores.ts';
 import { drainOutbox } from '../webhooks/drain.ts';
@@ -39,12 +41,13 @@ const STOP_GRACE = 5000;
 export async function startWorker(config: Config, logger: Logger, onBlob?: OnBlob): Promise<Service> {
   checkVex(config);
   if (config.ledger.key_file !== '') checkLedgerKeys(config.ledger);
+  const signatures = await openSignatureChecker(config);
   const webhooks = openWebhooks(config);
   const connections = 10 + config.scanner.concurrency;
   const database = await openDatabase(config, { name: 'hermes-scanner', connections, timeout: 60_000 });
   try {
     for (const { message, fix } of await findRuleWarnings(database.db, config)) logger.warn({ fix }, message);
-    return await work(config, logger, database, webhooks, onBlob);
+    return await work(config, logger, database, webhooks, signatures, onBlob);
   } catch (error) {
     await database.close();
     throw error;
@@ -56,6 +59,7 @@ async function work(
   logger: Logger,
   database: Database,
   webhooks: Webhooks,
+  signatures: SignatureChecker,
   onBlob: OnBlob | undefined,
 ): Promise<Service> {
   const { db } = database;
@@ -75,6 +79,7 @@ async function work(
     logger,
     keeper,
     scans: new KeyedMutex(),
+    signatures,
     onBlob,
     registries,
     actor: { source: 'scanner', name: 'hermes' },
@@ -110,6 +115,7 @@ async function work(
     ...[...chores, ...feedChores(worker, stopping.signal), ...checkpointChores(worker, stopping.signal)].map((chore) =>
       repeat(chore, stopping.signal, complain),
     ),
+    ...signatures.chores(worker, stopping.signal).map((chore) => repeat(chore, stopping.signal, complain)),
   ]);
   logger.info(
     { concurrency: config.scanner.concurrency, auto_scan: config.scanner.auto_scan },

@@ -2,6 +2,7 @@ import type { Logger } from '@hermes/config';
 import type { Database, JobKind, Jobs, TakenJob } from '@hermes/db';
 import type { Review } from '@hermes/review';
 import type { OnBlob } from '../scan/assess.ts';
+import type { SignatureChecker } from '../signatures/checker.ts';
 import type { KeyedMutex } from './keyed-mutex.ts';
 import type { TrivyKeeper } from './trivy-keeper.ts';
 
@@ -12,6 +13,7 @@ export interface Worker extends Review {
   readonly keeper: TrivyKeeper;
   /** By digest. A job also rescans its image's predecessor, which the queue does not know of. */
   readonly scans: KeyedMutex;
+  readonly signatures: SignatureChecker;
   readonly onBlob: OnBlob | undefined;
 }
 

@@ -10,7 +10,7 @@ import {
   UsageError,
 } from '@hermes/core';
 import { listImages, loadPlatform, type StoredPlatform } from '@hermes/db';
-import { explainPolicy, type PolicyExplanation, readVexFiles } from '@hermes/review';
+import { explainPolicy, type PolicyExplanation, readVexFiles, requireSigners } from '@hermes/review';
 import { Args, Flags } from '@oclif/core';
 import { HermesCommand } from '../../base/command.ts';
 import { PLATFORM_FLAG } from '../../base/flags.ts';
@@ -62,6 +62,7 @@ export default class PolicyTest extends HermesCommand {
       if (config.policy.length === 0) this.output.note('The configuration has no policy, so only a person approves.');
       for (const warning of policyWarnings(config.policy)) this.output.warn(warning);
       readVexFiles(config.vex);
+      requireSigners(config);
       const subjects =
         args.image === undefined
           ? await listed(session, flags.all ? [] : WAITING, selectors)

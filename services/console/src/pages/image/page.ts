@@ -19,6 +19,7 @@ import { standingNotices, unheldNotices, warningNotices } from './notices.ts';
 import { platformPicker, versionPicker } from './pickers.ts';
 import { refreshReports } from './refresh.ts';
 import { reportCard } from './report.ts';
+import { signaturesCard } from './signatures.ts';
 import { type Lookup, lookUp, type Subject, subjectLink, subjectOf } from './subject.ts';
 import { unresolvedParts } from './unresolved.ts';
 import { verdictCard } from './verdict-form.ts';
@@ -104,6 +105,7 @@ async function resolvedParts(c: Context, subject: Subject, refreshing: boolean):
     ],
     aside: [
       await verdictCard(c, subject, refreshing),
+      signaturesCard(subject, briefing),
       contentsCard(subject, briefing),
       detailsCard(subject, briefing.report, sightings),
       downloadsCard(c, subject),
