@@ -31,6 +31,30 @@ describe('the commands for tokens', () => {
     });
   });
 
+  it("count as their maker, whom only the operator's login can choose", async () => {
+    const { database, direct } = world;
+    const login = `ada_${database.name}`;
+    await database.query(`create role ${login} login password 'secret'; grant select on all tables in schema public to ${login};
+      grant insert on api_tokens, events to ${login}; grant update (state) on manifests to ${login};
+      grant update (approved_here) on images to ${login}; grant execute on function expire_approvals to ${login}`);
+    onTestFinished(() => database.query(`drop owned by ${login}; drop role ${login}`));
+    const own = { HERMES_DB_URL: database.urlFor(login, 'secret') };
+    const create = (name, env = {}, { hermes } = direct) => hermes(`token create --role reviewer ${name}`, '', env);
+    const results = await Promise.all([
+      ...[create('voter-1', own), create('voter-2', own), create('voter-3 --group security')],
+      ...[create('voter-4 --group security', own), create('voter-5 --group security', {}, world)],
+    ]);
+    const refused = { code: 1, stderr: expect.stringContaining("has its maker's groups") };
+    expect(results).toMatchObject([{ code: 0 }, { code: 0 }, { code: 0 }, refused, refused]);
+    const rows = await database.query("select voter from api_tokens where name like 'voter-_' order by name");
+    const ada = { issuer: 'postgres', subject: login, groups: [] };
+    expect(rows.map(({ voter }) => voter)).toEqual([
+      ada,
+      ada,
+      { issuer: 'token', subject: 'voter-3', groups: ['security'] },
+    ]);
+  });
+
   it('keep a token through a restore, but bring back none that was revoked since the backup', async () => {
     const { hermes } = world.direct;
     const [kept, leaked] = await Promise.all([world.token('viewer'), world.token('viewer')]);
@@ -56,7 +80,8 @@ describe('the commands for tokens', () => {
 
     const browser = createClient(world.url);
     expect((await browser.get(link)).status).toBe(401);
-    const { sign_in_link } = await world.direct.json('console', { env: { HERMES_CONSOLE_URL: world.url } });
+    const operator = { HERMES_CONSOLE_URL: world.url, HERMES_API_URL: world.url };
+    const { sign_in_link } = await world.direct.json('console', { env: operator });
     await browser.press(await browser.press(await browser.get(sign_in_link), 'Sign in'), 'Grant', { code });
     await login.exited;
     expect(login.stdout).toContain(`at ${world.url}, with the role reviewer`);

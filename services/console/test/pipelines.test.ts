@@ -134,6 +134,7 @@ describe("a pipeline's OIDC token", () => {
     issuer.down = true;
     later(3_000_000);
     expect((await authenticate(await issuer.sign())).role).toBe('ci');
+    await expect(authenticate(await issuer.sign({}, await newKey('new')))).rejects.toThrow(KeysUnavailableError);
     later(700_000);
     await expect(authenticate(await issuer.sign())).rejects.toThrow(KeysUnavailableError);
     expect(log.at(-1)).toContain('answered 503');

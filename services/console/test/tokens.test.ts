@@ -224,6 +224,8 @@ describe('the page of hermes login', () => {
     const me = await call(token, 'GET /me');
     expect(me).toMatchObject({ name: 'reviewer@example.com', role: 'reviewer', patterns: null });
     expect(Date.parse(me.expires_at) - Date.now()).toBeCloseTo(12 * HOUR, -6);
+    const voter = { issuer: provider.console.oidc.issuer, subject: 'reviewer', groups: ['staff', 'security'] };
+    expect(await world.query('select voter from api_tokens where name = $1', [me.token])).toEqual([{ voter }]);
     await call(token, `DELETE /tokens/${me.token}`);
     expect(await grant()).toMatchObject({ status: 422, text: expect.stringContaining('granted before') });
     expect((await call(token, 'GET /me')).status).toBe(401);

@@ -8,8 +8,9 @@ import {
   newToken,
   parseDuration,
   parseTokenName,
+  type Voter,
 } from '@hermes/core';
-import { findActiveToken, loadTokens, revokeTokenFamily, type StoredToken, storeToken } from '@hermes/db';
+import { findActiveToken, loadLogin, loadTokens, revokeTokenFamily, type StoredToken, storeToken } from '@hermes/db';
 import { type Caller, ROLES } from '../caller.ts';
 import type { Context } from '../context.ts';
 import { FieldError, ForbiddenError, inField, NotFoundError } from '../errors.ts';
@@ -55,6 +56,9 @@ export const createToken = operation({
           maxItems: 100,
         }),
       ),
+      groups: t.Optional(
+        t.Array(t.String({ maxLength: 200 }), { description: 'Refused over the API.', maxItems: 100 }),
+      ),
     }),
   output: (t) => t.Object({ secret: t.String({ description: 'It is shown only once.' }), token: tokenShape(t) }),
   async handle(context, input) {
@@ -67,7 +71,7 @@ export const createToken = operation({
       ...{ hash: hashToken(secret), name, role: input.role },
       patterns: await patternsFor(context, input.match),
       expiresAt: expiryFor(caller, input.expires),
-      voter: caller.actor.voter ?? null,
+      voter: await voterFor(context, name, input.groups ?? []),
       madeWith: typeof tokenId === 'number' ? { tokenId } : ('login' as const),
     };
     return { secret, token: await storeToken(db, wanted, caller.actor) };
@@ -145,5 +149,18 @@ function expiryFor({ bearer }: Caller, expires: Expiry | undefined): Date {
   if (time.getTime() <= latest) return time;
   throw new ForbiddenError(
     `a token cannot outlive the one that makes it, which expires at ${new Date(latest).toISOString()}; ask for less, or make it with a database login`,
+  );
+}
+
+/**
+ * A token counts as its maker. The operator's logins are nobody in particular and could vouch for anyone, so each of
+ * their tokens stands for the person who is handed it.
+ */
+async function voterFor({ db, caller }: Context, name: string, groups: readonly string[]): Promise<Voter | null> {
+  const isOperator = caller.bearer === undefined && (await loadLogin(db)).mayVouch;
+  if (isOperator) return { issuer: 'token', subject: name, groups };
+  if (groups.length === 0) return caller.actor.voter ?? null;
+  throw new ForbiddenError(
+    "a token has its maker's groups; only the owner's or the console's database login may name others",
   );
 }

@@ -34,6 +34,15 @@ export abstract class HermesCommand extends Command {
     return runSession({ path: flags.config, yes: flags.yes ?? false, output: this.output }, work);
   }
 
+  /** The same for a command that only the database can serve. A login at some server does not get in its way. */
+  protected async withDatabase<Result>(
+    flags: { config?: string | undefined },
+    work: (session: Session) => Promise<Result>,
+  ): Promise<Result> {
+    const { runSession } = await import('./session.ts');
+    return runSession({ path: flags.config, yes: false, output: this.output, direct: true }, work);
+  }
+
   /** `main` reports every failure, in one way. */
   protected override catch(error: Error): Promise<never> {
     return Promise.reject(error);

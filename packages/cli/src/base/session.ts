@@ -17,6 +17,8 @@ interface SessionOptions {
   readonly path: string | undefined;
   readonly yes: boolean;
   readonly output: Output;
+  /** It opens the database, whatever `api.url` or a login says. */
+  readonly direct?: boolean;
 }
 
 export type Settings = OutputOf<typeof getSettings>;
@@ -137,7 +139,7 @@ export async function runSession<Result>(
   work: (session: Session) => Promise<Result>,
 ): Promise<Result> {
   const config = await loadConfig({ path: options.path });
-  const server = await findApi(config);
+  const server = options.direct ? null : await findApi(config);
   const connect = server === null ? await openDirect(config) : await openRemote(config, server, options.output);
   const signal = abortOnInterrupt();
   const session = new Session(config, connect(signal), options, signal);

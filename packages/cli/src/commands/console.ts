@@ -43,7 +43,7 @@ With console.url set, the console is taken to run there. Otherwise, if nothing a
     const { createSignInLink } = await import('@hermes/console');
     const link = config.console.oidc
       ? null
-      : await this.withSession(flags, async (session) => {
+      : await this.withDatabase(flags, async (session) => {
           await session.requireReviewer();
           return createSignInLink(session.db, url, (await session.actor()).name);
         });

@@ -18,6 +18,7 @@ export function issuerKeys(source: KeySource, logger: Logger): JWTVerifyGetKey {
   let keys: JWTVerifyGetKey | undefined;
   let loadedAt = -Infinity;
   let triedAt = -Infinity;
+  let failing = false;
   let loading = Promise.resolve();
 
   async function load(): Promise<void> {
@@ -25,7 +26,9 @@ export function issuerKeys(source: KeySource, logger: Logger): JWTVerifyGetKey {
       const set = source.jwks_file === '' ? await fetchKeys(source) : JSON.parse(readTextFile(source.jwks_file));
       keys = createLocalJWKSet(set as JSONWebKeySet);
       loadedAt = Date.now();
+      failing = false;
     } catch (error) {
+      failing = true;
       const cause = [error, Object(error).cause].filter(Boolean).map(messageOf).join(': ');
       logger.warn({ issuer: source.issuer, cause: printableLine(cause, 300) }, "an issuer's keys could not be read");
     }
@@ -48,13 +51,16 @@ export function issuerKeys(source: KeySource, logger: Logger): JWTVerifyGetKey {
   };
 
   return async (header, token) => {
-    if (Date.now() - loadedAt >= FRESH_FOR) await refresh();
+    const age = Date.now() - loadedAt;
+    // An issuer that hangs must not hold up each request while its keys still serve.
+    if (failing && age < USABLE_FOR) void refresh();
+    else if (age >= FRESH_FOR) await refresh();
     try {
       return await lookUp(header, token);
     } catch (error) {
       if (!(error instanceof errors.JWKSNoMatchingKey)) throw error;
       await refresh();
-      if (loadedAt < triedAt) throw unavailable();
+      if (failing) throw unavailable();
       return lookUp(header, token);
     }
   };

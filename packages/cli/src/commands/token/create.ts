@@ -28,6 +28,12 @@ export default class TokenCreate extends HermesCommand {
       helpValue: 'PATTERN',
       ...REPEATED,
     }),
+    group: Flags.string({
+      summary:
+        "A group that its holder is in, for approval rules. Only with the owner's or the console's database login. May repeat.",
+      helpValue: 'GROUP',
+      ...REPEATED,
+    }),
   };
 
   protected async execute(): Promise<object> {
@@ -35,7 +41,7 @@ export default class TokenCreate extends HermesCommand {
     const name = parseTokenName(args.name);
     const expires = flags.expires === undefined ? undefined : parseExpiry(flags.expires);
     return this.withSession(flags, async ({ api }) => {
-      const wanted = { name, role: flags.role, expires, match: flags.match };
+      const wanted = { name, role: flags.role, expires, match: flags.match, groups: flags.group };
       const { secret, token } = await api.call(createToken, wanted);
       this.output.note(
         `Made ${name}, with the role ${token.role} for ${patternsText(token.patterns)}. It expires at ${timeText(token.expiresAt)}, and is shown only now.`,
