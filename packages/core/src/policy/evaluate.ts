@@ -25,7 +25,7 @@ export interface PolicyResult {
   readonly rule: PolicyRule | null;
   /** What to do. For an approved image, `approve` means that the rule still holds, and it is never `reject`. */
   readonly action: PolicyRule['action'] | null;
-  /** What a verdict by that rule gives as its reason. A rejection names the findings. */
+  /** What a verdict by that rule gives as its reason. It names the signer, and a rejection the findings. */
   readonly reason?: string;
   /** The soonest that a `min_age` passes or an exception ends, in the rules that were reached. */
   readonly lookAgainAt: Date | null;
@@ -66,7 +66,7 @@ export function evaluatePolicy(
     moments.push(...changesAt);
     if (mayHold && !trial.untold && rule.action !== 'approve') inDoubt ??= rule;
     if (result !== 'decides') continue;
-    const grounds = rule.action === 'reject' && found.length > 0 ? `: ${found.join('; ')}` : '';
+    const grounds = (rule.action === 'reject' || rule.when.signed_by) && found.length > 0 ? `: ${found.join('; ')}` : '';
     const action = sparesApproval(rule, image) ? 'review' : rule.action;
     decision = { rule, action, reason: `policy rule ${rule.name}${grounds}` };
   }

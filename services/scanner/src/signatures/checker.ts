@@ -8,6 +8,8 @@ import {
   hastenRequestedChecks,
   outdateSignatureChecks,
   releaseCheck,
+  remindOfPending,
+  reviewTransaction,
 } from '@hermes/db';
 import { type PlatformName, type Review, requireSigners, storeSignatureLook } from '@hermes/review';
 import type { Chore } from '../upkeep/chores.ts';
@@ -19,6 +21,8 @@ const SECOND = 1000;
 const LOOKS_AT_ONCE = 4;
 const NEW_IMAGES_AT_ONCE = 10_000;
 const LOOKS_FOR_A_PERSON = 4;
+// After that, the person gets their report, and the look is left to the chores.
+const PATIENCE_MS = 10 * SECOND;
 
 /** Keeps what is known of signatures up to date. */
 export interface SignatureChecker {
@@ -53,9 +57,15 @@ export async function openChecker(config: Config): Promise<SignatureChecker> {
     }
     async function followTrust(): Promise<void> {
       const trust = await currentTrust();
+      const isNew = trust.basis !== lastBasis;
+      // While a key or the root is missing, nothing is checked ahead of its time. Its return counts as a change.
+      lastBasis = '';
       requireSigners(config);
       requireRoot(trust);
-      if (trust.basis !== lastBasis) await outdateSignatureChecks(db, trust.basis);
+      if (isNew) {
+        await outdateSignatureChecks(db, trust.basis);
+        if (config.policy.length > 0) await reviewTransaction(db, remindOfPending);
+      }
       lastBasis = trust.basis;
     }
     async function lookAtNext(): Promise<'more' | null> {
@@ -73,7 +83,8 @@ export async function openChecker(config: Config): Promise<SignatureChecker> {
 
   async function lookNow(review: Review, image: PlatformName, signal: AbortSignal): Promise<void> {
     const checks = await claimChecksOf(review.db, image, LOOKS_FOR_A_PERSON);
-    await Promise.all(checks.map((check) => look(review, { ...check, wanted: true }, signal)));
+    const patience = AbortSignal.any([signal, AbortSignal.timeout(PATIENCE_MS)]);
+    await Promise.all(checks.map((check) => look(review, { ...check, wanted: true }, patience)));
   }
 
   return { chores, lookNow };

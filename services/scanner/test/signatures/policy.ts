@@ -76,6 +76,7 @@ export function policy(rig) {
     await eventually(async () => (await rig.world.events('review_needed', app)).length > 0);
     await rig.sigstore.sign(app.ref, { as: 'ours' });
     await rig.world.reaches(app, 'approved');
+    expect((await rig.world.platform(app)).reason).toBe('policy rule signed: signed by release (key)');
     expect(rig.world.log.filter(({ level }) => level === 'error')).toEqual([]);
   });
 }

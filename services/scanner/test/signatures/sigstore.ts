@@ -100,6 +100,10 @@ export async function startSigstore() {
       await cosign('generate-key-pair', '--output-key-prefix', name);
       return join(folder, `${name}.pub`);
     },
+    async importKey(name, pem) {
+      await cosign('import-key-pair', '--yes', '--key', file(`${name}.pem`, pem), '--output-key-prefix', name);
+      return join(folder, `${name}.pub`);
+    },
     sign: (image, options) => cosign('sign', ...flags(options), image),
     attest: (image, type, predicate, options) =>
       cosign('attest', ...flags(options), '--type', type, '--predicate', file(`${files++}.json`, predicate), image),

@@ -58,6 +58,21 @@ export function verification(rig) {
     expect(await rig.look(app)).toMatchObject({ status: 'signed', signedBy: [{ signer, kind: 'signature' }] });
   });
 
+  it.for([
+    ['ec', { namedCurve: 'P-384' }],
+    ['ec', { namedCurve: 'P-521' }],
+    ['rsa', { modulusLength: 2048 }],
+    ['ed25519', {}],
+  ])('verifies both formats with a key of the type %s %j', async ([type, options]) => {
+    const pem = generateKeyPairSync(type, options).privateKey.export({ type: 'pkcs8', format: 'pem' });
+    const key_file = await rig.sigstore.importKey('imported', pem);
+    for (const legacy of [false, true]) {
+      const app = await rig.app();
+      await rig.sigstore.sign(app.ref, { as: 'imported', legacy });
+      expect.soft((await rig.look(app, { signers: [{ name: 'a', key_file }] })).status, `legacy: ${legacy}`).toBe('signed');
+    }
+  });
+
   it('verifies a keyless bundle, and says who signed and from which source', async () => {
     const { app } = await keyless();
     expect(await rig.look(app)).toEqual({
