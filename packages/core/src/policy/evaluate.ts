@@ -66,7 +66,8 @@ export function evaluatePolicy(
     moments.push(...changesAt);
     if (mayHold && !trial.untold && rule.action !== 'approve') inDoubt ??= rule;
     if (result !== 'decides') continue;
-    const grounds = (rule.action === 'reject' || rule.when.signed_by) && found.length > 0 ? `: ${found.join('; ')}` : '';
+    const grounds =
+      (rule.action === 'reject' || rule.when.signed_by) && found.length > 0 ? `: ${found.join('; ')}` : '';
     const action = sparesApproval(rule, image) ? 'review' : rule.action;
     decision = { rule, action, reason: `policy rule ${rule.name}${grounds}` };
   }

@@ -1,4 +1,4 @@
-import type { KeyObject } from 'node:crypto';
+import { type KeyObject, verify } from 'node:crypto';
 import {
   type Annotations,
   type Digest,
@@ -20,6 +20,12 @@ import type { Trust } from './trust.ts';
 
 // The library compares each of them with every other.
 const MOST_LOG_ENTRIES_AND_TIMESTAMPS = 16;
+
+// cosign 3 and key management services sign with these, and the library tries only SHA-256.
+const WIDE_HASHES = new Map<string | undefined, string>([
+  ['secp384r1', 'sha384'],
+  ['secp521r1', 'sha512'],
+]);
 
 /** A bundle, or a layer under one of cosign's tags. */
 export interface Offered {
@@ -67,19 +73,27 @@ function verifySigner(trust: Trust, bundle: Bundle, bytes: Buffer, statement: St
   if (proofs > MOST_LOG_ENTRIES_AND_TIMESTAMPS) throw new HermesError('it has too many log entries and timestamps');
   const entity = toSignedEntity(bundle, bytes);
   if (content.$case !== 'publicKey') return verifyKeyless(trust, entity);
-  const [anchor] = [...trust.keys].find(([, key]) => isSignedWith(key, entity)) ?? [];
+  const [anchor] = [...trust.keys].find(([, key]) => isSignedWith(key, entity, signedBytes(bundle, bytes))) ?? [];
   if (anchor === undefined) throw new HermesError("no signer's key made it");
   return { anchor, issuer: null, identity: null, ...claimedSource(statement), logged: false };
 }
 
 /** It gets no authority, or any certificate would pass in place of the key. A key needs no log to vouch for it. */
-function isSignedWith(key: KeyObject, entity: SignedEntity): boolean {
+function isSignedWith(key: KeyObject, entity: SignedEntity, signed: Buffer): boolean {
+  const hash = WIDE_HASHES.get(key.asymmetricKeyDetails?.namedCurve);
+  if (hash !== undefined && verify(hash, signed, key, entity.signature.signature)) return true;
   const material: TrustMaterial = {
     ...{ certificateAuthorities: [], timestampAuthorities: [], tlogs: [], ctlogs: [] },
     publicKey: () => ({ publicKey: key, validFor: () => true }),
   };
   const verifier = new Verifier(material, { tlogThreshold: 0, timestampThreshold: 0 });
   return passes(verifier, { ...entity, tlogEntries: [], timestamps: [] });
+}
+
+function signedBytes({ content }: Bundle, layer: Buffer): Buffer {
+  if (content.$case !== 'dsseEnvelope') return layer;
+  const { payloadType: type, payload } = content.dsseEnvelope;
+  return Buffer.concat([Buffer.from(`DSSEv1 ${type.length} ${type} ${payload.length} `), payload]);
 }
 
 /** The library gets no policy, since it would take any part of an identity. `isFrom` compares the claims. */

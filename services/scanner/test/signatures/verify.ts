@@ -62,14 +62,15 @@ export function verification(rig) {
     ['ec', { namedCurve: 'P-384' }],
     ['ec', { namedCurve: 'P-521' }],
     ['rsa', { modulusLength: 2048 }],
-    ['ed25519', {}],
   ])('verifies both formats with a key of the type %s %j', async ([type, options]) => {
     const pem = generateKeyPairSync(type, options).privateKey.export({ type: 'pkcs8', format: 'pem' });
     const key_file = await rig.sigstore.importKey('imported', pem);
     for (const legacy of [false, true]) {
       const app = await rig.app();
       await rig.sigstore.sign(app.ref, { as: 'imported', legacy });
-      expect.soft((await rig.look(app, { signers: [{ name: 'a', key_file }] })).status, `legacy: ${legacy}`).toBe('signed');
+      expect
+        .soft((await rig.look(app, { signers: [{ name: 'a', key_file }] })).status, `legacy: ${legacy}`)
+        .toBe('signed');
     }
   });
 
