@@ -15,6 +15,8 @@ export interface Definition<Input extends TObject = TObject, Output extends TObj
   readonly roles: readonly Role[];
   /** It covers the whole installation, so a caller who has patterns is refused. */
   readonly needsAllImages?: true;
+  /** It may wait for as long as the caller likes, so it ends when their token expires, as a feed does. */
+  readonly waits?: true;
   /** The largest body in bytes, if that is not 1 MiB. */
   readonly maxBody?: number;
   /** The fields that are not in the path are in the query for GET and DELETE, and otherwise in a JSON body. */

@@ -1,31 +1,27 @@
 // What a caller with patterns may see. A digest is found whichever repository it was seen in, and an index can list
 // anyone's, so a name that the patterns cover is not enough.
 
-import { formatImage, HermesError, type ImageName } from '@hermes/core';
-import { loadDigestsSeenAt, loadTag, loadVersion, type StoredVersion } from '@hermes/db';
+import { formatImage, HermesError, type ImageName, referenceOf } from '@hermes/core';
+import { loadDigestsSeenAt, loadTag, type StoredVersion } from '@hermes/db';
 import { findImage, platformsSeenAt, type ResolvedImage, type StoredImage } from '@hermes/review';
 import { maySee, notCoveredError } from '../caller.ts';
 import type { Context } from '../context.ts';
 import { NotFoundError } from '../errors.ts';
 
 /** Refuses a name that the caller gave, unless their patterns cover it. */
-export async function requireVisible({ db, caller }: Context, name: ImageName): Promise<void> {
-  if (maySee(caller, name.digest === null ? name : { ...name, tag: null })) return;
-  // A digest outranks the tag beside it, so that tag counts only if it leads there.
-  const tag = name.tag !== null && maySee(caller, name) ? await loadTag(db, name, name.tag) : null;
-  for (const root of [tag?.digest, tag?.candidate]) {
-    const version = root && (await loadVersion(db, root));
-    if (version && [version, ...version.standings].some(({ digest }) => digest === name.digest)) return;
-  }
-  throw notCoveredError(caller, name);
+export function requireVisible({ caller }: Context, name: ImageName): void {
+  if (!maySee(caller, name)) throw notCoveredError(caller, name);
 }
 
 /** `findImage` for a name that the caller gave. With patterns, it holds only what the name's own repository gave. */
 export async function findVisible(context: Context, name: ImageName): Promise<StoredImage | null> {
-  await requireVisible(context, name);
+  requireVisible(context, name);
   const image = await findImage(context.db, name);
   if (context.caller.patterns === null || image?.kind !== 'resolved') return image;
-  if ((await loadDigestsSeenAt(context.db, name, [image.current.digest])).size === 0) return null;
+  if ((await loadDigestsSeenAt(context.db, name, [image.current.digest])).size === 0) {
+    const tag = await loadTag(context.db, name, referenceOf(name));
+    return tag?.stubState ? { kind: 'stub', name, tag } : null;
+  }
   const candidate = image.candidate && (await visiblePart(context, name, image.candidate));
   return { ...image, current: await visiblePart(context, name, image.current), candidate };
 }

@@ -1,10 +1,24 @@
+import * as approvals from './approvals.ts';
+import * as checks from './checks.ts';
+import * as images from './images.ts';
 import * as names from './names.ts';
+import * as queue from './queue.ts';
+import * as reports from './reports.ts';
+import * as scans from './scans.ts';
 import * as settings from './settings.ts';
 import * as tokens from './tokens.ts';
+import * as withdrawals from './withdrawals.ts';
 
 /** The server offers each operation that these export, and its name is the `operationId`. */
 export const TOPICS = {
+  approvals,
+  checks,
+  images,
   names,
+  queue,
+  reports,
+  scans,
   settings,
   tokens,
+  withdrawals,
 };

@@ -27,8 +27,13 @@ export interface Schema {
   readonly required?: readonly string[];
 }
 
-export function snakeCase(key: string): string {
-  return key.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+// A report has thousands of findings, all with the same few keys.
+const spelt = new Map<string, string>();
+
+function snakeCase(key: string): string {
+  const snake = spelt.get(key) ?? key.replace(/(?<=[a-z\d])[A-Z]/g, '_$&').toLowerCase();
+  spelt.set(key, snake);
+  return snake;
 }
 
 interface Direction {

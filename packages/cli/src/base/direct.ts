@@ -32,14 +32,19 @@ export class Direct {
 
   context(): Promise<Context> {
     const { config, output, signal, named, namedCaches } = this.#session;
-    this.#context ??= this.login().then(({ name, mayStore, mayDecide }) => {
+    this.#context ??= this.login().then(({ name, mayStore, mayDecide, voter }) => {
       // The OS user, and the database login unless that is the same name or hermes's own.
       const user = systemUser();
-      const actor = { source: 'cli', name: name === user || name === 'hermes' ? user : `${user} (${name})` } as const;
+      const actor = {
+        source: 'cli',
+        name: name === user || name === 'hermes' ? user : `${user} (${name})`,
+        voter,
+      } as const;
       const local: Local = {
         named,
         namedCaches,
         allowWorkers: (place) => this.#allowWorkers(place),
+        scanner: () => import('@hermes/scanner'),
         cleansUp: (work) => this.#session.cleansUp(work),
       };
       const caller = { actor, role: mayDecide ? 'reviewer' : 'ci', patterns: null, key: name } as const;

@@ -1,4 +1,3 @@
-import type { Config } from '@hermes/config';
 import {
   type Aliases,
   formatImage,
@@ -10,7 +9,7 @@ import {
   placeIn,
   quoted,
 } from '@hermes/core';
-import type { Session } from '../base/session.ts';
+import type { Session, Settings } from '../base/session.ts';
 
 export interface Wanted {
   readonly name: ImageName;
@@ -35,7 +34,7 @@ export async function gatherImages(
   files: readonly string[],
   envFiles: readonly string[],
 ): Promise<Gathered> {
-  const { config } = session;
+  const settings = await session.settings();
   const aliases = await session.aliases();
   const wanted = new Map<string, Wanted>();
   const [skipped, unsure] = [new Set<string>(), new Set<string>()];
@@ -57,7 +56,7 @@ export async function gatherImages(
       return null;
     }
   }
-  for (const text of typed) add(pulledName(text, config, aliases, true), null);
+  for (const text of typed) add(pulledName(text, settings, aliases, true), null);
   for (const file of new Set(files)) {
     const { readImagesIn } = await import('./files/read.ts');
     await readImagesIn(
@@ -68,7 +67,7 @@ export async function gatherImages(
         unsure: (where, why) => unsure.add(`${where}: ${why}`),
         image(text, where, use) {
           try {
-            add(pulledName(text, config, aliases, false), platformIn(use?.platform, where), where);
+            add(pulledName(text, settings, aliases, false), platformIn(use?.platform, where), where);
           } catch (error) {
             if (!(error instanceof HermesError)) throw error;
             skip(where, whyNoName(text, error));
@@ -86,14 +85,19 @@ function whyNoName(text: string, error: HermesError): string {
 }
 
 /** What the gateway is asked for when a runtime pulls this. A runtime knows no aliases: only the gateway and people do. */
-function pulledName(text: string, { server }: Config, aliases: Aliases, byPerson: boolean): ImageName {
-  const url = URL.parse(server.url);
+function pulledName(
+  text: string,
+  { gatewayUrl, defaultRegistry }: Settings,
+  aliases: Aliases,
+  byPerson: boolean,
+): ImageName {
+  const url = URL.parse(gatewayUrl);
   const hosts = url === null ? [] : [url.host, `${url.hostname}:${url.port || (url.protocol === 'https:' ? 443 : 80)}`];
   const host = hosts.find((each) => text.toLowerCase().startsWith(`${each}/`));
   const rest = host === undefined ? text : text.slice(host.length + 1);
   const { registry, repository, tag, digest } = parseImage(rest, byPerson || host ? aliases : new Map());
   return {
-    ...placeIn(registry ?? server.default_registry, repository),
+    ...placeIn(registry ?? defaultRegistry, repository),
     tag: tag ?? (digest ? null : 'latest'),
     digest,
   };

@@ -1,21 +1,24 @@
-import { type CacheLocation, parseCacheLocation, parseExpiry, UsageError } from '@hermes/core';
+import { proposeApproval } from '@hermes/api/operations/approvals';
+import { getImage } from '@hermes/api/operations/images';
+import type { Proposal, Terms } from '@hermes/api/verdicts/proposal';
+import { formatCacheLocation, parseCacheLocation, parseExpiry, UsageError } from '@hermes/core';
 import { checkApprovalTerms } from '@hermes/review';
 import { Flags } from '@oclif/core';
 import { HermesCommand } from '../base/command.ts';
 import { EXIT } from '../base/failure.ts';
 import { IMAGE_ARG, PLATFORM_FLAG, VERDICT_FLAGS } from '../base/flags.ts';
 import type { Session } from '../base/session.ts';
-import { lookAfresh, lookAtUsualOrAll } from '../images/afresh.ts';
 import { resolveName } from '../images/name.ts';
 import { parseSelectors } from '../images/platforms.ts';
-import { ownPlatforms, reloadPlatforms } from '../images/stored.ts';
-import { chooseForReview } from '../images/unheld.ts';
+import { differenceJson } from '../show/difference.ts';
 import { DETAIL_FLAGS } from '../show/flags.ts';
+import { imageJson, platformJson, summaryJson } from '../show/image.ts';
 import { otherNamesJson } from '../show/other-names.ts';
-import { grant, type Proposal, propose, shownIn } from '../verdicts/approval.ts';
+import { signaturesJson } from '../show/signatures.ts';
+import { grant, present, refuse } from '../verdicts/approval.ts';
 import { fillCacheFlag } from '../verdicts/cache-flag.ts';
 import { followPin } from '../verdicts/pin.ts';
-import { unchangedText, type VerdictResult, verdictJson, withdraw } from '../verdicts/withdrawal.ts';
+import { unchangedText, type VerdictResult } from '../verdicts/withdrawal.ts';
 
 export default class Approve extends HermesCommand {
   static override summary = "Show an image's report, and ask whether to approve it.";
@@ -74,51 +77,71 @@ If a pinned tag has moved, this means the new version.`;
 
     return this.withSession(flags, async (session) => {
       await session.requireReviewer();
-      const terms = { ...asked, cache: await cacheLocation(session, flags.cache) };
-      const typed = await resolveName(session, args.image);
-      // With --yes, nobody would see that it had taken more platforms than usual.
-      const { image, selectors } = session.prompts.yes
-        ? { image: await lookAfresh(session, typed, named), selectors: named }
-        : await lookAtUsualOrAll(session, typed, named);
-      const { name, current, candidate } = image;
-      const version = candidate ?? current;
-      const own = await ownPlatforms(session, name, version);
-      const { chosen } = await chooseForReview(session, name, version, selectors, own);
-      const proposal = await propose(session, name, version, chosen, terms, flags);
-      const result = await decide(session, proposal);
+      const { reason, expiry, breakGlass } = asked;
+      const terms = {
+        reason,
+        expires: expiry ?? undefined,
+        breakGlass,
+        cache: await cacheLocation(session, flags.cache),
+      };
+      const proposal = await session.api.call(proposeApproval, {
+        image: await resolveName(session, args.image),
+        platforms: named,
+        // With --yes, nobody would see that it had taken more platforms than usual.
+        allIfUnusual: !session.prompts.yes,
+        table: !flags.brief,
+        ...terms,
+      });
+      await present(session, proposal, terms, flags);
+      const result = await decide(session, proposal, terms);
       if (result === 'rejected') process.exitCode = EXIT.rejected;
-      const pinned =
-        (result === 'approved' || result === 'unchanged') && (await followPin(session, name, version.digest));
-      const platforms = await reloadPlatforms(session, version, chosen);
-      const other_names = otherNamesJson(result === 'rejected' ? proposal.otherNames : []);
-      return { ...verdictJson(name, version, result, platforms, proposal.briefings), pinned, other_names };
+      const { image, digest, otherNames } = proposal;
+      const pinned = (result === 'approved' || result === 'unchanged') && (await followPin(session, image, digest));
+      return {
+        ...imageJson(image, digest),
+        result,
+        platforms: this.output.json ? await platformsJson(session, proposal) : [],
+        pinned,
+        other_names: otherNamesJson(result === 'rejected' ? otherNames : []),
+      };
     });
   }
 }
 
-async function cacheLocation(session: Session, typed: string | undefined): Promise<CacheLocation | null> {
-  if (typed === undefined) return null;
-  const text = typed || session.config.cache_url;
+async function cacheLocation(session: Session, typed: string | undefined): Promise<string | undefined> {
+  if (typed === undefined) return undefined;
+  const text = typed || (await session.settings()).cacheUrl;
   if (text === '') throw new UsageError('--cache needs a URL before the image, or cache_url in the configuration');
   const location = parseCacheLocation(text, await session.aliases());
   session.named.add(location.registry);
   session.namedCaches.push(location);
-  return location;
+  return formatCacheLocation(location);
 }
 
-async function decide(session: Session, proposal: Proposal): Promise<VerdictResult> {
-  const { image: name, terms, steps } = proposal;
-  if (steps.length === 0) return 'unchanged';
+async function decide(session: Session, proposal: Proposal, terms: Terms): Promise<VerdictResult> {
+  if (proposal.platforms.length === 0) return 'unchanged';
   const { prompts } = session;
   const answer = prompts.yes ? 'YES' : await prompts.ask('Approve this image?', ['YES', 'NO', 'REJECT'], 'NO');
   if (answer === 'YES') {
-    await grant(session, proposal);
+    await grant(session, proposal, terms);
     return 'approved';
   }
   if (answer === 'REJECT') {
-    await withdraw(session, { action: 'reject', name, platforms: shownIn(proposal), reason: terms.reason });
+    await refuse(session, proposal, terms.reason);
     return 'rejected';
   }
-  session.output.print(unchangedText(name));
+  session.output.print(unchangedText(proposal.image));
   return 'declined';
+}
+
+/** The platforms as they stand now, each with what was shown of it. */
+async function platformsJson({ api }: Session, { image, digest, briefings }: Proposal): Promise<object[]> {
+  const { platforms } = await api.call(getImage, { image: { ...image, digest } });
+  return briefings.map(({ platform, report, warnings, signatures, difference }) => ({
+    ...platformJson(platforms.find((now) => now.digest === platform.digest) ?? platform),
+    ...summaryJson(report?.summary ?? null),
+    warnings,
+    ...signaturesJson(signatures),
+    changes: difference && differenceJson(difference),
+  }));
 }

@@ -3,8 +3,8 @@ import { Args, Flags } from '@oclif/core';
 import { HermesCommand } from '../base/command.ts';
 import { EXIT } from '../base/failure.ts';
 import { PLATFORM_FLAG } from '../base/flags.ts';
+import { type Checked, checkWanted } from '../check/verdicts.ts';
 import { gatherImages } from '../check/wanted.ts';
-import { type Checked, checkImages } from '../check/watch.ts';
 import { parseSelectors } from '../images/platforms.ts';
 import { imageJson, machineJson } from '../show/image.ts';
 import { type Cell, Table } from '../terminal/table.ts';
@@ -67,9 +67,9 @@ A multi-platform image is served once one of its platforms is approved, so name 
       const { wanted, skipped, unsure } = await gatherImages(session, typed, files, flags['env-file'] ?? []);
       const warnings = [...skipped, ...unsure];
       for (const message of warnings) this.output.warn(`${message}.`);
-      if (session.config.server.mode === 'audit')
+      if ((await session.settings()).mode === 'audit')
         this.output.warn('server.mode is audit. This is what enforce would serve.');
-      const checked = await session.cleansUp(checkImages(session, wanted, selectors, wait));
+      const checked = await session.cleansUp(checkWanted(session, wanted, selectors, wait));
       const refused = checked.filter(({ state }) => state !== 'approved');
 
       if (checked.length === 0)

@@ -1,3 +1,5 @@
+import { findUnfetched, lookAfresh } from '@hermes/api/images/afresh';
+import { refresh, scanPlatforms } from '@hermes/api/images/scanning';
 import { formatImage, HermesError, type ImageName, platformKey, shortDigest } from '@hermes/core';
 import { loadReport, type StoredPlatform, type StoredVersion } from '@hermes/db';
 import {
@@ -14,10 +16,8 @@ import { HermesCommand } from '../base/command.ts';
 import { EXIT } from '../base/failure.ts';
 import { imageArg, PLATFORM_FLAG } from '../base/flags.ts';
 import type { Session } from '../base/session.ts';
-import { findUnfetched, lookAfresh } from '../images/afresh.ts';
 import { resolveName } from '../images/name.ts';
 import { parseSelectors, platformList, platformsToReview, type Selectors } from '../images/platforms.ts';
-import { refresh, scanPlatforms } from '../images/scanning.ts';
 import { differenceCounts, differenceJson, differenceLines } from '../show/difference.ts';
 import { imageJson, label, machineJson, summaryJson } from '../show/image.ts';
 import { findingsText, timeText } from '../show/state.ts';
@@ -70,10 +70,14 @@ async function loadSide(
   const name = await resolveName(session, text);
   const stored = await findImage(session.db, name);
   const upToDate = stored?.kind === 'resolved' && (preferred === 'current' || !stored.tag?.movedTo);
-  const image = upToDate ? stored : await lookAfresh(session, name, selectors);
+  const image = upToDate ? stored : await lookAfresh(await session.direct.context(), name, selectors);
   const version = image[preferred] ?? image.current;
-  if ((await findUnfetched(session, name, version, selectors)).length === 0) return { name, version };
-  return { name, version: (await lookAfresh(session, { ...name, digest: version.digest }, selectors)).current };
+  if ((await findUnfetched(await session.direct.context(), name, version, selectors)).length === 0)
+    return { name, version };
+  return {
+    name,
+    version: (await lookAfresh(await session.direct.context(), { ...name, digest: version.digest }, selectors)).current,
+  };
 }
 
 function pairPlatforms(
@@ -96,14 +100,15 @@ function pairPlatforms(
 }
 
 async function withReport(session: Session, { name, version }: Side, stored: StoredPlatform): Promise<NamedPlatform> {
-  const [platform = stored] = stored.reportId === null ? await scanPlatforms(session, name, version, [stored], {}) : [];
+  const [platform = stored] =
+    stored.reportId === null ? await scanPlatforms(await session.direct.context(), name, version, [stored], {}) : [];
   if (platform.reportId === null) throw rejectedError(name, platform);
   return { image: { ...name, digest: platform.digest }, platform };
 }
 
 async function compare(session: Session, older: NamedPlatform, newer: NamedPlatform): Promise<object> {
   const { db, config, output } = session;
-  await refresh(session, (options) => refreshReports(db, [older, newer], options));
+  await refresh(await session.direct.context(), (options) => refreshReports(db, [older, newer], options));
   const before = await describe(session, older.image, '---');
   const after = await describe(session, newer.image, '+++');
   const difference = await diffImages(db, config, before, after);

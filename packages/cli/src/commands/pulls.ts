@@ -1,10 +1,10 @@
+import { requireResolved } from '@hermes/api/images/visible';
 import { type Digest, formatDuration, formatImage, isDigest, referenceOf, shortDigest, textOf } from '@hermes/core';
 import { ALL_ROWS, type Db, loadAuditedDigests, loadEvents, loadPulls, type Puller } from '@hermes/db';
 import { findImage, type ResolvedImage } from '@hermes/review';
 import { HermesCommand } from '../base/command.ts';
 import { IMAGE_ARG } from '../base/flags.ts';
 import { resolveName } from '../images/name.ts';
-import { requireResolved } from '../images/stored.ts';
 import { imageJson } from '../show/image.ts';
 import { timeText } from '../show/state.ts';
 import { Table } from '../terminal/table.ts';
@@ -23,7 +23,7 @@ export default class Pulls extends HermesCommand {
       const name = await resolveName(session, args.image);
       const audited = await loadAuditedDigests(session.db, { ...name, tag: referenceOf(name) });
       const unfetched = audited.length > 0 && (await findImage(session.db, name))?.kind !== 'resolved';
-      const image = unfetched ? null : await requireResolved(session, name);
+      const image = unfetched ? null : await requireResolved(await session.direct.context(), name);
       const versions = image === null ? [] : await versionsOf(session.db, image);
       const pulls: (Puller & { digest: Digest })[] = [];
       for (const digest of new Set([...versions, ...audited])) {

@@ -1,5 +1,7 @@
+import { namedHeld } from '@hermes/api/images/unheld';
+import { getImage } from '@hermes/api/operations/images';
+import type { PlatformInfo } from '@hermes/api/shapes/platform';
 import {
-  describeHidden,
   formatImage,
   HermesError,
   type ImageName,
@@ -9,16 +11,12 @@ import {
   type ReportFormat,
   UsageError,
 } from '@hermes/core';
-import { loadReport, type StoredPlatform } from '@hermes/db';
-import { loadAssessedFindings } from '@hermes/review';
 import { Flags } from '@oclif/core';
 import { HermesCommand } from '../base/command.ts';
 import { IMAGE_ARG, PLATFORM_FLAG } from '../base/flags.ts';
 import type { Session } from '../base/session.ts';
 import { resolveName } from '../images/name.ts';
 import { parseSelectors, platformChoices } from '../images/platforms.ts';
-import { requireResolved } from '../images/stored.ts';
-import { namedHeldPlatforms } from '../images/unheld.ts';
 import { convertReport } from '../reports/convert.ts';
 import { readTemplate, writeWhole } from '../reports/files.ts';
 import { imageJson, label, machineJson, summaryJson } from '../show/image.ts';
@@ -59,10 +57,11 @@ With --json the default format is json. A format that is JSON is printed as it i
     if (file === '') throw new UsageError("--output needs a file's name");
 
     return this.withSession(flags, async (session) => {
-      const { name, current, candidate } = await requireResolved(session, await resolveName(session, args.image));
+      const name = await resolveName(session, args.image);
+      const current = await session.api.call(getImage, { image: name });
       // Under a tag that has moved, `scan` would mean the candidate.
-      const exact = candidate === null ? name : { ...name, digest: current.digest };
-      const named = await namedHeldPlatforms(session, exact, current, selectors);
+      const exact = current.candidate === null ? name : { ...name, digest: current.digest };
+      const named = namedHeld(exact, current, selectors);
       const scan = [
         'hermes scan',
         selectors.length > 0 && platformFlags(named.map(({ platform }) => platform)),
@@ -72,19 +71,20 @@ With --json the default format is json. A format that is JSON is printed as it i
       const parts: Buffer[] = [];
       const platforms: object[] = [];
       for (const platform of chosen) {
-        const { id, summary, note } = await loadReport(session.db, platform.reportId);
+        const { report, hidden, content } = await convertReport(session, {
+          image: name,
+          digest: platform.digest,
+          format,
+          template,
+        });
+        const { summary, note } = report;
         if (summary.outcome === 'not_assessed') {
           const why = note ?? 'trivy recognised no packages in it';
           this.output.warn(`${label(name, platform)} was not assessed, which is not the same as clean: ${why}.`);
         }
-        const hidden = describeHidden(
-          (await loadAssessedFindings(session.db, session.config, [name], platform, id)).hidden,
-        );
         if (hidden !== null) this.output.note(`In ${label(name, platform)}, ${hidden}. The report includes them.`);
         if (chosen.length > 1) parts.push(Buffer.from(`${label(name, platform)}\n`));
-        parts.push(
-          await convertReport(session, { ...name, digest: platform.digest }, { report: id, format, template }),
-        );
+        parts.push(Buffer.from(content));
         platforms.push({ ...machineJson(platform.digest, platform.platform), ...summaryJson(summary) });
       }
 
@@ -103,18 +103,14 @@ With --json the default format is json. A format that is JSON is printed as it i
   }
 }
 
-type Reported = StoredPlatform & { reportId: number };
-
 async function choosePlatforms(
   session: Session,
   name: ImageName,
-  platforms: readonly StoredPlatform[],
+  platforms: readonly PlatformInfo[],
   format: ReportFormat,
   scanCommand: string,
-): Promise<Reported[]> {
-  const reported = platforms.filter(
-    (platform): platform is Reported => platform.reportId !== null && platform.tableOf === undefined,
-  );
+): Promise<PlatformInfo[]> {
+  const reported = platforms.filter((platform) => platform.reportId !== null && platform.tableOf === undefined);
   if (reported.length === 0) {
     throw new HermesError(`${formatImage(name)} has no report. To make one: ${scanCommand}`);
   }

@@ -1,14 +1,10 @@
-import { formatImage, HermesError, UsageError } from '@hermes/core';
-import { loadReport, loadRescannable } from '@hermes/db';
-import { loadNames, type PlatformName, requirePlatform } from '@hermes/review';
+import { listRescannable, rescanPlatform } from '@hermes/api/operations/scans';
+import { type ImageName, UsageError } from '@hermes/core';
 import { Args, Flags } from '@oclif/core';
 import { HermesCommand } from '../base/command.ts';
 import { EXIT } from '../base/failure.ts';
 import type { Session } from '../base/session.ts';
-import { NoWorkerError } from '../images/afresh.ts';
 import { resolveName } from '../images/name.ts';
-import { rescan } from '../images/scanning.ts';
-import { requireResolved } from '../images/stored.ts';
 import { imageJson, label, platformJson } from '../show/image.ts';
 import { findingsText } from '../show/state.ts';
 
@@ -33,7 +29,7 @@ It goes on past an image that fails, and then exits 1.`;
     const names = args.image ?? [];
     if (Boolean(flags.all) === names.length > 0) throw new UsageError('name one or more images, or else give --all');
     return this.withSession(flags, async (session) => {
-      const images = flags.all ? await allImages(session) : await namedImages(session, names);
+      const images = flags.all ? await rescannable(session) : await namedImages(session, names);
       if (images.length === 0) session.output.note('There is nothing to rescan.');
       const results: object[] = [];
       for (const image of images) results.push(await rescanAndTell(session, image));
@@ -42,50 +38,30 @@ It goes on past an image that fails, and then exits 1.`;
   }
 }
 
-async function allImages({ db }: Session): Promise<PlatformName[]> {
-  const images: PlatformName[] = [];
-  for (const digest of await loadRescannable(db)) images.push((await loadNames(db, digest))[0]);
-  return images;
+function rescannable(session: Session, image?: ImageName): Promise<ImageName[]> {
+  return session.all((paging) => session.api.call(listRescannable, { image, ...paging }));
 }
 
-async function namedImages(session: Session, texts: readonly string[]): Promise<PlatformName[]> {
-  const images = new Map<string, PlatformName>();
+async function namedImages(session: Session, texts: readonly string[]): Promise<ImageName[]> {
+  const images = new Map<string | null, ImageName>();
   for (const text of texts) {
-    const { name, current, candidate } = await requireResolved(session, await resolveName(session, text));
-    const platforms = [...current.platforms, ...(candidate?.platforms ?? [])].filter(
-      ({ state, reportId }) => state === 'approved' || (reportId !== null && state !== 'rejected'),
-    );
-    if (platforms.length === 0) {
-      throw new HermesError(`${formatImage(name)} is rejected or has no report, so it is for hermes scan`);
-    }
-    for (const { digest } of platforms) images.set(digest, { ...name, digest });
+    for (const image of await rescannable(session, await resolveName(session, text))) images.set(image.digest, image);
   }
   return [...images.values()];
 }
 
-async function rescanAndTell(session: Session, image: PlatformName): Promise<object> {
-  const { db, output, signal } = session;
-  const before = await requirePlatform(db, image);
-  const failure = await rescan(session, image).catch(async (error: unknown) => {
-    const { TrivyUnavailableError } = await import('@hermes/scanner');
-    // These two would fail every other image as well.
-    const isGeneral = error instanceof NoWorkerError || error instanceof TrivyUnavailableError;
-    if (signal.aborted || isGeneral || !(error instanceof HermesError)) throw error;
-    return error.message;
-  });
-  const platform = await requirePlatform(db, image);
-  const report = platform.reportId === null ? null : await loadReport(db, platform.reportId);
-  const result = failure ? 'failed' : platform.reportId === before.reportId ? 'unchanged' : 'changed';
+async function rescanAndTell({ api, output }: Session, image: ImageName): Promise<object> {
+  const { result, error, platform, report } = await api.call(rescanPlatform, { image });
   const findings = report && findingsText(report.summary, { fixable: true });
-  if (failure) {
+  if (error !== null) {
     process.exitCode = EXIT.failed;
-    output.warn(`${label(image, platform)} could not be rescanned: ${failure}`);
+    output.warn(`${label(image, platform)} could not be rescanned: ${error}`);
   } else output.print(`${label(image, platform)}: ${result}${platform.flaggedAt ? ', flagged' : ''}; ${findings}`);
   return {
     ...imageJson(image, image.digest),
     ...platformJson(platform),
     result,
-    error: failure ?? null,
+    error,
     database_updated_at: report?.databaseUpdatedAt ?? null,
   };
 }

@@ -1,3 +1,5 @@
+import { loadBriefing } from '@hermes/api/images/briefing';
+import { unknownImageError } from '@hermes/api/images/visible';
 import { formatImage, formatPlace, type ImageName, imageAt, referenceOf } from '@hermes/core';
 import {
   countDeferred,
@@ -20,11 +22,10 @@ import {
 import { HermesCommand } from '../base/command.ts';
 import { IMAGE_ARG, PLATFORM_FLAG } from '../base/flags.ts';
 import type { Session } from '../base/session.ts';
-import { resolveName, unknownImageError } from '../images/name.ts';
+import { resolveName } from '../images/name.ts';
 import { matching, namedPlatforms, parseSelectors, type Selectors } from '../images/platforms.ts';
-import { unheldJson } from '../images/unheld.ts';
 import { BRIEF_FLAG } from '../show/flags.ts';
-import { imageJson, platformJson, summaryJson } from '../show/image.ts';
+import { imageJson, platformJson, summaryJson, unheldJson } from '../show/image.ts';
 import { type Briefed, factLines, toBriefed, warningLines } from '../show/platform.ts';
 import { briefingLines, tableLines } from '../show/screen.ts';
 import { signaturesJson } from '../show/signatures.ts';
@@ -98,7 +99,7 @@ async function viewImage(
     if (output.json) return Promise.all(shown.map((each) => platformDocument(session, name, each)));
     const all: Briefed[] = [];
     for (const each of shown) all.push(await briefPlatform(session, name, each));
-    const tables = isBrief ? [] : await tableLines(name, all);
+    const tables = isBrief ? [] : tableLines(name, all);
     if (candidate && tables.length > 0) output.print(`${title} ${version.digest}`);
     output.print(...tables);
     const rest = matching(version === current ? unheld : unheldNext, selectors);
@@ -127,8 +128,8 @@ async function viewImage(
   };
 }
 
-async function briefPlatform({ db, config }: Session, name: ImageName, platform: StoredPlatform): Promise<Briefed> {
-  return toBriefed(db, platform, await brief(db, name, platform, config), [
+async function briefPlatform({ db, direct }: Session, name: ImageName, platform: StoredPlatform): Promise<Briefed> {
+  return toBriefed(await loadBriefing(await direct.context(), name, platform, { table: true }), [
     ['First seen', timeText(platform.firstSeenAt)],
     ['Updated', timeText(platform.updatedAt)],
     ['Seen in', (await loadSightings(db, platform.digest)).map(formatPlace).join(', ')],

@@ -1,5 +1,5 @@
 import { completeName } from '@hermes/api/operations/names';
-import { DOCKER_HUB, formatImage, HermesError, type ImageName, parseImage, placeIn } from '@hermes/core';
+import { DOCKER_HUB, formatImage, type ImageName, parseImage, placeIn } from '@hermes/core';
 import type { Session } from '../base/session.ts';
 import type { Choice } from '../terminal/prompts.ts';
 
@@ -35,8 +35,4 @@ async function findRegistry(session: Session, text: string): Promise<string> {
     [...choices.values()],
     "give the image's full name",
   );
-}
-
-export function unknownImageError(name: ImageName): HermesError {
-  return new HermesError(`hermes does not know ${formatImage(name)}. To fetch it: hermes scan ${formatImage(name)}`);
 }

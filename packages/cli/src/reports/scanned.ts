@@ -1,21 +1,17 @@
-import type { Digest, ImageName, Platform, ReportSummary, State } from '@hermes/core';
-import type { StoredPlatform, UnheldEntry } from '@hermes/db';
-import { type Assessment, brief, hasForeignLayers, type Warning } from '@hermes/review';
-import type { Session } from '../base/session.ts';
+import type { OutputOf } from '@hermes/api';
+import type { scanImage } from '@hermes/api/operations/scans';
+import type { PlatformInfo, UnheldInfo } from '@hermes/api/shapes/platform';
+import type { Digest, State } from '@hermes/core';
 import { type Briefed, toBriefed } from '../show/platform.ts';
 
 /** What `scan` tells of one platform. */
-export interface Scanned extends Assessment {
-  readonly digest: Digest;
-  readonly platform: Platform | null;
+export interface Scanned {
   readonly state: State;
   /** Null if the report was not stored. */
-  readonly stored: StoredPlatform | null;
-  /** Null for a rejected image that has no report. */
-  readonly summary: ReportSummary | null;
-  readonly foreignLayers: boolean;
-  readonly warnings: readonly Warning[];
+  readonly stored: PlatformInfo | null;
   readonly briefed: Briefed;
+  /** Why it does not pass the gate, if there is one. */
+  readonly failure: string | null;
 }
 
 export interface ScannedImage {
@@ -23,22 +19,10 @@ export interface ScannedImage {
   readonly digest: Digest;
   readonly platforms: readonly Scanned[];
   /** Platforms that were meant too, and that hermes could not fetch. */
-  readonly lacking?: readonly UnheldEntry[];
+  readonly lacking?: readonly UnheldInfo[];
 }
 
-export async function loadScanned({ db, config }: Session, name: ImageName, stored: StoredPlatform): Promise<Scanned> {
-  const briefing = await brief(db, name, stored, config);
-  const { report, warnings } = briefing;
-  const { digest, platform, state } = stored;
-  return {
-    digest,
-    platform,
-    state,
-    stored,
-    summary: report?.summary ?? null,
-    ...briefing.assessment,
-    foreignLayers: await hasForeignLayers(db, name, stored),
-    warnings,
-    briefed: toBriefed(db, stored, briefing),
-  };
+export function toScanned(briefing: OutputOf<typeof scanImage>['briefings'][number]): Scanned {
+  const { platform, gateFailure } = briefing;
+  return { state: platform.state, stored: platform, briefed: toBriefed(briefing), failure: gateFailure };
 }

@@ -1,3 +1,8 @@
+import type { Context } from '@hermes/api';
+import { type Gate, gateFailure, loadGated } from '@hermes/api/images/gate';
+import { platformsToReview, type Selectors } from '@hermes/api/images/platforms';
+import { wantsScan } from '@hermes/api/images/scanning';
+import { isHeld, isUnknowable } from '@hermes/api/images/unheld';
 import {
   breakDown,
   countLicences,
@@ -18,45 +23,47 @@ import {
   unheldPlatforms,
 } from '@hermes/review';
 import { scanUnstored, type UnstoredScan } from '@hermes/scanner';
-import type { Session } from '../base/session.ts';
-import { platformsToReview, type Selectors } from '../images/platforms.ts';
-import { type ScanOptions, wantsScan } from '../images/scanning.ts';
-import { isHeld, isUnknowable } from '../images/unheld.ts';
 import type { Briefed } from '../show/platform.ts';
 import { stateText } from '../show/state.ts';
-import { loadScanned, type Scanned, type ScannedImage } from './scanned.ts';
+import { type Scanned, type ScannedImage, toScanned } from './scanned.ts';
+
+export interface ScanRequest {
+  readonly image: ImageName;
+  readonly platforms: Selectors;
+  readonly force: boolean;
+  readonly gate: Gate | undefined;
+  readonly table: boolean;
+}
 
 /** `scan` for a login that may not store, when no worker can help. Stored reports and rejections still count. */
-export async function scanHere(
-  session: Session,
-  name: ImageName,
-  selectors: Selectors,
-  options: ScanOptions,
-): Promise<ScannedImage> {
-  const { db, config, output, signal } = session;
-  const review = await session.review();
+export async function scanHere(context: Context, request: ScanRequest): Promise<ScannedImage> {
+  const { db, config, progress, signal } = context;
+  const { image: name, platforms: selectors, force, gate } = request;
+  const options = { force, maxAge: gate && config.scanner.rescan_interval };
+  const review = await context.review();
   const { digest } = (await openSource(review, name)).root;
   const rejectedName = await isRejectedStub(db, name, [referenceOf(name), digest]);
 
   const version = await loadVersion(db, digest);
   const unheld = version === null ? [] : await unheldPlatforms(db, name, version);
   const meant = version && platformsToReview(name, [...version.platforms, ...unheld], selectors, config);
-  const known = meant?.every(isHeld) && !unheld.some(isUnknowable) ? meant : null;
+  const known = meant?.every((each) => isHeld<StoredPlatform>(each)) && !unheld.some(isUnknowable) ? meant : null;
   const isDue = async (platform: StoredPlatform): Promise<boolean> =>
     wantsScan(platform, options) || (platform.state !== 'rejected' && (await hasOutdatedReport(db, platform)));
   if (known && !rejectedName && !(await Promise.all(known.map(isDue))).includes(true)) {
-    return { digest, platforms: await Promise.all(known.map((platform) => loadScanned(session, name, platform))) };
+    const briefings = await Promise.all(known.map((platform) => loadGated(context, name, platform, request)));
+    return { digest, platforms: briefings.map(toScanned) };
   }
 
-  const { scans } = await output.during('Scanning it here, with no worker', (onProgress) =>
-    session.cleansUp(scanUnstored(review, { ...name, digest }, selectors, { onProgress, signal })),
+  const { scans } = await progress.during('Scanning it here, with no worker', (onProgress) =>
+    context.cleansUp(scanUnstored(review, { ...name, digest }, selectors, { onProgress, signal })),
   );
-  output.note('This database login may not store a report, so it is only printed.');
+  progress.note('This database login may not store a report, so it is only printed.');
   const platforms: Scanned[] = [];
   for (const scan of scans) {
     const rejected = rejectedName || (await isRejectedStub(db, name, [scan.digest]));
     const assessment = await assessFindings(db, config, [name], scan, scan.report.contents.findings);
-    platforms.push(describe(scan, assessment, rejected ? 'rejected' : await stateOf(db, scan.digest)));
+    platforms.push(describe(scan, assessment, rejected ? 'rejected' : await stateOf(db, scan.digest), gate));
   }
   return { digest, platforms };
 }
@@ -75,6 +82,7 @@ function describe(
   { digest, platform, report, foreignLayers }: UnstoredScan,
   assessment: Assessment,
   state: State,
+  gate: Gate | undefined,
 ): Scanned {
   const { summary } = report.contents;
   const warnings = [...reportWarnings({ ...report, summary }), ...foreignLayerWarnings(platform, foreignLayers)];
@@ -83,7 +91,8 @@ function describe(
     ...{ digest, platform, state: stateText(state), summary, history: [], scanned: null },
     ...{ assessment, warnings, imageConfig, licences: countLicences(report.contents.packages) },
     breakdown: breakDown(assessment.findings, imageConfig?.layers.slice(0, imageConfig.baseLayers) ?? []),
-    loadTable: async () => report.table,
+    table: report.table,
   };
-  return { digest, platform, state, stored: null, summary, ...assessment, foreignLayers, warnings, briefed };
+  const failure = gate ? gateFailure(gate, { state, summary, findings: assessment.findings, foreignLayers }) : null;
+  return { state, stored: null, briefed, failure };
 }

@@ -1,21 +1,11 @@
-import {
-  formatImage,
-  formatPlatform,
-  type ImageName,
-  type Platform,
-  type ReportSummary,
-  SEVERITIES,
-} from '@hermes/core';
-import type { StoredPlatform } from '@hermes/db';
+import { label } from '@hermes/api/images/label';
+import type { PlatformInfo, UnheldInfo } from '@hermes/api/shapes/platform';
+import { formatImage, type ImageName, type Platform, type ReportSummary, SEVERITIES } from '@hermes/core';
 import { type Line, styled } from '../terminal/text.ts';
 
-type Identified = Pick<StoredPlatform, 'digest' | 'platform' | 'tableOf'>;
+export { label };
 
-/** The full name, and the platform if the content has one. */
-export function label(name: ImageName, { platform, tableOf }: Omit<Identified, 'digest'>): string {
-  if (tableOf !== undefined) return `${formatImage(name)} (lazy-loading table for ${formatPlatform(platform)})`;
-  return `${formatImage(name)}${platform === null ? '' : ` (${formatPlatform(platform)})`}`;
-}
+type Identified = Pick<PlatformInfo, 'digest' | 'platform' | 'tableOf'>;
 
 export function heading(name: ImageName, platform: Identified): Line {
   return styled('bold', label(name, platform));
@@ -36,7 +26,7 @@ export function machineJson(digest: string, platform: Platform | null): object {
   };
 }
 
-export function platformJson(stored: StoredPlatform): object {
+export function platformJson(stored: PlatformInfo): object {
   return {
     ...machineJson(stored.digest, stored.platform),
     ...(stored.tableOf && { table_of: stored.tableOf }),
@@ -54,6 +44,10 @@ export function platformJson(stored: StoredPlatform): object {
     scanned_at: stored.scannedAt,
     updated_at: stored.updatedAt,
   };
+}
+
+export function unheldJson({ digest, platform, state, fault }: UnheldInfo): object {
+  return { ...machineJson(digest, platform), state, error: fault };
 }
 
 export function summaryJson(summary: ReportSummary | null): object {

@@ -23,5 +23,8 @@ export function otherNameSection(names: readonly LeadingName[]): Section {
 }
 
 export function otherNamesJson(names: readonly LeadingName[]): object[] {
-  return names.map((name) => ({ image: formatOtherName(name), ...name }));
+  return names.map(({ registry, repository, tag, digest, platforms }) => {
+    const name = { registry, repository, tag, digest, platforms };
+    return { image: formatOtherName(name), ...name };
+  });
 }

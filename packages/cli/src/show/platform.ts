@@ -1,6 +1,14 @@
-import { type Digest, formatSize, type ImageName, type Platform, type ReportSummary } from '@hermes/core';
-import { type Db, loadReportTable, type StoredPlatform } from '@hermes/db';
-import { type Briefing, formatVersion, type Warning } from '@hermes/review';
+import type { BriefingInfo } from '@hermes/api/shapes/briefing';
+import {
+  type Breakdown,
+  breakDown,
+  type Digest,
+  formatSize,
+  type ImageName,
+  type Platform,
+  type ReportSummary,
+} from '@hermes/core';
+import { formatVersion, type Warning } from '@hermes/review';
 import { type Cell, Table } from '../terminal/table.ts';
 import { type Line, styled } from '../terminal/text.ts';
 import { severitiesText } from './findings.ts';
@@ -9,10 +17,11 @@ import { stateText, timeText } from './state.ts';
 /** A caption and its value. One with no value is left out. */
 export type Fact = readonly [caption: string, value: Cell | null | undefined | false];
 
-type Known = 'assessment' | 'breakdown' | 'warnings';
+type Known = 'assessment' | 'warnings';
 
 /** One platform, as the terminal shows it. A report that is not stored has only part of a briefing. */
-export interface Briefed extends Pick<Briefing, Known>, Partial<Omit<Briefing, Known>> {
+export interface Briefed extends Pick<BriefingInfo, Known>, Partial<Omit<BriefingInfo, Known | 'platform'>> {
+  readonly breakdown: Breakdown;
   readonly digest: Digest;
   readonly platform: Platform | null;
   readonly tableOf?: Digest | undefined;
@@ -22,7 +31,6 @@ export interface Briefed extends Pick<Briefing, Known>, Partial<Omit<Briefing, K
   /** What was decided about it, and what has happened since. */
   readonly history: readonly Fact[];
   readonly scanned: string | null;
-  loadTable(): Promise<string>;
 }
 
 export function factLines(facts: readonly Fact[], indent: string = '  '): Line[] {
@@ -36,7 +44,8 @@ export function warningLines(warnings: readonly Pick<Warning, 'message'>[]): Lin
   return warnings.map(({ message }) => [styled('yellow', 'Warning:'), ` ${message}`]);
 }
 
-export function toBriefed(db: Db, stored: StoredPlatform, briefing: Briefing, more: readonly Fact[] = []): Briefed {
+export function toBriefed(briefing: BriefingInfo, more: readonly Fact[] = []): Briefed {
+  const stored = briefing.platform;
   const { digest, platform, state, decidedBy, decidedAt, expiresAt, scannedAt, flaggedAt } = stored;
   const { report, idle } = briefing;
   const trivy = report?.trivyVersion ? ` by trivy ${report.trivyVersion}` : '';
@@ -62,7 +71,7 @@ export function toBriefed(db: Db, stored: StoredPlatform, briefing: Briefing, mo
       ...more,
     ],
     scanned: scannedAt && `${timeText(scannedAt)}${trivy}${advisories}`,
-    loadTable: async () => (report === null ? '' : loadReportTable(db, report.id)),
+    breakdown: breakDown(briefing.assessment.findings, briefing.base?.layers ?? []),
   };
 }
 

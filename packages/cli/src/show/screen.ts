@@ -17,10 +17,10 @@ export interface Detail {
 }
 
 /** trivy's tables, each under the name of its platform. */
-export async function tableLines(name: ImageName, all: readonly Briefed[]): Promise<Line[]> {
+export function tableLines(name: ImageName, all: readonly Briefed[]): Line[] {
   const lines: Line[] = [];
   for (const one of all) {
-    const table = (await one.loadTable()).trimEnd();
+    const table = one.table?.trimEnd() ?? '';
     if (table !== '') lines.push(...(all.length > 1 ? [heading(name, one)] : []), table, '');
   }
   return lines;
@@ -49,7 +49,7 @@ export async function presentScreen(
     columns: Math.min(terminal.columns, BRIEFING.columns),
     rows: Math.min(terminal.rows - 1, BRIEFING.rows),
   };
-  const tables = brief ? [] : await tableLines(name, all);
+  const tables = brief ? [] : tableLines(name, all);
   if (full) {
     const uncut = all.flatMap((each) => [
       ...fit(platformSections(name, each, { allFacts: true, rows: UNLIMITED.rows }), UNLIMITED),

@@ -24,7 +24,14 @@ export interface Jobs {
     /** The image holds a jar, and the job was put off until a worker has trivy's Java database. */
     readonly awaitsJava?: boolean;
   };
-  convert: Waitable & { readonly report: number; readonly format: ReportFormat; readonly template?: string };
+  convert: Waitable & {
+    readonly report: number;
+    readonly format: ReportFormat;
+    readonly template?: string;
+    /** The image that the result is to be about. With `renamed`, the name of the scan appears nowhere in it. */
+    readonly name?: string;
+    readonly renamed?: boolean;
+  };
   /** `target` is a hash that tells the configured webhooks apart: their URLs are secrets. */
   webhook: {
     readonly event: number;

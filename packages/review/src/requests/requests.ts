@@ -1,4 +1,4 @@
-import { type Actor, formatImage, type ImageName, imageAt, type ReportFormat, referenceOf } from '@hermes/core';
+import { type Actor, formatImage, type ImageName, imageAt, referenceOf } from '@hermes/core';
 import { type Database, type Jobs, loadPlatform, placeJob } from '@hermes/db';
 import type { PlatformName } from '../scans.ts';
 import { hasWorkerFor, runOnWorker } from './wait.ts';
@@ -18,11 +18,11 @@ export type RequestOutcome = 'done' | 'queued' | 'no-worker';
  */
 export async function requestScan(
   database: Database,
-  { image, force, actor }: { image: PlatformName; force: boolean; actor: Actor },
+  { image, force, actor, mayLift = true }: { image: PlatformName; force: boolean; actor: Actor; mayLift?: boolean },
   options: RequestOptions = {},
 ): Promise<RequestOutcome> {
   // A rejection that is given while the job waits must outlast it.
-  const now = force ? await loadPlatform(database.db, image.digest) : null;
+  const now = force && mayLift ? await loadPlatform(database.db, image.digest) : null;
   const lifts = now?.state === 'rejected' && { lifts: Number(now.decidedAt) };
   const { registry, repository, tag, digest } = image;
   const job = { image: { registry, repository, tag, digest }, force, actor, ...lifts };
@@ -53,7 +53,7 @@ export function requestResolve(
 /** Has a worker run `trivy convert` on a stored report. `template` is a template's text. */
 export async function requestConversion(
   database: Database,
-  job: { report: number; format: ReportFormat; template?: string },
+  job: Omit<Jobs['convert'], 'resultId'>,
   { signal }: Pick<RequestOptions, 'signal'> = {},
 ): Promise<Buffer | 'no-worker'> {
   const result = await runOnWorker(database, { kind: 'convert', job }, signal);

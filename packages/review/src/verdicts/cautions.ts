@@ -10,10 +10,11 @@ export async function withdrawalCautions(
   db: Db,
   name: ImageName,
   scope: Scope<FoundPlatform> & Partial<Pick<Unfetched, 'stubs'>>,
+  mayName: (other: ImageName) => boolean = () => true,
 ): Promise<string[]> {
   const { leftOut, unconfirmed, cause, stubs = [] } = scope;
   const place = formatPlace(name);
-  const repackings = await findApprovedRepackings(db, scope.platforms);
+  const repackings = await findApprovedRepackings(db, scope.platforms, mayName);
   const cautions = [
     leftOut.length > 0 && `Left out, because ${place} only lists and does not have them: ${platformNames(leftOut)}.`,
     unconfirmed.length > 0 &&
@@ -28,12 +29,16 @@ export async function withdrawalCautions(
   return cautions.filter((caution) => caution !== false);
 }
 
-async function findApprovedRepackings(db: Db, platforms: readonly FoundPlatform[]): Promise<string[]> {
+async function findApprovedRepackings(
+  db: Db,
+  platforms: readonly FoundPlatform[],
+  mayName: (other: ImageName) => boolean,
+): Promise<string[]> {
   const names = new Set<string>();
   for (const { digest } of platforms) {
     for (const other of await loadApprovedRepackings(db, digest)) {
-      if (!platforms.some((taken) => taken.digest === other.digest))
-        names.add(formatImage(imageAt(other, other.digest)));
+      const name = imageAt(other, other.digest);
+      if (mayName(name) && !platforms.some((taken) => taken.digest === other.digest)) names.add(formatImage(name));
     }
   }
   return [...names];

@@ -49,7 +49,7 @@ async function run(site: Site, { endpoint, request, path }: Call, caller: Caller
   const { operation } = endpoint;
   const { database, config } = site;
   // A platform's token cannot be revoked and may last only minutes, so work that it began in time is finished.
-  const rechecks = caller.bearer?.tokenId !== null || 'follow' in operation;
+  const rechecks = caller.bearer?.tokenId !== null || 'follow' in operation || operation.waits === true;
   const watch = watchCaller(site, request, rechecks);
   const { signal } = watch;
   const mayStore = caller.role === 'reviewer';

@@ -1,3 +1,4 @@
+import { reportAbout } from '@hermes/core';
 import { loadReportBody, type TakenJob } from '@hermes/db';
 import { isImageFailure } from '../scan/scan-platform.ts';
 import type { Worker } from '../worker/worker.ts';
@@ -9,9 +10,10 @@ export async function runConversion(
   signal: AbortSignal,
 ): Promise<'done'> {
   const { db, keeper } = worker;
-  const { report, format, template } = data;
+  const { report, format, template, name, renamed } = data;
   try {
-    const body = await loadReportBody(db, report);
+    const stored = await loadReportBody(db, report);
+    const body = name === undefined ? stored : reportAbout(stored, name, { renamed });
     const options = { signal, ...(template !== undefined && { template }) };
     await answer(db, data, { output: await keeper.use((trivy) => trivy.convert(body, format, options)) });
   } catch (error) {

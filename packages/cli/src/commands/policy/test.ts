@@ -1,3 +1,5 @@
+import { namedHeldPlatforms } from '@hermes/api/images/unheld';
+import { requireResolved } from '@hermes/api/images/visible';
 import {
   awaitsVerdict,
   formatImage,
@@ -17,8 +19,6 @@ import { PLATFORM_FLAG } from '../../base/flags.ts';
 import type { Session } from '../../base/session.ts';
 import { resolveName } from '../../images/name.ts';
 import { matching, parseSelectors, type Selectors } from '../../images/platforms.ts';
-import { requireResolved } from '../../images/stored.ts';
-import { namedHeldPlatforms } from '../../images/unheld.ts';
 import { heading, imageJson, machineJson } from '../../show/image.ts';
 import { Table } from '../../terminal/table.ts';
 import type { Line } from '../../terminal/text.ts';
@@ -92,8 +92,11 @@ async function test({ db, config }: Session, { name, platform }: Subject, all: b
 }
 
 async function named(session: Session, text: string, selectors: Selectors): Promise<Subject[]> {
-  const { name, current, candidate } = await requireResolved(session, await resolveName(session, text));
-  const platforms = await namedHeldPlatforms(session, name, candidate ?? current, selectors);
+  const { name, current, candidate } = await requireResolved(
+    await session.direct.context(),
+    await resolveName(session, text),
+  );
+  const platforms = await namedHeldPlatforms(await session.direct.context(), name, candidate ?? current, selectors);
   return platforms.map((platform) => ({ name, platform }));
 }
 

@@ -14,9 +14,11 @@ import {
   requestScan,
   reuseReport,
 } from '@hermes/review';
-import type { Session } from '../base/session.ts';
-import { label } from '../show/image.ts';
-import { isWorkersOwnTrouble, NoWorkerError } from './afresh.ts';
+import type { Context } from '../context.ts';
+import { NoWorkerError } from '../errors.ts';
+import type { LocalScanner } from '../local.ts';
+import { isWorkersOwnTrouble } from './afresh.ts';
+import { label } from './label.ts';
 import { reloadPlatforms } from './stored.ts';
 
 type OnProgress = (status: string) => void;
@@ -38,22 +40,22 @@ export function wantsScan(platform: StoredPlatform, { force = false, maxAge }: S
 
 /** Gives each platform a report, unless it is rejected, and returns them as they then stand. */
 export async function scanPlatforms(
-  session: Session,
+  context: Context,
   name: ImageName,
   version: StoredVersion,
   platforms: readonly StoredPlatform[],
   options: ScanOptions = { forReview: true },
 ): Promise<StoredPlatform[]> {
-  const { db, output, signal } = session;
-  const { mayStore, mayDecide } = await session.login();
+  const { db, progress, signal, mayStore, caller } = context;
+  const mayDecide = caller.role === 'reviewer';
   for (const shown of platforms) {
     // The scans before this one took a while, in which a worker or another reviewer may have acted.
     const platform = (await loadPlatform(db, shown.digest)) ?? shown;
     const image = { ...name, digest: platform.digest };
     if (platform.state === 'rejected' && !(mayDecide && shown.state === 'rejected')) continue;
     const run = (force: boolean): Promise<void> =>
-      output.during(`Scanning ${label(name, shown)}`, (update) =>
-        session.cleansUp(scan(session, image, force, update)),
+      progress.during(`Scanning ${label(name, shown)}`, (update) =>
+        context.cleansUp(scan(context, image, force, update)),
       );
     if (wantsScan(platform, options)) {
       await run(options.force || !needsScan(platform));
@@ -63,41 +65,42 @@ export async function scanPlatforms(
       await run(false).catch((error: unknown) => {
         // A person can still go by the old report, with its warning. A gate, which sets `maxAge`, cannot.
         if (options.maxAge !== undefined || signal.aborted || !(error instanceof HermesError)) throw error;
-        output.warn(`${label(name, shown)} could not be scanned again: ${error.message}`);
+        progress.warn(`${label(name, shown)} could not be scanned again: ${error.message}`);
       });
     }
     if (mayStore && (await loadPlatform(db, platform.digest))?.state === 'errored') {
-      await reuseReport(db, image, await session.actor());
+      await reuseReport(db, image, context.caller.actor);
     }
   }
-  const scanned = await reloadPlatforms(session, version, platforms);
+  const scanned = await reloadPlatforms(context, version, platforms);
   if (!options.forReview) return scanned;
   for (const platform of scanned.filter(({ state }) => state !== 'rejected')) {
-    await refresh(session, (how) => refreshForReview(db, name, platform, how));
+    await refresh(context, (how) => refreshForReview(db, name, platform, how));
   }
-  return reloadPlatforms(session, version, platforms);
+  return reloadPlatforms(context, version, platforms);
 }
 
 /** Runs `refreshReports` or its like with this command's means of scanning, and warns of what stays behind. */
 export async function refresh(
-  session: Session,
+  context: Context,
   run: (options: RefreshOptions) => Promise<RefreshFailure[]>,
 ): Promise<void> {
-  const { db, config, output, signal } = session;
-  const advisories = (await hasWorkerFor(db, 'scan'))
-    ? null
-    : await session.cleansUp((await import('@hermes/scanner')).localAdvisories(config, { signal }));
-  for (const { image, error } of await run({ rescan: (each) => rescan(session, each), advisories, signal })) {
-    output.warn(`The report of ${formatImage(image)} could not be brought up to date: ${error.message}`);
+  const { db, config, progress, signal, local } = context;
+  const advisories =
+    local === null || (await hasWorkerFor(db, 'scan'))
+      ? null
+      : await context.cleansUp((await local.scanner()).localAdvisories(config, { signal }));
+  for (const { image, error } of await run({ rescan: (each) => rescan(context, each), advisories, signal })) {
+    progress.warn(`The report of ${formatImage(image)} could not be brought up to date: ${error.message}`);
   }
 }
 
 /** Brings one report up to date. */
-export function rescan(session: Session, image: PlatformName): Promise<void> {
-  const { database, output, signal } = session;
-  return output.during(`Rescanning ${formatImage(image)}`, (onProgress) =>
-    session.cleansUp(
-      onWorkerOrHere(session, onProgress, {
+export function rescan(context: Context, image: PlatformName): Promise<void> {
+  const { database, progress, signal } = context;
+  return progress.during(`Rescanning ${formatImage(image)}`, (onProgress) =>
+    context.cleansUp(
+      onWorkerOrHere(context, onProgress, {
         request: (actor) => requestRescan(database, { image, actor }, { signal }),
         here: (scanner, review) => scanner.rescanPlatform(review, { image, onProgress, signal }),
       }),
@@ -105,30 +108,37 @@ export function rescan(session: Session, image: PlatformName): Promise<void> {
   );
 }
 
-function scan(session: Session, image: PlatformName, force: boolean, onProgress: OnProgress): Promise<void> {
-  const { database, signal } = session;
-  return onWorkerOrHere(session, onProgress, {
-    request: (actor) => requestScan(database, { image, force, actor }, { signal }),
+function scan(context: Context, image: PlatformName, force: boolean, onProgress: OnProgress): Promise<void> {
+  const { database, signal } = context;
+  return onWorkerOrHere(context, onProgress, {
+    request: (actor) =>
+      requestScan(database, { image, force, actor, mayLift: context.caller.role === 'reviewer' }, { signal }),
     here: (scanner, review) => scanner.scanPlatform(review, { image, force, store: true, onProgress, signal }),
   });
 }
 
 async function onWorkerOrHere(
-  session: Session,
+  context: Context,
   onProgress: OnProgress,
   work: {
     request: (actor: Actor) => Promise<RequestOutcome>;
-    here: (scanner: typeof import('@hermes/scanner'), review: Review) => Promise<unknown>;
+    here: (scanner: LocalScanner, review: Review) => Promise<unknown>;
   },
 ): Promise<void> {
+  const { local, mayStore } = context;
   try {
-    if ((await work.request(await session.actor())) === 'done') return;
+    if ((await work.request(context.caller.actor)) === 'done') return;
   } catch (error) {
-    if (!isWorkersOwnTrouble(error)) throw error;
+    if (local === null || !isWorkersOwnTrouble(error)) throw error;
     onProgress('the worker cannot read it, so it is scanned here');
   }
-  if (!(await session.login()).mayStore) {
+  if (local === null) {
+    throw new NoWorkerError(
+      'no worker with trivy is running, and through the API only a worker scans. Start one, with hermes serve',
+    );
+  }
+  if (!mayStore) {
     throw new NoWorkerError('no worker can scan it, and this database login may not store a report');
   }
-  await work.here(await import('@hermes/scanner'), await session.review());
+  await work.here(await local.scanner(), await context.review());
 }

@@ -12,8 +12,8 @@ import {
   platformOf,
   referenceOf,
 } from '@hermes/core';
-import { loadManifestFacts, loadUnheldEntries, loadVersion } from '@hermes/db';
-import type { Session } from '../base/session.ts';
+import { loadManifestFacts, loadUnheldEntries, loadVersion, loadVersionAt } from '@hermes/db';
+import type { Context } from '../context.ts';
 import { matching, parseSelectors, platformList, type Selectors } from '../images/platforms.ts';
 
 export interface Standing {
@@ -42,14 +42,14 @@ export function unfetched(state: Standing['state'], reason: string | null): Stan
  * `upstream` is what the registry says the name is: the gateway adopts that if it has nothing under the name.
  */
 export async function loadStanding(
-  { db, database, config }: Session,
+  { db, database, config }: Context,
   name: ImageName,
   selectors: Selectors,
   upstream: Digest | null,
 ): Promise<Standing> {
   const stored = await loadManifestFacts(database.pool, name, referenceOf(name));
   const settled = stored.content !== null || stored.stub?.state === 'rejected';
-  const adopted = settled || upstream === null ? null : await loadVersion(db, upstream);
+  const adopted = settled || upstream === null ? null : await loadVersionAt(db, name, upstream);
   const facts: Facts = adopted
     ? { ...stored, images: [{ id: 0, digest: adopted.digest, public: false, platforms: adopted.standings }] }
     : stored;

@@ -3,17 +3,15 @@
 import { formatImage, formatPlatform, HermesError, type ImageName, platformFlags, printableLine } from '@hermes/core';
 import type { StoredPlatform, StoredVersion, UnheldEntry } from '@hermes/db';
 import { unheldNotes, unheldPlatforms } from '@hermes/review';
-import type { Session } from '../base/session.ts';
-import { machineJson } from '../show/image.ts';
+import type { Context } from '../context.ts';
+import type { PlatformInfo, UnheldInfo } from '../shapes/platform.ts';
 import { matching, namedPlatforms, platformsToReview, type Selectors } from './platforms.ts';
 
-type Entry = StoredPlatform | UnheldEntry;
-
-export function isHeld(entry: Entry): entry is StoredPlatform {
-  return 'manifestId' in entry;
+export function isHeld<Held extends PlatformInfo>(entry: Held | UnheldInfo): entry is Held {
+  return !('fault' in entry);
 }
 
-function unheldError(name: ImageName, { platform, fault }: UnheldEntry): HermesError {
+function unheldError(name: ImageName, { platform, fault }: UnheldInfo): HermesError {
   const which = `the entry for ${formatPlatform(platform)} of ${formatImage(name)}`;
   return new HermesError(
     fault === null
@@ -23,7 +21,11 @@ function unheldError(name: ImageName, { platform, fault }: UnheldEntry): HermesE
 }
 
 /** It is an error if hermes holds nothing of what was chosen, or of a platform that was named. */
-function heldAmong(name: ImageName, chosen: readonly Entry[], selectors: Selectors): StoredPlatform[] {
+function heldAmong<Held extends PlatformInfo>(
+  name: ImageName,
+  chosen: readonly (Held | UnheldInfo)[],
+  selectors: Selectors,
+): Held[] {
   for (const group of [chosen, ...selectors.map((selector) => matching(chosen, [selector]))]) {
     const [first] = group;
     if (first !== undefined && !isHeld(first) && !group.some(isHeld)) throw unheldError(name, first);
@@ -32,14 +34,25 @@ function heldAmong(name: ImageName, chosen: readonly Entry[], selectors: Selecto
 }
 
 /** `namedPlatforms`, for a command that asks no registry. */
+export function namedHeld<Held extends PlatformInfo>(
+  name: ImageName,
+  { platforms, unfetched }: { readonly platforms: readonly Held[]; readonly unfetched: readonly UnheldInfo[] },
+  selectors: Selectors,
+): Held[] {
+  return heldAmong<Held>(
+    name,
+    namedPlatforms<Held | UnheldInfo>(name, [...platforms, ...unfetched], selectors),
+    selectors,
+  );
+}
+
 export async function namedHeldPlatforms(
-  { db }: Session,
+  { db }: Context,
   name: ImageName,
   version: StoredVersion,
   selectors: Selectors,
 ): Promise<StoredPlatform[]> {
-  const all = [...version.platforms, ...(await unheldPlatforms(db, name, version))];
-  return heldAmong(name, namedPlatforms(name, all, selectors), selectors);
+  return namedHeld(name, { ...version, unfetched: await unheldPlatforms(db, name, version) }, selectors);
 }
 
 /** Whether it is meant whatever the platform, since a runtime may take an entry that names none for its own. */
@@ -49,19 +62,15 @@ export function isUnknowable(entry: UnheldEntry): boolean {
 
 /** `platformsToReview`, out of `held`. It warns of each faulty entry, and gives as `lacking` those that were meant too. */
 export async function chooseForReview(
-  { db, config, output }: Session,
+  { db, config, progress }: Context,
   name: ImageName,
   version: StoredVersion,
   selectors: Selectors,
   held: readonly StoredPlatform[] = version.platforms,
 ): Promise<{ chosen: StoredPlatform[]; lacking: UnheldEntry[] }> {
   const unheld = await unheldPlatforms(db, name, version);
-  const meant = platformsToReview<Entry>(name, [...held, ...unheld], selectors, config);
-  const chosen = heldAmong(name, meant, selectors);
-  for (const fault of unheldNotes(name, unheld).faults) output.warn(fault);
+  const meant = platformsToReview<StoredPlatform | UnheldEntry>(name, [...held, ...unheld], selectors, config);
+  const chosen = heldAmong<StoredPlatform>(name, meant, selectors);
+  for (const fault of unheldNotes(name, unheld).faults) progress.warn(fault);
   return { chosen, lacking: unheld.filter((entry) => meant.includes(entry) || isUnknowable(entry)) };
-}
-
-export function unheldJson({ digest, platform, state, fault }: UnheldEntry): object {
-  return { ...machineJson(digest, platform), state, error: fault };
 }

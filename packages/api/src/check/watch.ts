@@ -1,11 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { PULL_EVENT_TYPES } from '@hermes/core';
+import { type ImageName, PULL_EVENT_TYPES } from '@hermes/core';
 import { DatabaseError, listen } from '@hermes/db';
-import type { Session } from '../base/session.ts';
+import type { Context } from '../context.ts';
 import type { Selectors } from '../images/platforms.ts';
 import { Inquiry } from './inquiry.ts';
 import type { Standing } from './standing.ts';
-import type { Wanted } from './wanted.ts';
 
 const AT_ONCE = 4;
 // Verdicts are announced. That a worker has fetched a digest which was approved elsewhere is not.
@@ -13,29 +12,24 @@ const LOOK_INTERVAL = 10_000;
 const SHORTEST_PAUSE = 200;
 const HOPELESS: readonly Standing['state'][] = ['rejected', 'not_found', 'forbidden', 'no_platform'];
 
-export type Checked = Wanted & Standing;
+export type Checked = Standing & { readonly image: ImageName };
 
 /** How the images stand once all are served, one never will be, or the time is up. Each look is at all of them. */
-export async function checkImages(
-  session: Session,
-  wanted: readonly Wanted[],
-  selectors: Selectors,
+export async function watchImages(
+  context: Context,
+  wanted: readonly { readonly image: ImageName; readonly platforms?: Selectors }[],
   wait: number,
 ): Promise<Checked[]> {
   const deadline = Date.now() + wait;
-  const inquiries = wanted.map((image) => ({
+  const inquiries = wanted.map(({ image, platforms = [] }) => ({
     image,
-    inquiry: new Inquiry(
-      session,
-      image.name,
-      image.asked.flatMap((platform) => platform ?? selectors),
-    ),
+    inquiry: new Inquiry(context, image, platforms),
   }));
   async function lookAtAll(): Promise<Checked[]> {
     const checked: Checked[] = [];
     const queue = inquiries.entries();
     const work = async (): Promise<void> => {
-      for (const [index, { image, inquiry }] of queue) checked[index] = { ...image, ...(await inquiry.look()) };
+      for (const [index, { image, inquiry }] of queue) checked[index] = { image, ...(await inquiry.look()) };
     };
     await Promise.all(Array.from({ length: AT_ONCE }, work));
     return checked;
@@ -48,18 +42,18 @@ export async function checkImages(
   if (isOver(checked)) return checked;
 
   let woken = new AbortController();
-  const listener = listen(session.database, 'hermes_events', (payload) => {
+  const listener = listen(context.database, 'hermes_events', (payload) => {
     if (!PULL_EVENT_TYPES.some((type) => payload?.includes(`"${type}"`))) woken.abort();
   });
   try {
-    return await session.output.during(
+    return await context.progress.during(
       `Waiting for verdicts on ${unserved(checked)} of ${checked.length} images`,
       async () => {
         for (;;) {
-          const signal = AbortSignal.any([woken.signal, session.signal]);
+          const signal = AbortSignal.any([woken.signal, context.signal]);
           const pause = Math.max(0, Math.min(LOOK_INTERVAL, deadline - Date.now()));
           await sleep(pause, null, { signal }).catch(() => sleep(SHORTEST_PAUSE));
-          session.signal.throwIfAborted();
+          context.signal.throwIfAborted();
           woken = new AbortController();
           try {
             checked = await lookAtAll();

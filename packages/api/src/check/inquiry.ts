@@ -1,7 +1,7 @@
 import { type Digest, formatImage, HermesError, type ImageName, imageAt, referenceOf } from '@hermes/core';
 import { DatabaseError, loadVersion, PRIORITY, recordStub } from '@hermes/db';
 import { isRegistryError, requestResolve, upstreamObjection, withOwnAccess } from '@hermes/review';
-import type { Session } from '../base/session.ts';
+import type { Context } from '../context.ts';
 import type { Selectors } from '../images/platforms.ts';
 import { loadStanding, type Standing, unfetched } from './standing.ts';
 
@@ -9,7 +9,7 @@ const PATIENCE = 20_000;
 
 /** Follows one image: whether it would be served, and what a pull would have set going if not. */
 export class Inquiry {
-  readonly #session: Session;
+  readonly #context: Context;
   readonly #name: ImageName;
   readonly #selectors: Selectors;
   readonly #sentForScan = new Set<Digest>();
@@ -17,23 +17,24 @@ export class Inquiry {
   #upstream: Digest | null = null;
   #trouble: HermesError | null = null;
 
-  constructor(session: Session, name: ImageName, selectors: Selectors) {
-    this.#session = session;
+  constructor(context: Context, name: ImageName, selectors: Selectors) {
+    this.#context = context;
     this.#name = name;
     this.#selectors = selectors;
   }
 
   /** Only the first call may ask the registry. */
   async look(): Promise<Standing> {
-    const { db, config } = this.#session;
-    const directory = await this.#session.directory();
+    const { db, config, caller } = this.#context;
+    const directory = await this.#context.directory();
     const name = this.#name;
     const objection = upstreamObjection(config, directory.caches, name);
     if (objection !== null) return unfetched('forbidden', objection);
 
     let standing = await this.#load();
     const isRejectedStub = standing.settled && standing.digest === null;
-    if (standing.state === 'approved' || isRejectedStub) return standing;
+    // As in the console, a viewer sets nothing going.
+    if (standing.state === 'approved' || isRejectedStub || caller.role === 'viewer') return standing;
     if (!this.#asked) {
       this.#asked = true;
       if (!(await this.#askWorker()) && !standing.settled) await this.#askRegistry();
@@ -48,12 +49,12 @@ export class Inquiry {
   }
 
   #load(): Promise<Standing> {
-    return loadStanding(this.#session, this.#name, this.#selectors, this.#upstream);
+    return loadStanding(this.#context, this.#name, this.#selectors, this.#upstream);
   }
 
   /** A worker stores what the name is now, pins it if that is approved, and queues its scans. */
   async #askWorker(): Promise<boolean> {
-    const { database } = this.#session;
+    const { database } = this.#context;
     const signal = this.#deadline();
     try {
       return (await requestResolve(database, this.#name, { signal })) === 'done';
@@ -64,7 +65,7 @@ export class Inquiry {
   }
 
   async #askRegistry(): Promise<void> {
-    const { db, registries } = await this.#session.review();
+    const { db, registries } = await this.#context.review();
     const [reference, signal] = [referenceOf(this.#name), this.#deadline()];
     try {
       this.#upstream = await withOwnAccess(registries, this.#name, async (repository) => {
@@ -84,7 +85,7 @@ export class Inquiry {
 
   /** A worker scans the platforms of `scanner.platforms` unasked, and any other when it is asked for by its digest. */
   async #queueScans({ platforms, digest: root }: Standing): Promise<void> {
-    const { config, database } = this.#session;
+    const { config, database } = this.#context;
     if (!config.scanner.auto_scan || this.#selectors.length === 0) return;
     for (const { digest, state } of platforms) {
       if (state !== 'queued' || digest === root || this.#sentForScan.has(digest)) continue;
@@ -95,11 +96,11 @@ export class Inquiry {
   }
 
   #deadline(): AbortSignal {
-    return AbortSignal.any([this.#session.signal, AbortSignal.timeout(PATIENCE)]);
+    return AbortSignal.any([this.#context.signal, AbortSignal.timeout(PATIENCE)]);
   }
 
   #note(error: unknown, signal: AbortSignal): void {
-    this.#session.signal.throwIfAborted();
+    this.#context.signal.throwIfAborted();
     if (error instanceof DatabaseError || !(signal.aborted || error instanceof HermesError)) throw error;
     this.#trouble = error instanceof HermesError ? error : new HermesError('its registry did not answer in time');
   }
