@@ -52,6 +52,14 @@ export class Context {
     this.local = options.local;
   }
 
+  /** The same with another way of telling the person. It shares what this one has loaded, and is closed with it. */
+  async withProgress(progress: Progress): Promise<Context> {
+    const other = new Context({ ...this, progress });
+    await this.review();
+    [other.#directory, other.#review] = [this.#directory, this.#review];
+    return other;
+  }
+
   directory(): Promise<Directory> {
     this.#directory ??= loadDirectory(this.db);
     return this.#directory;

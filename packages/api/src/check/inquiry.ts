@@ -1,5 +1,13 @@
-import { type Digest, formatImage, HermesError, type ImageName, imageAt, referenceOf } from '@hermes/core';
-import { DatabaseError, loadVersion, PRIORITY, recordStub } from '@hermes/db';
+import {
+  type Digest,
+  formatImage,
+  HermesError,
+  type ImageName,
+  imageAt,
+  printableLine,
+  referenceOf,
+} from '@hermes/core';
+import { DatabaseError, endDismissal, loadDismissal, loadVersion, PRIORITY, recordStub } from '@hermes/db';
 import { isRegistryError, requestResolve, upstreamObjection, withOwnAccess } from '@hermes/review';
 import type { Context } from '../context.ts';
 import type { Selectors } from '../images/platforms.ts';
@@ -13,6 +21,7 @@ export class Inquiry {
   readonly #name: ImageName;
   readonly #selectors: Selectors;
   readonly #sentForScan = new Set<Digest>();
+  #looked = false;
   #asked = false;
   #upstream: Digest | null = null;
   #trouble: HermesError | null = null;
@@ -23,8 +32,25 @@ export class Inquiry {
     this.#selectors = selectors;
   }
 
+  /** A check asks for the image anew, which ends an earlier dismissal. One that comes while it waits is its answer. */
+  async look(): Promise<Standing & { readonly dismissed: boolean }> {
+    const { db, caller, progress } = this.#context;
+    const isFirst = !this.#looked;
+    this.#looked = true;
+    const standing = await this.#stand();
+    const name = { ...this.#name, digest: standing.digest ?? this.#name.digest };
+    const isPending = !['approved', 'rejected', 'forbidden'].includes(standing.state);
+    const dismissal = isPending ? await loadDismissal(db, name) : null;
+    if (dismissal === null) return { ...standing, dismissed: false };
+    const reason = `dismissed by ${dismissal.dismissedBy}: ${dismissal.reason ?? 'no reason was given'}`;
+    if (!isFirst || caller.role === 'viewer') return { ...standing, reason, dismissed: true };
+    await endDismissal(db, name);
+    progress.warn(printableLine(`${formatImage(this.#name)} is back in the queue. It had been ${reason}`));
+    return { ...standing, dismissed: false };
+  }
+
   /** Only the first call may ask the registry. */
-  async look(): Promise<Standing> {
+  async #stand(): Promise<Standing> {
     const { db, config, caller } = this.#context;
     const directory = await this.#context.directory();
     const name = this.#name;

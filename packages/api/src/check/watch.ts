@@ -12,7 +12,7 @@ const LOOK_INTERVAL = 10_000;
 const SHORTEST_PAUSE = 200;
 const HOPELESS: readonly Standing['state'][] = ['rejected', 'not_found', 'forbidden', 'no_platform'];
 
-export type Checked = Standing & { readonly image: ImageName };
+export type Checked = Standing & { readonly image: ImageName; readonly dismissed: boolean };
 
 /** How the images stand once all are served, one never will be, or the time is up. Each look is at all of them. */
 export async function watchImages(
@@ -36,7 +36,9 @@ export async function watchImages(
   }
   const unserved = (all: readonly Checked[]): number => all.filter(({ state }) => state !== 'approved').length;
   const isOver = (all: readonly Checked[]): boolean =>
-    unserved(all) === 0 || all.some(({ state }) => HOPELESS.includes(state)) || Date.now() >= deadline;
+    unserved(all) === 0 ||
+    all.some(({ state, dismissed }) => dismissed || HOPELESS.includes(state)) ||
+    Date.now() >= deadline;
 
   let checked = await lookAtAll();
   if (isOver(checked)) return checked;

@@ -6,6 +6,8 @@ import type { Context } from '../context.ts';
 import type { BriefingInfo } from '../shapes/briefing.ts';
 import { splitImage } from '../wire/image-name.ts';
 
+export const REPACKED_UNNAMED = 'It has the config or the files of an image that a person rejected or rescinded.';
+
 /** The briefing of a platform that the caller may see. It tells of no other repository that they may not. */
 export async function loadBriefing(
   context: Context,
@@ -29,9 +31,7 @@ export async function loadBriefing(
   const warnings = whole.warnings
     .filter(({ kind }) => !(hidesPredecessor && kind === 'not_comparable'))
     .map((warning) =>
-      hidesRepacked && warning.kind === 'repacked'
-        ? { ...warning, message: 'It has the config or the files of an image that a person rejected or rescinded.' }
-        : warning,
+      hidesRepacked && warning.kind === 'repacked' ? { ...warning, message: REPACKED_UNNAMED } : warning,
     );
   return {
     ...whole,

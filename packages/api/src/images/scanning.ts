@@ -85,14 +85,18 @@ export async function refresh(
   context: Context,
   run: (options: RefreshOptions) => Promise<RefreshFailure[]>,
 ): Promise<void> {
-  const { db, config, progress, signal, local } = context;
-  const advisories =
-    local === null || (await hasWorkerFor(db, 'scan'))
-      ? null
-      : await context.cleansUp((await local.scanner()).localAdvisories(config, { signal }));
+  const { progress, signal } = context;
+  const advisories = await ownAdvisories(context);
   for (const { image, error } of await run({ rescan: (each) => rescan(context, each), advisories, signal })) {
     progress.warn(`The report of ${formatImage(image)} could not be brought up to date: ${error.message}`);
   }
+}
+
+/** The date of this machine's advisories, if it is the one that would scan. */
+export async function ownAdvisories(context: Context): Promise<Date | null> {
+  const { db, config, signal, local } = context;
+  if (local === null || (await hasWorkerFor(db, 'scan'))) return null;
+  return context.cleansUp((await local.scanner()).localAdvisories(config, { signal }));
 }
 
 /** Brings one report up to date. */

@@ -23,7 +23,7 @@ export const checkImages = operation({
         t.Number({
           minimum: 0,
           maximum: LONGEST_WAIT,
-          description: 'Seconds to wait for verdicts. A rejection ends it.',
+          description: 'Seconds to wait for verdicts. A rejection or a dismissal ends it.',
         }),
       ),
     }),

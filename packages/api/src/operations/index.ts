@@ -1,9 +1,11 @@
 import * as approvals from './approvals.ts';
 import * as checks from './checks.ts';
 import * as images from './images.ts';
+import * as lists from './lists.ts';
 import * as names from './names.ts';
 import * as queue from './queue.ts';
 import * as reports from './reports.ts';
+import * as requests from './requests.ts';
 import * as scans from './scans.ts';
 import * as settings from './settings.ts';
 import * as tokens from './tokens.ts';
@@ -14,9 +16,11 @@ export const TOPICS = {
   approvals,
   checks,
   images,
+  lists,
   names,
   queue,
   reports,
+  requests,
   scans,
   settings,
   tokens,

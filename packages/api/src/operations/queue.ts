@@ -20,7 +20,8 @@ const entryShape = (t: Types) =>
     image: t.Image(),
     digest: t.Nullable(t.Digest(), { description: 'Of the manifest or index. Null until it is fetched.' }),
     platformDigest: t.Nullable(t.Digest(), { description: 'Of the platform that put it in the queue.' }),
-    requests: t.Integer(),
+    requests: t.Integer({ description: 'Refused pulls.' }),
+    requesters: t.Integer({ description: 'How many people have requested it. `/demand` says who and why.' }),
   });
 export type QueueEntry = Shape<typeof entryShape>;
 
@@ -42,9 +43,9 @@ export const listQueue = operation({
   },
 });
 
-function entryOf({ registry, repository, tag, root, digest, requests }: QueueRow): QueueEntry {
+function entryOf({ registry, repository, tag, root, digest, requests, requesters }: QueueRow): QueueEntry {
   const image = { registry, repository, tag, digest: tag === null ? root : null };
-  return { image, digest: root, platformDigest: digest, requests };
+  return { image, digest: root, platformDigest: digest, requests, requesters };
 }
 
 export const proposeQueued = operation({

@@ -33,6 +33,7 @@ export async function gatherImages(
   typed: readonly string[],
   files: readonly string[],
   envFiles: readonly string[],
+  { skipsBadLines = false }: { skipsBadLines?: boolean } = {},
 ): Promise<Gathered> {
   const settings = await session.settings();
   const aliases = await session.aliases();
@@ -64,6 +65,7 @@ export async function gatherImages(
       { env: process.env, envFiles },
       {
         skipped: skip,
+        badLine: skipsBadLines ? skip : undefined,
         unsure: (where, why) => unsure.add(`${where}: ${why}`),
         image(text, where, use) {
           try {
@@ -77,6 +79,11 @@ export async function gatherImages(
     );
   }
   return { wanted: [...wanted.values()], skipped: [...skipped], unsure: [...unsure] };
+}
+
+/** The name that the gateway is asked for, when a person pulls this. */
+export async function pulledImage(session: Session, text: string): Promise<ImageName> {
+  return pulledName(text, await session.settings(), await session.aliases(), true);
 }
 
 function whyNoName(text: string, error: HermesError): string {

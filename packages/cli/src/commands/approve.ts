@@ -2,14 +2,16 @@ import { proposeApproval } from '@hermes/api/operations/approvals';
 import { getImage } from '@hermes/api/operations/images';
 import type { Proposal, Terms } from '@hermes/api/verdicts/proposal';
 import { formatCacheLocation, parseCacheLocation, parseExpiry, UsageError } from '@hermes/core';
-import { checkApprovalTerms } from '@hermes/review';
-import { Flags } from '@oclif/core';
+import { checkApprovalTerms, demandJson } from '@hermes/review';
+import { Flags, type Interfaces } from '@oclif/core';
 import { HermesCommand } from '../base/command.ts';
 import { EXIT } from '../base/failure.ts';
 import { IMAGE_ARG, PLATFORM_FLAG, VERDICT_FLAGS } from '../base/flags.ts';
 import type { Session } from '../base/session.ts';
 import { resolveName } from '../images/name.ts';
 import { parseSelectors } from '../images/platforms.ts';
+import { approveAll } from '../lists/approve.ts';
+import { LIST_FLAGS, namesList, parseListFlags } from '../lists/flags.ts';
 import { differenceJson } from '../show/difference.ts';
 import { DETAIL_FLAGS } from '../show/flags.ts';
 import { imageJson, platformJson, summaryJson } from '../show/image.ts';
@@ -27,9 +29,13 @@ export default class Approve extends HermesCommand {
 
 A terminal gets a briefing of one screen, and trivy's table too if that fits. A pipe gets the table and then the briefing.
 
-If a pinned tag has moved, this means the new version.`;
-  static override usage =
-    'approve [--platform P] [--cache [URL]] [--expires WHEN] [--break-glass] [--reason TEXT] [--yes] [--full | --brief] IMAGE';
+If a pinned tag has moved, this means the new version.
+
+With -f, --seen-since or --max-severity it shows one table for all the images, and asks once. It then exits 1 if a line or an image failed, and otherwise 3 if one is left unapproved by --max-severity, a rule or an earlier verdict.`;
+  static override usage = [
+    'approve [--platform P] [--cache [URL]] [--expires WHEN] [--break-glass] [--reason TEXT] [--yes] [--full | --brief] IMAGE',
+    'approve [-f FILE]... [--seen-since WHEN] [--max-severity SEVERITY] [--platform P] [--cache [URL]] [--expires WHEN] [--reason TEXT] [--yes]',
+  ];
   static override examples = [
     'hermes approve quay.io/cilium/cilium:v1.18.6',
     {
@@ -37,16 +43,20 @@ If a pinned tag has moved, this means the new version.`;
       command: 'hermes approve --platform linux/amd64 --expires 30d --cache nginx:1.29',
     },
     {
+      description: 'A list, but for what has a high or critical finding:',
+      command: 'hermes approve -f images.txt --max-severity medium',
+    },
+    {
       description: 'In an emergency, with no scan:',
       command: 'hermes approve --break-glass --reason "incident 4711" registry.example/team/app:hotfix',
     },
   ];
-  static override args = { image: IMAGE_ARG };
+  static override args = { image: { ...IMAGE_ARG, required: false } as Interfaces.Arg<string | undefined> };
   static override flags = {
     platform: PLATFORM_FLAG,
     cache: Flags.string({
       summary:
-        'First copy the image to this host[:port][/prefix], or to cache_url. The last argument is always the image.',
+        'First copy the image to this host[:port][/prefix], or to cache_url. Unless a list is named, the last argument is the image.',
       helpValue: '[URL]',
     }),
     expires: Flags.string({
@@ -57,6 +67,7 @@ If a pinned tag has moved, this means the new version.`;
       summary:
         'Approve any image that is not rejected without scanning it, for 24 hours at most, or renew that. Needs --reason.',
     }),
+    ...LIST_FLAGS,
     ...VERDICT_FLAGS,
     ...DETAIL_FLAGS,
   };
@@ -64,8 +75,10 @@ If a pinned tag has moved, this means the new version.`;
   protected async execute(): Promise<object> {
     const { args, flags } = await this.parse(
       Approve,
-      fillCacheFlag(this.argv, { ...Approve.baseFlags, ...Approve.flags }),
+      fillCacheFlag(this.argv, { ...Approve.baseFlags, ...Approve.flags }, namesList(this.argv)),
     );
+    const subject = parseListFlags(args.image, flags) ?? args.image;
+    if (subject === undefined) throw new UsageError('name an image, or a file with -f. See: hermes approve --help');
     const named = parseSelectors(flags.platform);
     const asked = {
       reason: flags.reason ?? null,
@@ -84,15 +97,16 @@ If a pinned tag has moved, this means the new version.`;
         breakGlass,
         cache: await cacheLocation(session, flags.cache),
       };
+      if (typeof subject !== 'string') return approveAll(session, subject, named, terms);
       const proposal = await session.api.call(proposeApproval, {
-        image: await resolveName(session, args.image),
+        image: await resolveName(session, subject),
         platforms: named,
         // With --yes, nobody would see that it had taken more platforms than usual.
         allIfUnusual: !session.prompts.yes,
         table: !flags.brief,
         ...terms,
       });
-      await present(session, proposal, terms, flags);
+      const demand = await present(session, proposal, terms, flags);
       const result = await decide(session, proposal, terms);
       if (result === 'rejected') process.exitCode = EXIT.rejected;
       const { image, digest, otherNames } = proposal;
@@ -102,6 +116,7 @@ If a pinned tag has moved, this means the new version.`;
         result,
         platforms: this.output.json ? await platformsJson(session, proposal) : [],
         pinned,
+        ...demandJson(demand),
         other_names: otherNamesJson(result === 'rejected' ? otherNames : []),
       };
     });

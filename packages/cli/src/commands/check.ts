@@ -1,8 +1,10 @@
+import type { Role } from '@hermes/api';
 import { formatImage, formatPlatform, parseDuration, shortDigest, UsageError } from '@hermes/core';
 import { Args, Flags } from '@oclif/core';
 import { HermesCommand } from '../base/command.ts';
 import { EXIT } from '../base/failure.ts';
 import { PLATFORM_FLAG } from '../base/flags.ts';
+import { FILE_FLAGS } from '../check/flags.ts';
 import { type Checked, checkWanted } from '../check/verdicts.ts';
 import { gatherImages } from '../check/wanted.ts';
 import { parseSelectors } from '../images/platforms.ts';
@@ -33,24 +35,11 @@ A multi-platform image is served once one of its platforms is approved, so name 
     }),
   };
   static override flags = {
-    file: Flags.string({
-      char: 'f',
-      summary:
-        'Read the images from Kubernetes YAML or JSON, a compose file, a list of names or a folder; "-" is stdin. May repeat.',
-      helpValue: 'FILE',
-      multiple: true,
-      multipleNonGreedy: true,
-    }),
-    'env-file': Flags.string({
-      summary: "Read compose's variables from this file, in the place of .env. May repeat.",
-      helpValue: 'FILE',
-      multiple: true,
-      multipleNonGreedy: true,
-    }),
+    ...FILE_FLAGS,
     strict: Flags.boolean({ summary: 'Exit 1 if something in the files could not be checked, or its name is unsure.' }),
     platform: PLATFORM_FLAG,
     wait: Flags.string({
-      summary: 'Wait this long for the verdicts. A rejection ends the wait.',
+      summary: 'Wait this long for the verdicts. A rejection or a dismissal ends the wait.',
       helpValue: 'DURATION',
     }),
   };
@@ -67,8 +56,8 @@ A multi-platform image is served once one of its platforms is approved, so name 
       const { wanted, skipped, unsure } = await gatherImages(session, typed, files, flags['env-file'] ?? []);
       const warnings = [...skipped, ...unsure];
       for (const message of warnings) this.output.warn(`${message}.`);
-      if ((await session.settings()).mode === 'audit')
-        this.output.warn('server.mode is audit. This is what enforce would serve.');
+      const { mode, role } = await session.settings();
+      if (mode === 'audit') this.output.warn('server.mode is audit. This is what enforce would serve.');
       const checked = await session.cleansUp(checkWanted(session, wanted, selectors, wait));
       const refused = checked.filter(({ state }) => state !== 'approved');
 
@@ -83,7 +72,10 @@ A multi-platform image is served once one of its platforms is approved, so name 
       }
       if (refused.length > 0) {
         process.exitCode = EXIT.rejected;
-        this.output.note(`${refused.length} of ${checked.length} would be refused.`, ...refused.flatMap(adviceOn));
+        this.output.note(
+          `${refused.length} of ${checked.length} would be refused.`,
+          ...refused.flatMap((image) => adviceOn(image, role)),
+        );
       }
       const isIncomplete = flags.strict && warnings.length > 0;
       if (isIncomplete && refused.length === 0) {
@@ -115,15 +107,17 @@ function cellsOf(image: Checked): Cell[] {
   ];
 }
 
-function adviceOn(image: Checked): string[] {
+function adviceOn(image: Checked, role: Role): string[] {
   if (['not_found', 'forbidden', 'no_platform', 'blocked'].includes(image.state)) return [];
   const platforms = refusedPlatforms(image).flatMap(({ digest, platform }) =>
     digest === image.digest || platform === null
       ? []
       : [`--platform ${formatPlatform({ ...platform, osVersion: null })}`],
   );
-  const command = image.state === 'rejected' ? 'scan --force' : 'approve';
-  return [`To review it: ${['hermes', command, ...new Set(platforms), formatImage(image.name)].join(' ')}`];
+  const target = [...new Set(platforms), formatImage(image.name)].join(' ');
+  if (image.state === 'rejected') return [`To review it: hermes scan --force ${target}`];
+  const ask = role === 'reviewer' ? [] : [`To ask for it: hermes request ${target} --reason WHY`];
+  return [...ask, `To review it: hermes approve ${target}`];
 }
 
 function checkedJson({ name, digest, state, reason, platforms, foundIn }: Checked): object {

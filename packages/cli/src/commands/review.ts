@@ -1,11 +1,11 @@
-import { RateLimitedError, UnauthenticatedError, UnreachableError } from '@hermes/api';
 import { listQueue, proposeQueued, type QueueEntry } from '@hermes/api/operations/queue';
-import { formatImage, HermesError } from '@hermes/core';
-import { DatabaseError, type LeadingName } from '@hermes/db';
+import { formatImage } from '@hermes/core';
+import type { LeadingName } from '@hermes/db';
 import { HermesCommand } from '../base/command.ts';
 import { EXIT } from '../base/failure.ts';
 import { PLATFORM_FLAG, VERDICT_FLAGS } from '../base/flags.ts';
 import type { Session } from '../base/session.ts';
+import { concernsOneImage } from '../images/failure.ts';
 import { parseSelectors, type Selectors } from '../images/platforms.ts';
 import { DETAIL_FLAGS } from '../show/flags.ts';
 import { otherNamesJson } from '../show/other-names.ts';
@@ -14,8 +14,6 @@ import { styled } from '../terminal/text.ts';
 import { grant, present, refuse } from '../verdicts/approval.ts';
 import { followPin } from '../verdicts/pin.ts';
 
-// These would fail every other image as well.
-const GENERAL_FAILURES = [DatabaseError, UnreachableError, UnauthenticatedError, RateLimitedError];
 // More than one sitting gets through. The queue is read once, since each verdict reorders it.
 const MOST = 1000;
 
@@ -83,8 +81,7 @@ async function attempt(session: Session, row: QueueEntry, options: Options): Pro
   try {
     return await reviewOne(session, row, options);
   } catch (error) {
-    const isGeneral = GENERAL_FAILURES.some((kind) => error instanceof kind);
-    if (!(error instanceof HermesError) || isGeneral || session.signal.aborted) throw error;
+    if (!concernsOneImage(error) || session.signal.aborted) throw error;
     session.output.error(error.message);
     return { result: 'failed', error: error.message };
   }

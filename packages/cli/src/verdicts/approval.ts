@@ -1,9 +1,12 @@
 import { approveImage } from '@hermes/api/operations/approvals';
+import { getDemand } from '@hermes/api/operations/requests';
 import { rejectImage } from '@hermes/api/operations/withdrawals';
 import type { PlatformInfo } from '@hermes/api/shapes/platform';
 import type { Proposal, Terms } from '@hermes/api/verdicts/proposal';
 import { formatImage, formatPlatform } from '@hermes/core';
+import type { Demand } from '@hermes/review';
 import type { Session } from '../base/session.ts';
+import { demandLines, demandSection } from '../show/demand.ts';
 import { label } from '../show/image.ts';
 import { otherNameLines, otherNameSection } from '../show/other-names.ts';
 import { type Briefed, toBriefed, warningLines } from '../show/platform.ts';
@@ -11,8 +14,8 @@ import { briefingLines, type Detail, presentScreen, tableLines } from '../show/s
 import { findingsText, timeText } from '../show/state.ts';
 import { printWithdrawn } from './withdrawal.ts';
 
-/** Shows all that the reviewer should know before they answer. */
-export async function present(session: Session, proposal: Proposal, terms: Terms, detail: Detail): Promise<void> {
+/** Shows all that the reviewer should know before they answer, and gives who needs the image. */
+export async function present(session: Session, proposal: Proposal, terms: Terms, detail: Detail): Promise<Demand> {
   const { output } = session;
   const { image: name, digest: root } = proposal;
   const changes = (digest: string | undefined): boolean => proposal.platforms.some((each) => each.digest === digest);
@@ -29,17 +32,23 @@ export async function present(session: Session, proposal: Proposal, terms: Terms
 
   const warnings = warningLines(proposal.cautions.map((message) => ({ message })));
   const atStake = session.prompts.yes ? [] : proposal.otherNames;
+  const demand = await session.api.call(getDemand, { image: name });
   const { terminal } = output;
   if (all.length === 0) output.note(...warnings);
   else if (terminal !== null) {
-    const closing = [{ lines: warnings }, otherNameSection(atStake)];
+    const closing = [demandSection(demand), { lines: warnings }, otherNameSection(atStake)];
     await presentScreen(session, terminal, { name, root, all }, closing, detail);
   } else {
-    output.present(...(detail.brief ? [] : tableLines(name, all)), ...briefingLines(output, name, all));
+    output.present(
+      ...(detail.brief ? [] : tableLines(name, all)),
+      ...briefingLines(output, name, all),
+      ...demandLines(demand),
+    );
     // The question is asked on stderr, which may be read where stdout is not.
     output.note(...warnings, formatImage({ ...name, digest: root }), ...all.map(recapLine));
     output.note(...otherNameLines('REJECT would also stop it being served as:', atStake));
   }
+  return demand;
 }
 
 function recapLine({ platform, summary, warnings }: Briefed): string {

@@ -1,4 +1,4 @@
-import type { Digest, ImageName } from '@hermes/core';
+import { type Digest, type ImageName, quoted } from '@hermes/core';
 import { loadPlatform, loadTag } from '@hermes/db';
 import type { Review } from '../context.ts';
 import { expectedFailure } from '../observe/ask.ts';
@@ -46,7 +46,11 @@ async function approve(
   const plan = await planApproval(review, { ...row, shown, terms });
   const wasApproved = row.shown.every(({ state }) => state === 'approved');
   if (plan.steps.length === 0 && wasApproved) return { result: 'unchanged', why: null };
-  await grantApproval(review, plan, options);
+  const [waits] = (await grantApproval(review, plan, options)).awaiting;
+  if (waits !== undefined) {
+    const more = `${waits.missing} more reviewer${waits.missing === 1 ? '' : 's'}`;
+    return { result: 'voted', why: `it awaits ${more}, by the approval rule ${waits.rules.map(quoted).join(', ')}` };
+  }
   return { result: 'approved', why: await whyTagDiffers(review, row) };
 }
 

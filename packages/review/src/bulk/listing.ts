@@ -16,6 +16,7 @@ import {
   loadReport,
   loadRequests,
   loadSightings,
+  loadVersionAt,
   type ReviewRequest,
   type StoredPlatform,
   type StoredVersion,
@@ -92,7 +93,8 @@ export async function listForApproval(
   const request = { image: name, root: version.digest, shown: platforms, terms, editions };
   const plan = await planApproval(review, request).catch(expectedFailure);
   if (plan instanceof Error) return { ...row, status: 'refused', why: plan.message };
-  return { ...row, status: plan.steps.length === 0 ? 'unchanged' : 'ready', why: null };
+  const notes = [...new Set([...row.notes, ...plan.steps.flatMap((step) => step.notes)])];
+  return { ...row, notes, status: plan.steps.length === 0 ? 'unchanged' : 'ready', why: null };
 }
 
 /**
@@ -101,6 +103,8 @@ export async function listForApproval(
  */
 async function staysAsItIs(db: Db, name: ImageName, platform: StoredPlatform, terms: ApprovalTerms): Promise<boolean> {
   if (platform.state !== 'approved' || terms.expiry !== null || terms.cache !== null) return false;
+  // An approval rule may hold back in this repository what is approved elsewhere.
+  if ((await loadVersionAt(db, name, platform.digest))?.standings[0]?.state !== 'approved') return false;
   if (platform.breakGlass || platform.policyRule !== null || platform.flaggedAt !== null) return true;
   return (await loadSightings(db, platform.digest)).some((place) => place.approvedHere && samePlace(place, name));
 }

@@ -11,7 +11,7 @@ import {
   referenceOf,
   UsageError,
 } from '@hermes/core';
-import { type Db, loadDirectory, recordRequest, recordStub, type StoredVersion } from '@hermes/db';
+import { type Db, loadDirectory, loadVersionAt, recordRequest, recordStub, type StoredVersion } from '@hermes/db';
 import type { Review } from '../context.ts';
 import { findImage, platformsSeenAt, type StoredImage } from '../find.ts';
 import { upstreamObjection } from '../upstream.ts';
@@ -52,7 +52,8 @@ export async function requestReview(
   if (image?.kind === 'stub' && image.tag.stubState === 'rejected') {
     return { result: 'rejected', digest: name.digest, reason: image.tag.reason };
   }
-  const version = image?.kind === 'resolved' ? (image.candidate ?? image.current) : null;
+  const version =
+    image?.kind === 'resolved' ? await loadVersionAt(db, name, (image.candidate ?? image.current).digest) : null;
   const digest = version?.digest ?? name.digest;
   const isUnfetchedMove = image?.tag?.movedTo != null;
   const parts = version === null || isUnfetchedMove ? [] : partsOf(name, version, platforms);

@@ -1,5 +1,5 @@
 import { printableLine, quoted } from '@hermes/core';
-import { explainRefusal } from '@hermes/review';
+import { explainRefusal, withContact } from '@hermes/review';
 import type { ImageUse } from '../pods/images.ts';
 import type { Refused, Ruling } from './gate.ts';
 import { withDigest } from './mutate.ts';
@@ -44,7 +44,10 @@ export async function validate(webhook: Webhook, request: AdmissionRequest, addr
       .map(({ text }) => text);
   const [denials, warnings] = [texts(true), texts(false)];
   if (denials.length === 0) return { warnings };
-  return { warnings, denial: { code: 403, reason: 'Forbidden', message: denials.join('\n') } };
+  return {
+    warnings,
+    denial: { code: 403, reason: 'Forbidden', message: withContact(webhook.config, denials.join('\n')) },
+  };
 }
 
 function objectionsTo(webhook: Webhook, ruling: Ruling, uses: readonly ImageUse[], enforced: boolean): Objection[] {

@@ -12,6 +12,8 @@ export interface Collector {
   skipped(where: string, why: string): void;
   /** Something that is checked, but perhaps not under the name that will be pulled. */
   unsure(where: string, why: string): void;
+  /** If this is given, a list that is mostly names is read in spite of its other lines, and they are told here. */
+  badLine?(where: string, why: string): void;
   /** A file that a compose file includes, and that is thus read with the right variables. */
   included?(file: string): void;
 }

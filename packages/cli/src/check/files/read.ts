@@ -6,7 +6,7 @@ import { readFolder } from './folder.ts';
 import type { Collector } from './found.ts';
 import { variablesOf } from './interpolate.ts';
 import { isKustomizationFile, readKustomization } from './kustomize.ts';
-import { isPlainList, readList } from './list.ts';
+import { isMostlyNames, isPlainList, readList } from './list.ts';
 import { readDocuments } from './yaml.ts';
 
 export interface ReadOptions {
@@ -22,7 +22,7 @@ export async function readImagesIn(path: string, { env, envFiles }: ReadOptions,
   if (isKustomizationFile(path)) return void readKustomization(path, found);
   const file = nameOf(path);
   const text = path === '-' ? decodeText(await buffer(process.stdin), file) : readTextFile(path);
-  if (isPlainList(text)) readList(text, file, found);
+  if (isPlainList(text) || (found.badLine !== undefined && isMostlyNames(text))) readList(text, file, found);
   else readFile(readDocuments(text, file, found), path, environment, found);
 }
 

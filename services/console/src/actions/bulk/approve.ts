@@ -1,5 +1,5 @@
 import { awaitsVerdict, formatPlatform, UsageError } from '@hermes/core';
-import { loadVersion } from '@hermes/db';
+import { loadVersionAt } from '@hermes/db';
 import {
   approveListed,
   checkApprovalTerms,
@@ -70,9 +70,11 @@ async function listRow(
   editions: string,
 ): Promise<ListedImage | string> {
   const { db, config } = review;
-  const version = root && (await loadVersion(db, root));
+  const version = root && (await loadVersionAt(db, name, root));
   const own = version === null ? [] : await platformsSeenAt(db, name, version.platforms);
-  const waiting = own.filter(({ state }) => awaitsVerdict(state));
+  const waiting = own.filter(({ digest }) =>
+    version?.standings.some((each) => each.digest === digest && each.state !== null && awaitsVerdict(each.state)),
+  );
   const chosen = waiting.length > 0 ? waiting : usualPlatforms(config, own);
   const [platform] = chosen;
   if (version === null || platform === undefined) return 'it has not been fetched and scanned';

@@ -1,0 +1,126 @@
+import { formatImage } from '@hermes/core';
+import { loadVersion } from '@hermes/db';
+import {
+  expectedFailure,
+  findDueForScan,
+  type ListedImage,
+  type ListingOptions,
+  listForApproval,
+  loadEditions,
+} from '@hermes/review';
+import type { Context, Progress } from '../context.ts';
+import { REPACKED_UNNAMED } from '../images/briefing.ts';
+import { ownAdvisories, scanPlatforms } from '../images/scanning.ts';
+import { type Entry, type Found, findEntry, mergePulls } from './find.ts';
+
+const LOOKUPS_AT_ONCE = 4;
+const LOOKUPS_PER_STATUS = 50;
+
+/** An image that has no row of its own has `root` null, and the cause in `why`. */
+export type ProposedRow = Omit<ListedImage, 'root' | 'status'> & {
+  readonly root: ListedImage['root'] | null;
+  readonly status: ListedImage['status'] | 'failed';
+};
+
+/** Looks up and scans a list, and gives its table. It changes no verdict. */
+export async function proposeEntries(
+  outer: Context,
+  entries: readonly Entry[],
+  options: Omit<ListingOptions, 'editions'>,
+): Promise<{ editions: string; rows: ProposedRow[] }> {
+  const { db, config, progress } = outer;
+  const review = await outer.review();
+  const context = await outer.withProgress(quiet(progress));
+  const found = await progress.during(`Looking up ${count(entries)}`, async (update) => {
+    let done = 0;
+    const each = await mapAtOnce(entries, LOOKUPS_AT_ONCE, async (entry) => {
+      const one = await findEntry(context, entry);
+      if (++done % LOOKUPS_PER_STATUS === 0) update(`${done} of ${entries.length}`);
+      return one;
+    });
+    return mergePulls(context, each);
+  });
+
+  const dueDigests = await findDueForScan(
+    db,
+    found.flatMap(({ chosen }) => chosen),
+    await ownAdvisories(context),
+  );
+  const due = found.filter(({ chosen }) => chosen.some(({ digest }) => dueDigests.has(digest)));
+  const failures = new Map<Found, string>();
+  if (due.length > 0) {
+    await progress.during(`Scanning ${count(due)}`, (update) => {
+      let begun = 0;
+      return mapAtOnce(due, config.scanner.concurrency, async (one) => {
+        update(`${++begun} of ${due.length}: ${formatImage(one.name)}`);
+        const failure =
+          one.version && (await scanPlatforms(context, one.name, one.version, one.chosen).catch(expectedFailure));
+        context.signal.throwIfAborted();
+        if (failure instanceof Error) failures.set(one, failure.message);
+      });
+    });
+  }
+
+  const editions = await loadEditions(db, config);
+  const rows = await mapAtOnce(found, LOOKUPS_AT_ONCE, async (one): Promise<ProposedRow> => {
+    context.signal.throwIfAborted();
+    const why = one.error ?? failures.get(one) ?? null;
+    const { name, notes } = one;
+    // Scans take a while, in which a worker or another reviewer may have acted.
+    const version = one.version && due.length > 0 ? await loadVersion(db, one.version.digest) : one.version;
+    if (why !== null || version === null) {
+      return { name, root: version?.digest ?? null, status: 'failed', why, platforms: [], notes, requests: [] };
+    }
+    const chosen = version.platforms.filter(({ digest }) => one.chosen.some((each) => each.digest === digest));
+    const listed = await listForApproval(review, { name, version, chosen }, { ...options, editions });
+    const row = { ...listed, notes: [...notes, ...listed.notes] };
+    return context.caller.patterns === null ? row : withoutOtherNames(row);
+  });
+  return { editions, rows };
+}
+
+/** The warning of a repacking names an image that a caller with patterns may not be allowed to see. */
+function withoutOtherNames(row: ListedImage): ListedImage {
+  const isRepacked = row.platforms.some(({ warnings }) => warnings.some(({ kind }) => kind === 'repacked'));
+  const platforms = row.platforms.map((platform) => ({
+    ...platform,
+    warnings: platform.warnings.map((each) =>
+      each.kind === 'repacked' ? { ...each, message: REPACKED_UNNAMED } : each,
+    ),
+  }));
+  return { ...row, platforms, why: isRepacked && row.status === 'held' ? REPACKED_UNNAMED : row.why };
+}
+
+function count({ length }: readonly unknown[]): string {
+  return `${length} image${length === 1 ? '' : 's'}`;
+}
+
+/** Steps that run side by side cannot each have a spinner, so only their warnings are passed on. */
+function quiet(progress: Progress): Progress {
+  return { note: () => {}, warn: (message) => progress.warn(message), during: (_, work) => work(() => {}) };
+}
+
+/** A failure is thrown only once all the work that had begun has ended. */
+async function mapAtOnce<Item, Result>(
+  items: readonly Item[],
+  width: number,
+  work: (item: Item) => Promise<Result>,
+): Promise<Result[]> {
+  const results: Result[] = [];
+  const failures: unknown[] = [];
+  const queue = items.entries();
+  const lane = async (): Promise<void> => {
+    for (const [at, item] of queue) {
+      if (failures.length === 0)
+        await work(item).then(
+          (result) => {
+            results[at] = result;
+          },
+          (error: unknown) => failures.push(error),
+        );
+    }
+  };
+  await Promise.all(Array.from({ length: width }, lane));
+  if (failures.length > 0) throw failures[0];
+  return results;
+}

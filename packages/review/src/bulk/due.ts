@@ -1,0 +1,24 @@
+import type { Digest } from '@hermes/core';
+import type { Db, StoredPlatform } from '@hermes/db';
+import { findBehind } from '../advisories.ts';
+import { hasOutdatedReport, needsScan } from '../scans.ts';
+
+/** The platforms that need a scan or a rescan before a person decides. `advisories` is the date of the caller's own. */
+export async function findDueForScan(
+  db: Db,
+  platforms: readonly StoredPlatform[],
+  advisories: Date | null,
+): Promise<Set<Digest>> {
+  const open = platforms.filter(({ state }) => state !== 'rejected' && state !== 'approved');
+  const behind = await findBehind(
+    db,
+    open.map((platform) => ({ platform })),
+    advisories,
+  );
+  const due = new Set(behind.map(({ platform }) => platform.digest));
+  for (const platform of open) {
+    if (needsScan(platform) || platform.state === 'errored' || (await hasOutdatedReport(db, platform)))
+      due.add(platform.digest);
+  }
+  return due;
+}
