@@ -50,6 +50,9 @@ importers:
       '@hermes/db':
         specifier: workspace:*
         version: link:../db
+      '@hermes/ledger':
+        specifier: workspace:*
+        version: link:../ledger
       '@hermes/registry':
         specifier: workspace:*
         version: link:../registry

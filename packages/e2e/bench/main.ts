@@ -9,6 +9,7 @@ import { cold, due, scale } from './rows/cold.ts';
 import { briefing, find, firstPage, list } from './rows/commands.ts';
 import { herd, slow } from './rows/crowds.ts';
 import { cached, proxied } from './rows/layers.ts';
+import { ledger } from './rows/ledger.ts';
 import { hot, refusal, tokens } from './rows/manifests.ts';
 import { onboard } from './rows/onboarding.ts';
 import { pull } from './rows/pull.ts';
@@ -20,7 +21,7 @@ import { flow } from './rows/verdicts.ts';
 
 const ROWS: Readonly<Record<string, Row>> = {
   ...{ hot, flow, refusal, tokens, cold, due, cached, proxied, pull, herd, slow, scan, update, rescan },
-  ...{ list, find, briefing, onboard, record, scale, 'first-page': firstPage },
+  ...{ list, find, briefing, onboard, record, ledger, scale, 'first-page': firstPage },
 };
 
 const USAGE = `Usage: npm run bench -- [--quick] [ROW...]

@@ -7,17 +7,14 @@ import {
   type Digest,
   digestOf,
   formatImage,
-  formatPlace,
   formatPlatform,
   type ImageName,
   isListedAsAttestation,
-  type JsonObject,
-  objectOf,
   parseManifest,
-  textOf,
   type VerifierKey,
 } from '@hermes/core';
 import { hashOfEntry } from '@hermes/db';
+import { type EntryEvent, readEntry } from './entry.ts';
 import { VerificationError } from './errors.ts';
 import { isIncluded, leafOfEntry } from './merkle.ts';
 import { type Checkpoint, findCosignature, openCheckpoint, signatureBy } from './note.ts';
@@ -34,16 +31,8 @@ export interface ProofTrust {
 }
 
 /** An approval or a pin, as the record has it. */
-export interface Fact {
+export interface Fact extends EntryEvent {
   readonly position: number;
-  readonly type: 'approve' | 'pin';
-  readonly source: string | null;
-  readonly actor: string | null;
-  readonly time: Date;
-  readonly digest: string;
-  /** With its tag, if it was given under one. */
-  readonly name: string;
-  readonly details: JsonObject;
 }
 
 export interface CheckedProof {
@@ -71,16 +60,16 @@ export function checkProof(proof: Proof, { key, witnesses, quorum, rekorKey }: P
   const approvals = facts.filter(({ type }) => type === 'approve');
   const pins = facts.filter(({ type }) => type === 'pin');
   const listed = listedBelow(proof);
-  const isPlatform = (digest: string): boolean =>
+  const isPlatform = (digest: string | null): boolean =>
     digest === proof.digest || listed.some((each) => each.digest === digest);
   const stray =
-    approvals.find(({ digest }) => !isPlatform(digest)) ?? pins.find(({ digest }) => digest !== proof.digest);
+    approvals.find(({ image }) => !isPlatform(image.digest)) ?? pins.find(({ image }) => image.digest !== proof.digest);
   if (stray !== undefined) throw new VerificationError(`entry ${stray.position} is not about ${proof.digest}`);
   if (approvals.length === 0) throw new VerificationError('it shows no approval');
 
   // Anyone can write an index around an approved image. Only one that hermes pinned is believed about its attestations.
   const unproven = listed
-    .filter((entry) => !approvals.some(({ digest }) => digest === entry.digest))
+    .filter((entry) => !approvals.some(({ image }) => image.digest === entry.digest))
     .filter((entry) => !(pins.length > 0 && entry.isAttestation))
     .map(({ digest, platform }) => ({ digest, platform }));
   const unchecked = {
@@ -94,10 +83,10 @@ export function checkProof(proof: Proof, { key, witnesses, quorum, rekorKey }: P
 /** Throws unless the proof is one of this image: its tag is pinned to the digest, and its digest is approved or pinned. */
 export function requireImage({ digest, approvals, pins, unproven }: CheckedProof, image: ImageName): void {
   const tagged = formatImage({ ...image, digest: null });
-  if (image.tag !== null && !pins.some(({ name }) => name === tagged)) {
+  if (image.tag !== null && !pins.some((pin) => formatImage({ ...pin.image, digest: null }) === tagged)) {
     throw new VerificationError(`it shows no pin of ${tagged}`);
   }
-  if (image.digest === null || approvals.some((approval) => approval.digest === image.digest)) return;
+  if (image.digest === null || approvals.some((approval) => approval.image.digest === image.digest)) return;
   if (image.digest !== digest) throw new VerificationError(`it shows no approval of ${image.digest}`);
   if (pins.length === 0 && unproven.length > 0) {
     throw new VerificationError(`it shows neither a pin of the index ${digest} nor an approval of all that it lists`);
@@ -128,23 +117,11 @@ function factOf({ position, previous, text, inclusion }: ProvenEntry, checkpoint
   if (!isLinked || !isIncluded(leafOfEntry(hashOfEntry(previous, text)), position - 1, nodes, checkpoint)) {
     throw new VerificationError(`entry ${position} is not in the checkpoint's tree`);
   }
-  const [, type, source, actor, , microseconds, given] = fieldsOf(text);
-  const details = objectOf(given);
-  const [digest, tag, time] = [textOf(details.digest), textOf(details.tag), new Date(Number(microseconds) / 1000)];
-  if ((type !== 'approve' && type !== 'pin') || digest === null || Number.isNaN(time.getTime())) {
+  const event = readEntry(text);
+  if ((event.type !== 'approve' && event.type !== 'pin') || Number.isNaN(event.time.getTime())) {
     throw new VerificationError(`entry ${position} is neither an approval nor a pin`);
   }
-  const place = formatPlace({ registry: textOf(details.registry) ?? '', repository: textOf(details.repository) ?? '' });
-  const name = tag === null ? place : `${place}:${tag}`;
-  return { position, type, source: textOf(source), actor: textOf(actor), time, digest, name, details };
-}
-
-function fieldsOf(text: string): unknown[] {
-  try {
-    return [JSON.parse(text)].flat();
-  } catch {
-    return [];
-  }
+  return { ...event, position };
 }
 
 interface Listed {

@@ -7,4 +7,4 @@ export { openCheckpoint, parseCheckpoint, signCheckpoint } from './note.ts';
 export { formatProof, parseProof } from './proof-file.ts';
 export { draftProof, type ProofDraft } from './prove.ts';
 export { checkLedgerKeys, runLedgerRound, stepsOf } from './round.ts';
-export { databaseSource, ENTRIES_PER_PAGE, type RecordSource } from './source.ts';
+export { ENTRIES_PER_PAGE, type RecordSource } from './source.ts';

@@ -1,15 +1,17 @@
 import { type Digest, formatImage, HermesError, type ImageName, parseManifest } from '@hermes/core';
 import {
   type Db,
+  type LedgerEntry,
   loadApprovalEntries,
   loadCoveringCheckpoint,
   loadIndexBodies,
   loadOrigins,
   loadPinEntries,
+  loadVersionAt,
 } from '@hermes/db';
 import { findImage, platformsSeenAt } from '@hermes/review';
-import type { TreeHead } from './head.ts';
-import { requireConsistent } from './head.ts';
+import { readEntry } from './entry.ts';
+import { requireConsistent, type TreeHead } from './head.ts';
 import { parseCheckpoint } from './note.ts';
 import type { Proof } from './proof-file.ts';
 import { withTree } from './tree.ts';
@@ -20,8 +22,16 @@ export interface ProofDraft extends Omit<Proof, 'checkpoint'> {
   readonly head: TreeHead;
 }
 
-/** Proves the approvals and the pin that stand now. With no origin it takes the one that workers use. */
-export function draftProof(db: Db, name: ImageName, givenOrigin: string | null): Promise<ProofDraft> {
+export interface ProofOptions {
+  /** By default, the one that workers use. */
+  readonly origin?: string | undefined;
+  /** An approval may have been given under any name. Entries of a name that this refuses are left out. */
+  readonly maySee?: (name: ImageName) => boolean;
+}
+
+/** Proves the approvals and the pin that stand now. */
+export function draftProof(db: Db, name: ImageName, options: ProofOptions = {}): Promise<ProofDraft> {
+  const isVisible = ({ text }: LedgerEntry): boolean => options.maySee?.(readEntry(text).image) ?? true;
   return withTree(db, async (tree, tx) => {
     const image = await findImage(tx, name);
     // A digest is found whichever repository it was seen in.
@@ -31,18 +41,22 @@ export function draftProof(db: Db, name: ImageName, givenOrigin: string | null):
     ) {
       throw new HermesError(`hermes does not know ${formatImage(name)}`);
     }
-    const platforms = image.kind === 'stub' ? [] : image.current.platforms;
+    // An approval rule may hold an approved digest back in this repository.
+    const version = image.kind === 'stub' ? null : await loadVersionAt(tx, name, image.current.digest);
+    const platforms = version?.standings ?? [];
     const approved = platforms.filter(({ state }) => state === 'approved').map(({ digest }) => digest);
     const approvals = await loadApprovalEntries(tx, approved);
     if (image.kind === 'stub' || approvals.length === 0) {
       throw new HermesError(`${formatImage(name)} is not approved, so there is nothing to prove`);
     }
     const { digest } = image.current;
-    const entries = [...approvals, ...(await loadPinEntries(tx, image.name, digest))].sort(
-      (a, b) => a.position - b.position,
-    );
+    if (!approvals.some(isVisible)) {
+      throw new HermesError(`${formatImage(name)} was approved under a name that this token does not cover`);
+    }
+    const pins = await loadPinEntries(tx, image.name, digest);
+    const entries = [...approvals, ...pins].filter(isVisible).sort((a, b) => a.position - b.position);
 
-    const origin = givenOrigin ?? (await loadOrigins(tx))[0] ?? '';
+    const origin = options.origin ?? (await loadOrigins(tx))[0] ?? '';
     await requireConsistent(tree, tx, origin);
     const stored = await loadCoveringCheckpoint(tx, origin, entries.at(-1)?.position ?? 0);
     const size = stored === null ? tree.size : parseCheckpoint(stored.note).size;

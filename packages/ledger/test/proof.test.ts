@@ -22,7 +22,7 @@ describeWith(['litewitness', 'witnessctl', 'ssh-agent', 'rekor2'], 'a proof', ()
   const endings = [];
   const world = {};
   const nameOf = (text) => parseImage(`origin.test/${text}`, new Map());
-  const draft = (text) => draftProof(world.record.db, nameOf(text), null);
+  const draft = (text) => draftProof(world.record.db, nameOf(text));
   const check = (proof, more) => checkProof(parseProof(Buffer.from(formatProof(proof))), { ...world.trust, ...more });
 
   async function approve(text, digest) {
@@ -66,8 +66,10 @@ describeWith(['litewitness', 'witnessctl', 'ssh-agent', 'rekor2'], 'a proof', ()
     expect(check(world.proof)).toMatchObject({
       digest: index.digest,
       size: 5,
-      approvals: [{ position: 1, actor: actor.name, digest: amd.digest, details: { reason: 'read "all" of it' } }],
-      pins: [{ position: 2, name: 'origin.test/app:1', digest: index.digest }],
+      approvals: [
+        { position: 1, actor: actor.name, image: { digest: amd.digest }, details: { reason: 'read "all" of it' } },
+      ],
+      pins: [{ position: 2, image: nameOf(`app:1@${index.digest}`) }],
       unproven: [{ digest: arm.digest, platform: 'linux/arm64' }],
       cosignatures: [{ name: 'witness.test' }],
       anchor: { logIndex: 0 },

@@ -2,13 +2,19 @@ import { generateKeyPairSync, randomUUID } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { configFrom } from '@hermes/config';
-import { loadLedgerSteps, openDatabase } from '@hermes/db';
+import { loadCheckpoint, loadLedgerEntries, loadLedgerSteps, openDatabase, verifyLedger } from '@hermes/db';
 import { tempDir } from '@hermes/testkit';
 import { createDatabase } from '@hermes/testkit/vitest';
 import { onTestFinished } from 'vitest';
-import { auditWitnessed, databaseSource, readSigner, runLedgerRound } from '../src/index.ts';
+import { auditWitnessed, readSigner, runLedgerRound } from '../src/index.ts';
 
 export const { signal } = new AbortController();
+
+export const databaseSource = (db) => ({
+  audit: (head) => verifyLedger(db, head),
+  checkpoint: (choice) => loadCheckpoint(db, choice),
+  entries: (after, last) => loadLedgerEntries(db, after, last),
+});
 
 /** A database with an origin and a key of its own, which the `witnesses` are told of. */
 export async function createRecord({ witnesses = [], rekor, ...settings } = {}, defer = onTestFinished) {

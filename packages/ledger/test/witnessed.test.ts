@@ -6,10 +6,10 @@ import { backUpDatabase, loadCheckpoint, lockReview, openBackup, restoreDatabase
 import { startRekor, startWitness, tempDir, waitFor } from '@hermes/testkit';
 import { describeWith } from '@hermes/testkit/vitest';
 import { afterAll, beforeAll, expect, it, onTestFinished, vi } from 'vitest';
-import { databaseSource, loadTreeHead, parseCheckpoint, readRekorKey, runLedgerRound } from '../src/index.ts';
+import { loadTreeHead, parseCheckpoint, readRekorKey, runLedgerRound } from '../src/index.ts';
 import { isIncluded, leafOfEntry, rootOf } from '../src/merkle.ts';
 import { withTree } from '../src/tree.ts';
-import { createRecord, signal } from './rig.ts';
+import { createRecord, databaseSource, signal } from './rig.ts';
 
 const STEP = 'witness witness.test';
 const FINE = { checkpoint: null, [STEP]: null };

@@ -97,3 +97,9 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: "{{ $value }} containers in {{ $labels.cluster }} run a withdrawn image. Run `hermes running`."
+      - alert: HermesCheckpointFailing
+        expr: max by (namespace, step) (hermes_ledger_alarm) > 0
+        for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: A checkpoint of hermes's record failed at the step "{{ $labels.step }}". Run `hermes doctor`.

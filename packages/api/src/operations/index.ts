@@ -1,6 +1,7 @@
 import * as approvals from './approvals.ts';
 import * as checks from './checks.ts';
 import * as images from './images.ts';
+import * as ledger from './ledger.ts';
 import * as lists from './lists.ts';
 import * as names from './names.ts';
 import * as queue from './queue.ts';
@@ -16,6 +17,7 @@ export const TOPICS = {
   approvals,
   checks,
   images,
+  ledger,
   lists,
   names,
   queue,

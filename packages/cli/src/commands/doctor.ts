@@ -20,7 +20,7 @@ const COLOURS = { ok: 'green', warning: 'yellow', broken: 'red' } as const;
 export default class Doctor extends HermesCommand {
   static override summary = 'Check the set-up, and say how to mend it.';
   static override description =
-    "Checks the configuration and the HERMES_* variables, the gateway at server.addr and server.url, the database, the workers, trivy and its database's age, the VEX files, the signers' keys, the age of KEV and EPSS, the size of each cache, the listed registries, and what is left of Docker Hub's quota. It dials no other registry. Exits 1 if something is broken; a warning does not count.";
+    "Checks the configuration and the HERMES_* variables, the gateway at server.addr and server.url, the database, the workers, trivy and its database's age, the VEX files, the signers' keys, the age of KEV and EPSS, the record's checkpoints, the size of each cache, the listed registries, and what is left of Docker Hub's quota. It dials no other registry. Exits 1 if something is broken; a warning does not count.";
   static override examples = ['hermes doctor'];
 
   protected async execute(): Promise<object> {

@@ -3,6 +3,10 @@ import type { Command } from '@oclif/core';
 /** Every command, loaded only when it runs. A colon in an id is typed as a space. */
 export const COMMANDS: Readonly<Record<string, () => Promise<{ default: Command.Class }>>> = {
   approve: () => import('./approve.ts'),
+  'audit:check': () => import('./audit/check.ts'),
+  'audit:checkpoint': () => import('./audit/checkpoint.ts'),
+  'audit:key': () => import('./audit/key.ts'),
+  'audit:prove': () => import('./audit/prove.ts'),
   'audit:verify': () => import('./audit/verify.ts'),
   check: () => import('./check.ts'),
   completion: () => import('./completion.ts'),
@@ -44,7 +48,7 @@ export const COMMANDS: Readonly<Record<string, () => Promise<{ default: Command.
 
 /** What the help says of each first word that several commands share. */
 export const TOPICS: Readonly<Record<string, { description: string }>> = {
-  audit: { description: 'Check the record for tampering.' },
+  audit: { description: 'Check the record for tampering, sign it, and prove what it says.' },
   db: { description: 'Back up, restore, migrate or copy the database, and make its roles.' },
   policy: { description: 'Try the policy out.' },
   token: { description: 'Make, list and revoke tokens for the API.' },

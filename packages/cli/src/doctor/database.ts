@@ -14,6 +14,7 @@ import {
 } from '@hermes/db';
 import { findRuleWarnings } from '@hermes/review';
 import { checkFeeds } from './exploits.ts';
+import { checkLedger } from './ledger.ts';
 import { checkQuotas } from './quotas.ts';
 import { broken, ok, type Result, warning } from './result.ts';
 import { checkStores } from './stores.ts';
@@ -49,6 +50,7 @@ export async function checkDatabase(config: Config): Promise<DatabaseResults> {
         ...(await checkScansAwaitingJava(db)),
         ...(await checkQuotas(db)),
         ...(await checkFeeds(db, config)),
+        ...(await checkLedger(db, config)),
         ...(await checkStores(db, config)),
       ];
       return { results, workerScans: workers.some(({ problem }) => problem === null) };

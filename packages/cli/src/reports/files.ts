@@ -29,7 +29,7 @@ export async function writeWhole(path: string, bytes: Buffer): Promise<void> {
   }
 }
 
-function causeOf(error: unknown): string {
+export function causeOf(error: unknown): string {
   const { errno } = Object(error);
   return errno < 0 ? getSystemErrorMessage(errno) : messageOf(error);
 }

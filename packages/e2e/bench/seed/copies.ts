@@ -50,7 +50,15 @@ export function copyings([config, layer]: readonly string[]): Record<string, Cop
     repositories: { columns: { id: 'c.repository', path: 'c.path' }, where: 'c.first_in_repository' },
     repository_blobs: { columns: { repository: 'c.repository', digest }, where: `${isOwn} or c.first_in_repository` },
     images: { columns: { id: 'c.id', repository: 'c.repository', manifest: 'c.id' } },
-    tags: { columns: { id: 'c.id', repository: 'c.repository', name: 'c.tag', manifest: 'c.id' } },
+    tags: {
+      columns: {
+        id: 'c.id',
+        repository: 'c.repository',
+        name: 'c.tag',
+        manifest: 'c.id',
+        pin_entry: 'm.pin_entry * c.id',
+      },
+    },
     tag_images: { columns: { tag: 'c.id', image: 'c.id' } },
   };
 }

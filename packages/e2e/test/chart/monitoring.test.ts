@@ -23,6 +23,7 @@ const HEALTHY = {
   'hermes_admission_certificate_expiry_timestamp_seconds{}': '2600000x60',
   'hermes_inventory_last_sync_timestamp_seconds{cluster="a"}': '0+60x60',
   'hermes_inventory_containers{status="withdrawn"}': '0x60',
+  'hermes_ledger_alarm{step="rekor"}': '0x60',
 };
 const FAULTS = {
   HermesGatewayDown: { 'hermes_database_up{}': '1x30' },
@@ -43,6 +44,7 @@ const FAULTS = {
   HermesAdmissionFailing: { 'hermes_admission_reviews_total{result="failed"}': '0+1x60' },
   HermesAdmissionCertificateExpiring: { 'hermes_admission_certificate_expiry_timestamp_seconds{}': '86400x60' },
   HermesInventoryStale: { 'hermes_inventory_last_sync_timestamp_seconds{cluster="a"}': '0x60' },
+  HermesCheckpointFailing: { 'hermes_ledger_alarm{step="rekor"}': '1x60' },
   HermesWithdrawnImageRunning: { 'hermes_inventory_containers{status="withdrawn"}': '2x60' },
 };
 

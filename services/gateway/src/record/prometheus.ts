@@ -107,6 +107,7 @@ function databaseGauges(db: Db, registry: Registry, reportsShared: () => Promise
     up.set(read === 'down' ? 0 : 1);
     if (typeof read === 'string') return;
     const [queues, backlog, live, quotas, ledgerSteps] = read;
+    ledgerAlarm.set({ step: 'checkpoint' }, 0);
     for (const { step, age, failure } of ledgerSteps) {
       ledgerAlarm.set({ step }, failure === null ? 0 : 1);
       if (age !== null) ledgerAge.set({ step }, age);

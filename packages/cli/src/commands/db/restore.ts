@@ -48,6 +48,11 @@ export default class Restore extends HermesCommand {
       this.output.warn('These withdrawals are undone. Give again those that still hold:');
       this.output.note(...undone.map(lineOf));
     }
+    if (config.ledger.witnesses.length > 0) {
+      this.output.warn(
+        'If the backup lacks entries that a witness has seen, set a new ledger.origin and give out its key.',
+      );
+    }
     const intact = audit.problemCount === 0;
     if (!intact) this.output.warn('The database does not pass an audit. For the causes: hermes audit verify');
     return {
