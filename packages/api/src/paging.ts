@@ -14,12 +14,16 @@ export interface Page<Item> {
   readonly next: string | null;
 }
 
+export function cursorError(): FieldError {
+  return new FieldError('cursor', 'cursor must be the "next" of an earlier page');
+}
+
 /** One page of a query that takes a limit and an offset. */
 export async function loadPage<Item>(
   { limit = PAGE_SIZE.usual, cursor = '0' }: Paging,
   load: (page: { limit: number; offset: number }) => Promise<{ rows: readonly Item[]; total: number }>,
 ): Promise<Page<Item> & { total: number }> {
-  if (!/^\d{1,9}$/.test(cursor)) throw new FieldError('cursor', 'cursor must be the "next" of an earlier page');
+  if (!/^\d{1,9}$/.test(cursor)) throw cursorError();
   const offset = Number(cursor);
   const { rows, total } = await load({ limit, offset });
   const end = offset + rows.length;

@@ -1,10 +1,14 @@
 import * as approvals from './approvals.ts';
+import * as catalog from './catalog.ts';
 import * as checks from './checks.ts';
+import * as events from './events.ts';
 import * as images from './images.ts';
 import * as ledger from './ledger.ts';
 import * as lists from './lists.ts';
 import * as names from './names.ts';
+import * as pulls from './pulls.ts';
 import * as queue from './queue.ts';
+import * as registries from './registries.ts';
 import * as reports from './reports.ts';
 import * as requests from './requests.ts';
 import * as scans from './scans.ts';
@@ -15,12 +19,16 @@ import * as withdrawals from './withdrawals.ts';
 /** The server offers each operation that these export, and its name is the `operationId`. */
 export const TOPICS = {
   approvals,
+  catalog,
   checks,
+  events,
   images,
   ledger,
   lists,
   names,
+  pulls,
   queue,
+  registries,
   reports,
   requests,
   scans,

@@ -61,13 +61,24 @@ export class Session {
     return this.#direct;
   }
 
-  /** The items of all the pages of a list. `load` calls its operation with the paging that it is given. */
-  async all<Item>(load: (paging: Paging) => Promise<Page<Item>>): Promise<Item[]> {
-    const pages: Page<Item>[] = [];
-    for (let cursor: string | null | undefined; cursor !== null; cursor = pages.at(-1)?.next ?? null) {
-      pages.push(await load({ limit: this.api.largestPage, cursor }));
+  /** The pages of a list, one at a time. `load` calls its operation with the paging that it is given. */
+  async *pages<Result extends Page<unknown>>(load: (paging: Paging) => Promise<Result>): AsyncGenerator<Result> {
+    for (let cursor: string | null | undefined; cursor !== null; ) {
+      const page: Result = await load({ limit: this.api.largestPage, cursor });
+      yield page;
+      cursor = page.next;
     }
-    return pages.flatMap(({ items }) => items);
+  }
+
+  /** The items of all of them. */
+  async all<Item>(load: (paging: Paging) => Promise<Page<Item>>): Promise<Item[]> {
+    return [...(await this.whole(load)).items];
+  }
+
+  /** A list with more than items, as if it had come in one page. */
+  async whole<Result extends Page<unknown>>(load: (paging: Paging) => Promise<Result>): Promise<Result> {
+    const pages = await Array.fromAsync(this.pages(load));
+    return Object.assign({}, ...pages, { items: pages.flatMap(({ items }) => items) });
   }
 
   settings(): Promise<Settings> {

@@ -1,12 +1,14 @@
-import { parseImage } from '@hermes/core';
-import type { EventFilter } from '@hermes/db';
+import type { OutputOf } from '@hermes/api';
+import { streamEvents } from '@hermes/api/operations/events';
+import { EVENT_SOURCES } from '@hermes/core';
 import { Args, Flags } from '@oclif/core';
 import { HermesCommand } from '../base/command.ts';
 import { parseEventTypes, parseMoment } from '../events/filters.ts';
-import { followedEvents, type Pages, pastEvents } from '../events/pages.ts';
 import { EVENT_HEADER, eventCells, eventJson } from '../show/event.ts';
 import { Table } from '../terminal/table.ts';
 import { render } from '../terminal/text.ts';
+
+type Pages = AsyncIterable<OutputOf<typeof streamEvents>>;
 
 const USUAL_LIMIT = 50;
 const LIST = { multiple: true, multipleNonGreedy: true, delimiter: ',' } as const;
@@ -34,7 +36,7 @@ export default class Events extends HermesCommand {
     }),
     source: Flags.option({
       ...LIST,
-      options: ['cli', 'api', 'scanner', 'console'] as const,
+      options: EVENT_SOURCES,
       summary: 'cli, api (the gateway), scanner or console. May repeat.',
       helpValue: 'S[,S]',
     })(),
@@ -57,24 +59,24 @@ export default class Events extends HermesCommand {
     const { args, flags } = await this.parse(Events);
     const [since, until] = [parseMoment(flags.since), parseMoment(flags.until)];
     const types = parseEventTypes(flags.type ?? []);
-    const limit = flags.limit ?? (flags.all || since ? null : USUAL_LIMIT);
+    const last = flags.limit ?? (flags.all || since ? undefined : USUAL_LIMIT);
+    const { source, actor, follow = false } = flags;
     await this.withSession(flags, async (session) => {
-      const image = args.ref === undefined ? undefined : parseImage(args.ref, await session.aliases());
-      const filter: EventFilter = { types, sources: flags.source, actor: flags.actor, image, since, until };
-      const past = pastEvents(session.db, filter, limit);
-      if (flags.follow) return session.cleansUp(this.#stream(followedEvents(session, filter, past)));
-      return flags.json ? this.output.documentOfPages(asJson(past)) : this.#stream(past);
+      const filter = { image: args.ref, type: types, source, actor, since: since ?? new Date(0), until };
+      const pages = session.api.follow(streamEvents, { ...filter, last, follow });
+      if (follow) return session.cleansUp(this.#stream(pages));
+      return flags.json ? this.output.documentOfPages(asJson(pages)) : this.#stream(pages);
     });
   }
 
   async #stream(pages: Pages): Promise<void> {
     const table = new Table(EVENT_HEADER);
     let empty = true;
-    for await (const page of pages) {
-      empty &&= page.length === 0;
+    for await (const { events: page } of pages) {
+      empty = false;
       const written = this.output.json
         ? this.output.documentLines(page.map(eventJson))
-        : empty || this.output.stream(render(table.lines(page.map(eventCells))));
+        : this.output.stream(render(table.lines(page.map(eventCells))));
       if (!(await written)) return;
     }
     if (empty) this.output.note('No events.');
@@ -82,5 +84,5 @@ export default class Events extends HermesCommand {
 }
 
 async function* asJson(pages: Pages): AsyncGenerator<object[]> {
-  for await (const page of pages) yield page.map(eventJson);
+  for await (const { events } of pages) yield events.map(eventJson);
 }

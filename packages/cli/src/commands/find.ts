@@ -1,5 +1,7 @@
+import type { Shape } from '@hermes/api';
+import { findImages } from '@hermes/api/operations/catalog';
+import type { affectedShape } from '@hermes/api/shapes/catalog';
 import { formatFormerPin, formatPlace, formatPlatform, parseStates, quoted, shortDigest } from '@hermes/core';
-import { type AffectedImage, ALL_ROWS, findAffected } from '@hermes/db';
 import { Args } from '@oclif/core';
 import { HermesCommand } from '../base/command.ts';
 import { STATE_FLAG } from '../base/flags.ts';
@@ -7,6 +9,8 @@ import { machineJson } from '../show/image.ts';
 import { stateText } from '../show/state.ts';
 import { type Cell, Table } from '../terminal/table.ts';
 import { render } from '../terminal/text.ts';
+
+type AffectedImage = Shape<typeof affectedShape>;
 
 export default class Find extends HermesCommand {
   static override summary = 'List the images that have a vulnerability or a package.';
@@ -31,8 +35,8 @@ export default class Find extends HermesCommand {
   protected async execute(): Promise<object[]> {
     const { args, flags } = await this.parse(Find);
     const states = parseStates(flags.state ?? []);
-    return this.withSession(flags, async ({ db }) => {
-      const { rows, cautions } = await findAffected(db, args.query, ALL_ROWS);
+    return this.withSession(flags, async (session) => {
+      const { items: rows, cautions } = await session.whole((paging) => session.api.call(findImages, { query: args.query, ...paging }));
       const images = rows.filter(({ state }) => states.length === 0 || states.includes(state));
       const where = rows.length > 0 ? ` in that state, but ${rows.length} in others` : '';
       if (images.length === 0) this.output.note(`No scanned image has ${quoted(args.query)}${where}.`);

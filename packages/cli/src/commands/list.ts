@@ -1,24 +1,19 @@
-import {
-  type FormerPin,
-  formatFormerPin,
-  type PlatformSelector,
-  parseImage,
-  parseNamePattern,
-  parsePlatformSelector,
-  parseStates,
-  selectsPlatform,
-  shortDigest,
-} from '@hermes/core';
-import { type Db, type ImageRow, listImages, withFormerPins } from '@hermes/db';
+import type { InputOf, Shape } from '@hermes/api';
+import { listImages } from '@hermes/api/operations/catalog';
+import type { imageRowShape } from '@hermes/api/shapes/catalog';
+import { formatFormerPin, parsePlatformSelector, parseStates, shortDigest } from '@hermes/core';
 import { Args, Flags } from '@oclif/core';
 import { HermesCommand } from '../base/command.ts';
 import { PLATFORM_FLAG, STATE_FLAG } from '../base/flags.ts';
+import type { Session } from '../base/session.ts';
 import { summaryJson } from '../show/image.ts';
 import { findingsText, stateText, timeText } from '../show/state.ts';
 import { FixedTable } from '../terminal/fixed-table.ts';
 import type { Output } from '../terminal/output.ts';
 import type { Cell } from '../terminal/table.ts';
 import { render } from '../terminal/text.ts';
+
+type ImageRow = Shape<typeof imageRowShape>;
 
 const TITLES = ['IMAGE', 'OS', 'ARCH', 'DIGEST', 'STATE', 'FINDINGS', 'UPDATED', 'NOTES'];
 // The columns are measured on this many rows, so that the first lines of a long list do not wait for the last.
@@ -53,13 +48,9 @@ export default class List extends HermesCommand {
     const states = parseStates(flags.state ?? []);
     const selectors = (flags.platform ?? ['all']).map(parsePlatformSelector);
     await this.withSession(flags, async (session) => {
-      const aliases = args.ref?.length ? await session.aliases() : new Map<string, string>();
-      const refs = args.ref ?? [];
-      const names = refs.filter((text) => !text.includes('*')).map((text) => parseImage(text, aliases));
-      const patterns = refs.filter((text) => text.includes('*')).map((text) => parseNamePattern(text, aliases));
-      const pages = listImages(session.db, { names, patterns, states, flagged: flags.flagged });
-      if (flags.json) return this.output.documentOfPages(select(pages, selectors, rowJson));
-      await printTable(this.output, select(nameUntagged(session.db, pages), selectors, rowCells));
+      const filter = { name: args.ref, state: states, platform: selectors, flagged: flags.flagged };
+      if (flags.json) return this.output.documentOfPages(listPages(session, filter, rowJson));
+      await printTable(this.output, listPages(session, filter, rowCells));
     });
   }
 }
@@ -77,21 +68,13 @@ async function printTable(output: Output, pages: AsyncGenerator<Cell[][]>): Prom
   for await (const rows of pages) if (!(await output.stream(render(table.lines(rows))))) return;
 }
 
-type NamedRow = ImageRow & { readonly formerPin: FormerPin | null };
-
-async function* nameUntagged(db: Db, pages: AsyncIterable<ImageRow[]>): AsyncGenerator<NamedRow[]> {
-  for await (const page of pages)
-    yield await withFormerPins(db, page, ({ tag, digest }) => (tag === null ? digest : null));
-}
-
-async function* select<Row extends ImageRow, Item>(
-  pages: AsyncIterable<Row[]>,
-  selectors: readonly PlatformSelector[],
-  toItem: (row: Row) => Item,
+async function* listPages<Item>(
+  session: Session,
+  filter: InputOf<typeof listImages>,
+  toItem: (row: ImageRow) => Item,
 ): AsyncGenerator<Item[]> {
-  for await (const page of pages) {
-    const rows = page.filter((row) => selectors.some((selector) => selectsPlatform(selector, row.platform)));
-    if (rows.length > 0) yield rows.map(toItem);
+  for await (const { items } of session.pages((paging) => session.api.call(listImages, { ...filter, ...paging }))) {
+    if (items.length > 0) yield items.map(toItem);
   }
 }
 
@@ -118,7 +101,7 @@ function rowJson(row: ImageRow): object {
   };
 }
 
-function rowCells(row: NamedRow): Cell[] {
+function rowCells(row: ImageRow): Cell[] {
   const { platform, state } = row;
   const notes = [
     row.pinned && 'pinned',

@@ -1,6 +1,9 @@
+import type { Shape } from '@hermes/api';
+import type { eventShape } from '@hermes/api/operations/events';
 import { isDigest, objectsOf, shortDigest, textOf } from '@hermes/core';
-import type { StoredEvent } from '@hermes/db';
 import type { Cell } from '../terminal/table.ts';
+
+type Event = Shape<typeof eventShape>;
 
 export const EVENT_HEADER: readonly string[] = ['TIME (UTC)', 'EVENT', 'SOURCE', 'BY', 'IMAGE', 'DETAILS'];
 
@@ -8,7 +11,7 @@ export const EVENT_HEADER: readonly string[] = ['TIME (UTC)', 'EVENT', 'SOURCE',
 const SHOWN_DETAILS =
   'token role actor_token origin step failure platform state from outcome rule break_glass expires_at previous pinned cache_registry reason why error user_agent';
 
-export function eventCells({ createdAt, type, count, source, actor, details }: StoredEvent): Cell[] {
+export function eventCells({ createdAt, type, count, source, actor, details }: Event): Cell[] {
   const short = (text: string): string => (isDigest(text) ? shortDigest(text) : text);
   const [repository, tag, digest] = [textOf(details.repository), textOf(details.tag), textOf(details.digest)];
   const name = `${textOf(details.registry)}/${repository}${tag ? `:${tag}` : ''}${digest ? `@${short(digest)}` : ''}`;
@@ -29,6 +32,6 @@ export function eventCells({ createdAt, type, count, source, actor, details }: S
   ];
 }
 
-export function eventJson({ id, createdAt, type, source, actor, count, details }: StoredEvent): object {
+export function eventJson({ id, createdAt, type, source, actor, count, details }: Event): object {
   return { id, time: createdAt, event_type: type, source, actor, count, details };
 }

@@ -1,6 +1,7 @@
 import type { Voter } from './approval-rules.ts';
 
-export type EventSource = 'cli' | 'api' | 'scanner' | 'console';
+export const EVENT_SOURCES = ['cli', 'api', 'scanner', 'console'] as const;
+export type EventSource = (typeof EVENT_SOURCES)[number];
 
 /** Who does something, as the record shows them. */
 export interface Actor {

@@ -51,6 +51,8 @@ export interface ListFilter {
   readonly patterns?: readonly NamePattern[];
   readonly states: readonly State[];
   readonly flagged: boolean;
+  /** The repository to begin with. */
+  readonly from?: Place | undefined;
 }
 
 const REPOSITORIES_PER_PAGE = 25;
@@ -61,6 +63,7 @@ export async function* listImages(db: Db, filter: ListFilter): AsyncGenerator<Im
     .selectFrom('registries')
     .select(['id', 'url'])
     .where('mask', 'is', null)
+    .where('url', '>=', filter.from?.registry ?? '')
     .orderBy('url')
     .execute();
   for (const registry of registries) {
@@ -78,6 +81,7 @@ export async function* listImages(db: Db, filter: ListFilter): AsyncGenerator<Im
         .select(['id', 'path'])
         .where('registry', '=', registry.id)
         .where('path', '>', after)
+        .where('path', '>=', filter.from?.registry === registry.url ? filter.from.repository : '')
         .where(inPath)
         .orderBy('path')
         .limit(REPOSITORIES_PER_PAGE)

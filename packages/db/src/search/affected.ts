@@ -19,7 +19,7 @@ import { counted } from './counted.ts';
 import { DECLARED_PLATFORM, STATE_NOW } from './fragments.ts';
 import { cautionOnIdleImages } from './idle.ts';
 import { matchesOf } from './matches.ts';
-import type { Page, Paged } from './page.ts';
+import { ALL_ROWS, type Page, type Paged } from './page.ts';
 
 export interface AffectedPackage {
   readonly package: string;
@@ -51,11 +51,14 @@ export interface Affected extends Paged<AffectedImage> {
   readonly cautions: readonly string[];
 }
 
-/** The images whose current report has what `parseSearchTerm` reads in the query, approved ones first. */
-export async function findAffected(db: Db, query: string, page: Page): Promise<Affected> {
+/**
+ * The images whose current report has what `parseSearchTerm` reads in the query, approved ones first. With `covers`, it
+ * tells nothing of other repositories.
+ */
+export async function findAffected(db: Db, query: string, page: Page, covers?: (place: Place) => boolean): Promise<Affected> {
   const term = parseSearchTerm(query);
   const { matches, uncertain } = await narrowToVersions(db, term);
-  const found = await loadAffected(db, matches, page);
+  const found = covers === undefined ? await loadAffected(db, matches, page) : await loadCovered(db, matches, page, covers);
   const isUnknown = found.total === 0 && !(await sql`${matchesOf(term.name)} limit 1`.execute(db)).rows[0];
   if (isUnknown) refuseUnknownForm(term);
   const sourceless = /^(cve|ghsa)-/i.test(term.name) ? 0 : await countSourcelessReports(db);
@@ -64,7 +67,7 @@ export async function findAffected(db: Db, query: string, page: Page): Promise<A
       `${sourceless === 1 ? '1 report is' : `${sourceless} reports are`} from before hermes stored source packages, and cannot be searched by those until the image is scanned again.`,
     uncertain && found.total > 0 && 'A version that could not be compared is listed too, and marked "?".',
     isUnknown && cautionOnName(term),
-    mayBeAdvisory(term) && (await cautionOnIdleImages(db)),
+    mayBeAdvisory(term) && (await cautionOnIdleImages(db, covers)),
   ];
   const rows = await withFormerPins(db, found.rows, ({ tags, digest }) => (tags.length === 0 ? digest : null));
   return { ...found, rows, cautions: cautions.filter((caution) => typeof caution === 'string') };
@@ -100,6 +103,16 @@ async function countSourcelessReports(db: Db): Promise<number> {
 }
 
 type Found = Omit<AffectedImage, 'formerPin'>;
+
+async function loadCovered(
+  db: Db,
+  matches: RawBuilder<unknown>,
+  { limit, offset = 0 }: Page,
+  covers: (place: Place) => boolean,
+): Promise<Paged<Found>> {
+  const rows = (await loadAffected(db, matches, ALL_ROWS)).rows.filter(covers);
+  return { rows: rows.slice(offset, offset + limit), total: rows.length };
+}
 
 function loadAffected(db: Db, matches: RawBuilder<unknown>, page: Page): Promise<Paged<Found>> {
   return counted<Found>(page, (limit, offset) =>

@@ -4,7 +4,7 @@ import type { Db } from '../database.ts';
 import { STATE_NOW } from './fragments.ts';
 
 /** Says how many images are served on a report that newer advisories have passed by, since they are idle. Null if none is. */
-export async function cautionOnIdleImages(db: Db): Promise<string | null> {
+export async function cautionOnIdleImages(db: Db, mayName: (place: Place) => boolean = () => true): Promise<string | null> {
   const { rows } = await sql<Place & { digest: Digest; total: number }>`
     select p.registry, p.repository, oldest.digest, oldest.total from (
       select m.id, m.digest, count(*) over () as total from manifests m join reports r on r.id = m.scan_report
@@ -20,5 +20,6 @@ export async function cautionOnIdleImages(db: Db): Promise<string | null> {
     oldest.total === 1
       ? '1 idle image is still served but has an older report'
       : `${oldest.total} idle images are still served but have older reports`;
-  return `${which}, which may lack this advisory. Search for the package too, or rescan by name: hermes rescan ${formatPlace(oldest)}@${oldest.digest}`;
+  const image = mayName(oldest) ? `${formatPlace(oldest)}@${oldest.digest}` : 'IMAGE';
+  return `${which}, which may lack this advisory. Search for the package too, or rescan by name: hermes rescan ${image}`;
 }

@@ -1,28 +1,37 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DatabaseError, type Db, type EventFilter, followEvents, loadEvents, type StoredEvent } from '@hermes/db';
-import type { Session } from '../base/session.ts';
+import type { Context } from '../context.ts';
 
 const PAGE_SIZE = 2000;
 const RETRY_DELAY = 1000;
 
-export type Pages = AsyncGenerator<readonly StoredEvent[]>;
+type Pages = AsyncGenerator<readonly StoredEvent[]>;
 
-/** The last `limit` events, or all, the oldest first. */
-export async function* pastEvents(db: Db, filter: EventFilter, limit: number | null): Pages {
-  if (limit !== null) {
-    yield (await loadEvents(db, filter, { limit })).rows.toReversed();
-    return;
-  }
+/** The last `limit` events that `counts` accepts, or all events, the oldest first. */
+export async function* pastEvents(
+  { db, signal }: Context,
+  filter: EventFilter,
+  limit: number | null,
+  counts: (event: StoredEvent) => boolean,
+): Pages {
+  if (limit === 0) return;
+  const order = limit === null ? 'oldest' : 'newest';
+  let last: StoredEvent[] = [];
   let cursor: string | null = null;
   do {
-    const page = await loadEvents(db, filter, { limit: PAGE_SIZE, order: 'oldest', cursor });
-    yield page.rows;
+    signal.throwIfAborted();
+    // A short page is enough, unless some of the first were not accepted.
+    const size = cursor === null ? Math.min(limit ?? PAGE_SIZE, PAGE_SIZE) : PAGE_SIZE;
+    const page = await loadEvents(db, filter, { limit: size, order, cursor });
+    if (limit === null) yield page.rows;
+    else last = last.concat(page.rows.filter(counts)).slice(0, limit);
     cursor = page.next;
-  } while (cursor !== null);
+  } while (cursor !== null && last.length !== limit);
+  yield last.reverse();
 }
 
 /** The past events and then each new one, once. Listening begins first, so that none falls between the two. */
-export async function* followedEvents({ db, database, signal }: Session, filter: EventFilter, past: Pages): Pages {
+export async function* followedEvents({ db, database, signal }: Context, filter: EventFilter, past: Pages): Pages {
   const arrived: StoredEvent[] = [];
   let wake = (): void => {};
   signal.addEventListener('abort', () => wake());
