@@ -65,7 +65,6 @@ export interface Config extends ValueOf<typeof root> {
 export function readConfig(key: Key, file: string | null): Config {
   const values = root.read(key.given, key);
   const { server, trivy } = values;
-  refuseUnknownSigners(values.policy, values.signers, key.at('policy'));
   const aliases = aliasesOf(values.registries);
   const data_dir = values.data_dir || defaultDataDir(key.draft.env);
   const default_registry = key
@@ -89,12 +88,7 @@ export function readConfig(key: Key, file: string | null): Config {
         ),
       })),
     },
-    policy: values.policy.map((rule, index) => ({
-      ...rule,
-      match: rule.match.map((pattern, at) =>
-        key.at('policy', index, 'match', at).attempt(() => parsePattern(pattern, aliases)),
-      ),
-    })),
+    policy: readPolicy(values.policy, { aliases, signers: values.signers }, key),
     approval_rules:
       values.approval_rules?.map((rule, index) => ({
         ...rule,
@@ -103,6 +97,21 @@ export function readConfig(key: Key, file: string | null): Config {
         ),
       })) ?? null,
   };
+}
+
+/** Settles what the rules take from other sections. */
+export function readPolicy(
+  rules: Config['policy'],
+  { aliases, signers }: Pick<Config, 'aliases' | 'signers'>,
+  top: Key,
+): Config['policy'] {
+  refuseUnknownSigners(rules, signers, top.at('policy'));
+  return rules.map((rule, index) => ({
+    ...rule,
+    match: rule.match.map((pattern, at) =>
+      top.at('policy', index, 'match', at).attempt(() => parsePattern(pattern, aliases)),
+    ),
+  }));
 }
 
 function defaultDataDir({ XDG_DATA_HOME = '', HOME }: Env): string {

@@ -23,7 +23,11 @@ export async function loadConfig(options: LoadOptions = {}): Promise<Config> {
 
 /** The same checks for values that are already parsed. Only the variables in `env` count. */
 export async function configFrom(values: unknown, env: Env = {}): Promise<Config> {
-  return readConfig(await finish(values, new Key({ values: null, origins: new Map(), env })), null);
+  return readConfig(await draftFrom(values, env), null);
+}
+
+export function draftFrom(values: unknown, env: Env): Promise<Key> {
+  return finish(values, new Key({ values: null, origins: new Map(), env }));
 }
 
 /** The values as they were written, once they have passed the schema. */

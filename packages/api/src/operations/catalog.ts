@@ -1,4 +1,12 @@
-import { type Place, parseImage, parseNamePattern, parseSearchTerm, STATES, samePlace, selectsPlatform } from '@hermes/core';
+import {
+  type Place,
+  parseImage,
+  parseNamePattern,
+  parseSearchTerm,
+  STATES,
+  samePlace,
+  selectsPlatform,
+} from '@hermes/core';
 import { findAffected, type ImageRow, type ListFilter, listImages as listRows, withFormerPins } from '@hermes/db';
 import { type Caller, maySee, ROLES } from '../caller.ts';
 import type { Context } from '../context.ts';
@@ -31,17 +39,20 @@ export const listImages = operation({
       ...t.paging,
     }),
   output: (t) => t.Object(t.page(imageRowShape(t))),
-  async handle(context, { name = [], state = [], platform = ['all'], flagged = false, limit, cursor }) {
+  async handle(context, { name = [], state = [], platform = [], flagged = false, limit, cursor }) {
     const aliases = name.length > 0 ? await context.aliases() : new Map<string, string>();
     const [wild, plain] = [name.filter((text) => text.includes('*')), name.filter((text) => !text.includes('*'))];
     const names = inField('name', () => plain.map((text) => parseImage(text, aliases)));
     const patterns = inField('name', () => wild.map((text) => parseNamePattern(text, aliases)));
     const filter = { names, patterns, states: state, flagged };
     const { items, next } = await loadRows(context, filter, limit ?? PAGE_SIZE.usual, cursor);
-    const shown = items.filter(
-      (row) => isVisible(context.caller, row) && platform.some((selector) => selectsPlatform(selector, row.platform)),
-    );
-    return { items: await withFormerPins(context.db, shown, ({ tag, digest }) => (tag === null ? digest : null)), next };
+    const isChosen = (row: ImageRow): boolean =>
+ platform.length === 0 || platform.some((selector) => selectsPlatform(selector, row.platform));
+    const shown = items.filter((row) => isVisible(context.caller, row) && isChosen(row));
+    return {
+      items: await withFormerPins(context.db, shown, ({ tag, digest }) => (tag === null ? digest : null)),
+      next,
+    };
   },
 });
 

@@ -1,11 +1,14 @@
 import * as approvals from './approvals.ts';
 import * as catalog from './catalog.ts';
 import * as checks from './checks.ts';
+import * as details from './details.ts';
+import * as differences from './differences.ts';
 import * as events from './events.ts';
 import * as images from './images.ts';
 import * as ledger from './ledger.ts';
 import * as lists from './lists.ts';
 import * as names from './names.ts';
+import * as policy from './policy.ts';
 import * as pulls from './pulls.ts';
 import * as queue from './queue.ts';
 import * as registries from './registries.ts';
@@ -21,11 +24,14 @@ export const TOPICS = {
   approvals,
   catalog,
   checks,
+  details,
+  differences,
   events,
   images,
   ledger,
   lists,
   names,
+  policy,
   pulls,
   queue,
   registries,

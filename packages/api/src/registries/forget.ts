@@ -12,7 +12,6 @@ export interface Plan {
   readonly copies: number;
 }
 
-
 export async function parseTarget(context: Context, text: string): Promise<CacheLocation> {
   const aliases = await context.aliases();
   try {

@@ -15,7 +15,7 @@ export const imageRowShape = (t: Types) =>
     tag: t.Nullable(t.String()),
     formerPin: formerPinShape(t),
     digest: t.Nullable(t.Digest()),
-    platform: machineShape(t),
+    platform: t.Nullable(machineShape(t)),
     state: t.OneOf(STATES),
     pinned: t.Boolean(),
     candidate: t.Boolean({ description: "It waits to replace the tag's pin." }),
@@ -24,6 +24,7 @@ export const imageRowShape = (t: Types) =>
     error: t.Nullable(t.String()),
     summary: t.Nullable(summaryShape(t)),
     flagged: t.Boolean(),
+    voters: t.Array(t.String(), { description: 'Who has voted for it, while it awaits another reviewer.' }),
     breakGlass: t.Boolean(),
     expiresAt: t.Nullable(t.Time()),
     updatedAt: t.Time(),
@@ -36,7 +37,7 @@ export const affectedShape = (t: Types) =>
     tags: t.Array(t.String()),
     formerPin: formerPinShape(t),
     digest: t.Digest(),
-    platform: machineShape(t),
+    platform: t.Nullable(machineShape(t)),
     state: t.OneOf(STATES),
     matches: t.Array(
       t.Object({

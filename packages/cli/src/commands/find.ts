@@ -36,7 +36,9 @@ export default class Find extends HermesCommand {
     const { args, flags } = await this.parse(Find);
     const states = parseStates(flags.state ?? []);
     return this.withSession(flags, async (session) => {
-      const { items: rows, cautions } = await session.whole((paging) => session.api.call(findImages, { query: args.query, ...paging }));
+      const { items: rows, cautions } = await session.whole((paging) =>
+        session.api.call(findImages, { query: args.query, ...paging }),
+      );
       const images = rows.filter(({ state }) => states.length === 0 || states.includes(state));
       const where = rows.length > 0 ? ` in that state, but ${rows.length} in others` : '';
       if (images.length === 0) this.output.note(`No scanned image has ${quoted(args.query)}${where}.`);

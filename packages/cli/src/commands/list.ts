@@ -98,6 +98,7 @@ function rowJson(row: ImageRow): object {
     ...summaryJson(row.summary),
     error: row.error,
     fetched: row.fetched,
+    voters: row.voters,
   };
 }
 

@@ -1,36 +1,21 @@
-import { loadBriefing } from '@hermes/api/images/briefing';
-import { unknownImageError } from '@hermes/api/images/visible';
-import { formatImage, formatPlace, type ImageName, imageAt, referenceOf } from '@hermes/core';
-import {
-  countDeferred,
-  loadReportBody,
-  loadSightings,
-  type StoredPlatform,
-  type StoredVersion,
-  type UnheldEntry,
-} from '@hermes/db';
-import {
-  brief,
-  deferralText,
-  findImage,
-  indexWarning,
-  type ResolvedImage,
-  type StubImage,
-  unheldNotes,
-  unheldPlatforms,
-} from '@hermes/review';
+import type { OutputOf } from '@hermes/api';
+import { getDetails, type PlatformDetails, type StubDetails, type VersionDetails } from '@hermes/api/operations/details';
+import { formatImage, type ImageName } from '@hermes/core';
+import { unheldNotes } from '@hermes/review';
 import { HermesCommand } from '../base/command.ts';
 import { IMAGE_ARG, PLATFORM_FLAG } from '../base/flags.ts';
-import type { Session } from '../base/session.ts';
 import { resolveName } from '../images/name.ts';
-import { matching, namedPlatforms, parseSelectors, type Selectors } from '../images/platforms.ts';
+import { parseSelectors } from '../images/platforms.ts';
 import { BRIEF_FLAG } from '../show/flags.ts';
 import { imageJson, platformJson, summaryJson, unheldJson } from '../show/image.ts';
 import { type Briefed, factLines, toBriefed, warningLines } from '../show/platform.ts';
 import { briefingLines, tableLines } from '../show/screen.ts';
 import { signaturesJson } from '../show/signatures.ts';
 import { stateText, timeText } from '../show/state.ts';
-import { type Line, styled } from '../terminal/text.ts';
+import type { Output } from '../terminal/output.ts';
+import { styled } from '../terminal/text.ts';
+
+type Details = OutputOf<typeof getDetails>;
 
 export default class View extends HermesCommand {
   static override summary = 'Show all that is stored of an image.';
@@ -45,21 +30,17 @@ export default class View extends HermesCommand {
     const selectors = parseSelectors(flags.platform);
     return this.withSession(flags, async (session) => {
       const name = await resolveName(session, args.image);
-      const image = await findImage(session.db, name);
-      if (image === null) throw unknownImageError(name);
-      const isOwed = image.kind === 'stub' || image.tag?.movedTo != null;
-      if (isOwed && (await countDeferred(session.db, formatImage(imageAt(name, referenceOf(name))))).size > 0) {
-        this.output.warn(
-          `It waits to be fetched: ${deferralText(name.registry)}. To fetch it now: hermes scan ${formatImage(name)}`,
-        );
-      }
-      return image.kind === 'stub' ? viewStub(session, image) : viewImage(session, image, selectors, flags.brief);
+      const report = flags.json ? 'json' : flags.brief ? undefined : 'table';
+      const details = await session.api.call(getDetails, { image: name, platforms: selectors, report });
+      if (details.stub !== null) return viewStub(this.output, details.image, details.stub);
+      if (!flags.json) await printImage(this.output, details, flags.brief);
+      return detailsJson(details);
     });
   }
 }
 
-function viewStub({ output }: Session, { name, tag }: StubImage): object {
-  const state = tag.stubState ?? 'queued';
+function viewStub(output: Output, name: ImageName, tag: StubDetails): object {
+  const { state } = tag;
   output.print(
     styled('bold', formatImage(name)),
     ...factLines([
@@ -79,72 +60,54 @@ function viewStub({ output }: Session, { name, tag }: StubImage): object {
   return { ...imageJson(name, name.digest), pinned: false, platforms: [], candidate: null, stub };
 }
 
-async function viewImage(
-  session: Session,
-  image: ResolvedImage,
-  selectors: Selectors,
-  isBrief: boolean,
-): Promise<object> {
-  const { output } = session;
-  const { name, tag, current, candidate } = image;
-  const unheldOf = (version: StoredVersion | null): Promise<UnheldEntry[]> =>
-    version === null ? Promise.resolve([]) : unheldPlatforms(session.db, name, version);
-  const [unheld, unheldNext] = [await unheldOf(current), await unheldOf(candidate)];
-  const listed = [...current.platforms, ...(candidate?.platforms ?? []), ...unheld, ...unheldNext];
-  if (selectors.length > 0) namedPlatforms(name, listed, selectors);
-  // These are printed after the tables of both versions.
-  const briefings: Line[] = [];
-  const viewVersion = async (title: string, version: StoredVersion): Promise<object[]> => {
-    const shown = matching(version.platforms, selectors);
-    if (output.json) return Promise.all(shown.map((each) => platformDocument(session, name, each)));
-    const all: Briefed[] = [];
-    for (const each of shown) all.push(await briefPlatform(session, name, each));
-    const tables = isBrief ? [] : tableLines(name, all);
-    if (candidate && tables.length > 0) output.print(`${title} ${version.digest}`);
+/** trivy's tables for both versions come first, so that the briefings stay on the screen. */
+async function printImage(output: Output, details: Details, isBrief: boolean): Promise<void> {
+  const { image: name, pinned, current, candidate, movedTo } = details;
+  const versions = [
+    current && { title: `${formatImage(name)} ${pinned ? 'is pinned to' : 'is'} ${current.digest}`, ...current },
+    candidate && { title: `Its candidate is ${candidate.digest}`, ...candidate },
+  ].filter((version) => version !== null);
+  for (const { title, platforms } of isBrief ? [] : versions) {
+    const tables = await tableLines(name, platforms.map(briefed));
+    if (candidate && tables.length > 0) output.print(title);
     output.print(...tables);
-    const rest = matching(version === current ? unheld : unheldNext, selectors);
-    const { faults, waiting } = unheldNotes(candidate ? { ...name, digest: version.digest } : name, rest);
-    const warnings = [indexWarning(version, []) ?? [], faults].flat().map((message) => ({ message }));
-    briefings.push(`${title} ${version.digest}`, ...warningLines(warnings), ...(waiting ? [waiting] : []), '');
-    briefings.push(...briefingLines(output, name, all));
-    return [];
-  };
-
-  const pinned = tag?.pinned ?? false;
-  const platforms = await viewVersion(`${formatImage(name)} ${pinned ? 'is pinned to' : 'is'}`, current);
-  let next = candidate && { digest: candidate.digest, platforms: await viewVersion('Its candidate is', candidate) };
-  output.print(...briefings);
-  if (tag?.movedTo) {
-    output.print(`Upstream it has moved to ${tag.movedTo}, which has not been fetched.`);
-    next ??= { digest: tag.movedTo, platforms: [] };
   }
+  for (const { title, digest, defect, platforms, unfetched } of versions) {
+    const { faults, waiting } = unheldNotes(candidate ? { ...name, digest } : name, unfetched);
+    const warnings = [defect ?? [], faults].flat().map((message) => ({ message }));
+    output.print(title, ...warningLines(warnings), ...(waiting ? [waiting] : []), '');
+    output.print(...briefingLines(output, name, platforms.map(briefed)));
+  }
+  if (movedTo) output.print(`Upstream it has moved to ${movedTo}, which has not been fetched.`);
+}
+
+function briefed({ briefing, seenIn }: PlatformDetails): Briefed {
+  return toBriefed(briefing, [
+    ['First seen', timeText(briefing.platform.firstSeenAt)],
+    ['Updated', timeText(briefing.platform.updatedAt)],
+    ['Seen in', seenIn.join(', ')],
+  ]);
+}
+
+function detailsJson({ image, pinned, current, candidate, movedTo }: Details): object {
+  const next = candidate?.digest ?? movedTo;
   return {
-    ...imageJson(name, current.digest),
+    ...imageJson(image, current?.digest ?? null),
     pinned,
-    platforms,
-    unfetched: matching(unheld, selectors).map(unheldJson),
-    candidate: next,
+    platforms: platformsJson(current),
+    unfetched: current?.unfetched.map(unheldJson) ?? [],
+    candidate: next && { digest: next, platforms: platformsJson(candidate) },
     stub: null,
   };
 }
 
-async function briefPlatform({ db, direct }: Session, name: ImageName, platform: StoredPlatform): Promise<Briefed> {
-  return toBriefed(await loadBriefing(await direct.context(), name, platform, { table: true }), [
-    ['First seen', timeText(platform.firstSeenAt)],
-    ['Updated', timeText(platform.updatedAt)],
-    ['Seen in', (await loadSightings(db, platform.digest)).map(formatPlace).join(', ')],
-  ]);
-}
-
-async function platformDocument({ db, config }: Session, name: ImageName, platform: StoredPlatform): Promise<object> {
-  const { report, warnings, signatures } = await brief(db, name, platform, config);
-  const places = (await loadSightings(db, platform.digest)).map(formatPlace);
-  return {
-    ...platformJson(platform),
-    ...summaryJson(report?.summary ?? null),
-    warnings,
-    ...signaturesJson(signatures),
-    seen_in: places,
-    report: report && JSON.parse((await loadReportBody(db, report.id)).toString()),
-  };
+function platformsJson(version: VersionDetails | null): object[] {
+  return (version?.platforms ?? []).map(({ briefing, seenIn, report }) => ({
+    ...platformJson(briefing.platform),
+    ...summaryJson(briefing.report?.summary ?? null),
+    warnings: briefing.warnings,
+    ...signaturesJson(briefing.signatures),
+    seen_in: seenIn,
+    report,
+  }));
 }

@@ -55,10 +55,16 @@ export interface Affected extends Paged<AffectedImage> {
  * The images whose current report has what `parseSearchTerm` reads in the query, approved ones first. With `covers`, it
  * tells nothing of other repositories.
  */
-export async function findAffected(db: Db, query: string, page: Page, covers?: (place: Place) => boolean): Promise<Affected> {
+export async function findAffected(
+  db: Db,
+  query: string,
+  page: Page,
+  covers?: (place: Place) => boolean,
+): Promise<Affected> {
   const term = parseSearchTerm(query);
   const { matches, uncertain } = await narrowToVersions(db, term);
-  const found = covers === undefined ? await loadAffected(db, matches, page) : await loadCovered(db, matches, page, covers);
+  const found =
+    covers === undefined ? await loadAffected(db, matches, page) : await loadCovered(db, matches, page, covers);
   const isUnknown = found.total === 0 && !(await sql`${matchesOf(term.name)} limit 1`.execute(db)).rows[0];
   if (isUnknown) refuseUnknownForm(term);
   const sourceless = /^(cve|ghsa)-/i.test(term.name) ? 0 : await countSourcelessReports(db);

@@ -4,7 +4,10 @@ import type { Db } from '../database.ts';
 import { STATE_NOW } from './fragments.ts';
 
 /** Says how many images are served on a report that newer advisories have passed by, since they are idle. Null if none is. */
-export async function cautionOnIdleImages(db: Db, mayName: (place: Place) => boolean = () => true): Promise<string | null> {
+export async function cautionOnIdleImages(
+  db: Db,
+  mayName: (place: Place) => boolean = () => true,
+): Promise<string | null> {
   const { rows } = await sql<Place & { digest: Digest; total: number }>`
     select p.registry, p.repository, oldest.digest, oldest.total from (
       select m.id, m.digest, count(*) over () as total from manifests m join reports r on r.id = m.scan_report

@@ -1,45 +1,18 @@
-import { namedHeldPlatforms } from '@hermes/api/images/unheld';
-import { requireResolved } from '@hermes/api/images/visible';
-import {
-  awaitsVerdict,
-  formatImage,
-  formatPlatform,
-  type ImageName,
-  policyWarnings,
-  STATES,
-  type State,
-  shortDigest,
-  UsageError,
-} from '@hermes/core';
-import { listImages, loadPlatform, type StoredPlatform } from '@hermes/db';
-import { explainPolicy, type PolicyExplanation, readVexFiles, requireSigners } from '@hermes/review';
+import { type Outcome, type Tested, testPolicy } from '@hermes/api/operations/policy';
+import { formatImage, formatPlatform, shortDigest, UsageError } from '@hermes/core';
 import { Args, Flags } from '@oclif/core';
 import { HermesCommand } from '../../base/command.ts';
 import { PLATFORM_FLAG } from '../../base/flags.ts';
-import type { Session } from '../../base/session.ts';
 import { resolveName } from '../../images/name.ts';
-import { matching, parseSelectors, type Selectors } from '../../images/platforms.ts';
+import { parseSelectors } from '../../images/platforms.ts';
 import { heading, imageJson, machineJson } from '../../show/image.ts';
 import { Table } from '../../terminal/table.ts';
 import type { Line } from '../../terminal/text.ts';
 
-interface Subject {
-  readonly name: ImageName;
-  readonly platform: StoredPlatform;
-}
-
-interface Tested extends Subject {
-  readonly result: PolicyExplanation;
-  /** For an image that has a verdict: what the rules would say if it had none. */
-  readonly ifWaiting: PolicyExplanation | null;
-}
-
-const WAITING: readonly State[] = STATES.filter(awaitsVerdict);
-
 export default class PolicyTest extends HermesCommand {
   static override summary = 'Explain what the policy would do, and change nothing.';
   static override description =
-    "Tries the rules of this command's configuration on the stored reports. With an image it explains each rule; if a pinned tag has moved, this means the new version. With none it lists every scanned or rescinded image. With --all it sums up every image, and says for those with a verdict what the rules would do if they were waiting now.";
+    "Tries the rules of this command's configuration on the stored reports; over the API, the server's if it has none. With an image it explains each rule; if a pinned tag has moved, this means the new version. With none it lists every scanned or rescinded image. With --all it sums up every image, and says for those with a verdict what the rules would do if they were waiting now.";
   static override examples = [
     'hermes policy test nginx:1.29',
     { description: 'What a draft would do to the queue:', command: 'hermes policy test --config draft.yaml' },
@@ -58,17 +31,10 @@ export default class PolicyTest extends HermesCommand {
     const selectors = parseSelectors(flags.platform);
     if (flags.all && args.image !== undefined) throw new UsageError('give an image or --all, not both');
     return this.withSession(flags, async (session) => {
-      const { config } = session;
-      if (config.policy.length === 0) this.output.note('The configuration has no policy, so only a person approves.');
-      for (const warning of policyWarnings(config.policy)) this.output.warn(warning);
-      readVexFiles(config.vex);
-      requireSigners(config);
-      const subjects =
-        args.image === undefined
-          ? await listed(session, flags.all ? [] : WAITING, selectors)
-          : await named(session, args.image, selectors);
-      const tested: Tested[] = [];
-      for (const each of subjects) tested.push(await test(session, each, flags.all));
+      const image = args.image === undefined ? undefined : await resolveName(session, args.image);
+      const policy = session.isRemote ? await ownRules(flags.config) : undefined;
+      const asked = { image, all: flags.all, platforms: selectors, policy };
+      const tested = await session.all((paging) => session.api.call(testPolicy, { ...asked, ...paging }));
 
       if (args.image !== undefined) this.output.print(...tested.flatMap(explanationLines));
       else if (flags.all) this.output.print(...summaryLines(tested));
@@ -79,38 +45,8 @@ export default class PolicyTest extends HermesCommand {
   }
 }
 
-async function test({ db, config }: Session, { name, platform }: Subject, all: boolean): Promise<Tested> {
-  const isDecided = (platform.state === 'approved' || platform.state === 'rejected') && platform.reportId !== null;
-  const waiting: StoredPlatform = { ...platform, state: 'scanned', policyRule: null, expiresAt: null };
-  const result = await explainPolicy(db, config, name, platform);
-  return {
-    name,
-    platform,
-    result,
-    ifWaiting: all && isDecided ? await explainPolicy(db, config, name, waiting) : null,
-  };
-}
-
-async function named(session: Session, text: string, selectors: Selectors): Promise<Subject[]> {
-  const { name, current, candidate } = await requireResolved(
-    await session.direct.context(),
-    await resolveName(session, text),
-  );
-  const platforms = await namedHeldPlatforms(await session.direct.context(), name, candidate ?? current, selectors);
-  return platforms.map((platform) => ({ name, platform }));
-}
-
-/** Each digest once: policy looks at all of its names anyway. */
-async function listed({ db }: Session, states: readonly State[], selectors: Selectors): Promise<Subject[]> {
-  const subjects = new Map<string, Subject>();
-  for await (const page of listImages(db, { names: [], states, flagged: false })) {
-    for (const { registry, repository, tag, digest } of matching(page, selectors)) {
-      const platform = digest === null || subjects.has(digest) ? null : await loadPlatform(db, digest);
-      const name = { registry, repository, tag, digest: tag === null ? digest : null };
-      if (platform !== null) subjects.set(platform.digest, { name, platform });
-    }
-  }
-  return [...subjects.values()];
+async function ownRules(path: string | undefined): Promise<unknown[] | undefined> {
+  return (await import('@hermes/config/draft-policy')).loadWrittenPolicy({ path });
 }
 
 function explanationLines({ name, platform, result }: Tested): Line[] {
@@ -133,14 +69,14 @@ function overviewLines(tested: readonly Tested[]): Line[] {
   );
 }
 
-function shortName({ name, platform }: Subject): string {
+function shortName({ name, platform }: Tested): string {
   return formatImage({ ...name, digest: null }) + (name.tag === null ? ` ${shortDigest(platform.digest)}` : '');
 }
 
 /** A row for each outcome, the most frequent first. */
 function summaryLines(tested: readonly Tested[]): Line[] {
-  const outcome = ({ effect, rule }: PolicyExplanation): string =>
-    rule === null || effect === 'none' ? effect : `${effect} (${rule.name})`;
+  const outcome = ({ effect, rule }: Outcome): string =>
+    rule === null || effect === 'none' ? effect : `${effect} (${rule})`;
   const cells = ({ platform, result, ifWaiting }: Tested): string[] => [
     platform.state,
     outcome(result),
@@ -149,7 +85,7 @@ function summaryLines(tested: readonly Tested[]): Line[] {
   const rows = [...Map.groupBy(tested, (each) => cells(each).join('\n')).values()]
     .sort((a, b) => b.length - a.length)
     .flatMap((group) => group.slice(0, 1).map((one) => [String(group.length), ...cells(one), shortName(one)]));
-  const total = (effect: PolicyExplanation['effect']): number =>
+  const total = (effect: Outcome['effect']): number =>
     tested.filter(({ result }) => result.effect === effect).length;
   return [
     ...new Table(['IMAGES', 'STATE', 'EFFECT', 'IF WAITING NOW', 'FOR EXAMPLE']).lines(rows),
@@ -164,10 +100,10 @@ function testedJson({ name, platform, result, ifWaiting }: Tested): object {
     ...machineJson(platform.digest, platform.platform),
     state: platform.state,
     effect: result.effect,
-    rule: result.rule?.name ?? null,
+    rule: result.rule,
     summary: result.summary,
     look_again_at: result.lookAgainAt,
     rules: result.explanations,
-    ...(ifWaiting && { if_waiting: { effect: ifWaiting.effect, rule: ifWaiting.rule?.name ?? null } }),
+    ...(ifWaiting && { if_waiting: { effect: ifWaiting.effect, rule: ifWaiting.rule } }),
   };
 }
