@@ -137,7 +137,7 @@ export async function listingWarnings(db: Db, place: Place, platform: StoredPlat
 /** What to say of the platforms of an index that hermes does not hold. */
 export function unheldNotes(
   name: ImageName,
-  unheld: readonly UnheldEntry[],
+  unheld: readonly Pick<UnheldEntry, 'digest' | 'platform' | 'state' | 'fault'>[],
 ): { faults: string[]; waiting: string | null } {
   const faults = unheld.flatMap(({ digest, platform, fault }) =>
     fault === null

@@ -47,7 +47,7 @@ export const listImages = operation({
     const filter = { names, patterns, states: state, flagged };
     const { items, next } = await loadRows(context, filter, limit ?? PAGE_SIZE.usual, cursor);
     const isChosen = (row: ImageRow): boolean =>
- platform.length === 0 || platform.some((selector) => selectsPlatform(selector, row.platform));
+      platform.length === 0 || platform.some((selector) => selectsPlatform(selector, row.platform));
     const shown = items.filter((row) => isVisible(context.caller, row) && isChosen(row));
     return {
       items: await withFormerPins(context.db, shown, ({ tag, digest }) => (tag === null ? digest : null)),

@@ -57,7 +57,9 @@ export const compareImages = operation({
     const to = await loadSide(context, names.to, 'candidate', selectors);
     const platforms = [];
     for (const [older, newer] of pairPlatforms(context, from, to, selectors)) {
-      platforms.push(await compare(context, await withReport(context, from, older), await withReport(context, to, newer)));
+      platforms.push(
+        await compare(context, await withReport(context, from, older), await withReport(context, to, newer)),
+      );
     }
     return {
       from: { image: from.name, digest: from.version.digest },
@@ -78,10 +80,12 @@ async function loadSide(
   selectors: Selectors,
 ): Promise<Side> {
   const stored = mayScan(context) ? await findVisible(context, name) : await requireResolved(context, name);
-  const isUsable = stored?.kind === 'resolved' && (preferred === 'current' || !stored.tag?.movedTo || !mayScan(context));
+  const isUsable =
+    stored?.kind === 'resolved' && (preferred === 'current' || !stored.tag?.movedTo || !mayScan(context));
   const image = isUsable ? stored : await lookAfresh(context, name, selectors);
   const version = image[preferred] ?? image.current;
-  if (!mayScan(context) || (await findUnfetched(context, name, version, selectors)).length === 0) return { name, version };
+  if (!mayScan(context) || (await findUnfetched(context, name, version, selectors)).length === 0)
+    return { name, version };
   return { name, version: (await lookAfresh(context, { ...name, digest: version.digest }, selectors)).current };
 }
 

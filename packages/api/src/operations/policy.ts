@@ -1,5 +1,13 @@
 import type { Config } from '@hermes/config';
-import { awaitsVerdict, type Digest, HermesError, type ImageName, policyWarnings, STATES, type State } from '@hermes/core';
+import {
+  awaitsVerdict,
+  type Digest,
+  HermesError,
+  type ImageName,
+  policyWarnings,
+  STATES,
+  type State,
+} from '@hermes/core';
 import { listImages, loadPlatform, type StoredPlatform } from '@hermes/db';
 import { explainPolicy, type PolicyExplanation, readVexFiles, requireSigners } from '@hermes/review';
 import { ROLES } from '../caller.ts';
@@ -33,7 +41,9 @@ const testedShape = (t: Types) =>
     name: t.Image(),
     platform: platformShape(t),
     result: outcomeShape(t),
-    ifWaiting: t.Nullable(outcomeShape(t), { description: 'With `all`: what the rules would say if it had no verdict.' }),
+    ifWaiting: t.Nullable(outcomeShape(t), {
+      description: 'With `all`: what the rules would say if it had no verdict.',
+    }),
   });
 
 export type Outcome = Shape<typeof outcomeShape>;
@@ -61,7 +71,10 @@ export const testPolicy = operation({
       all: t.Optional(t.Boolean({ description: 'Every image, in any state.' })),
       platforms: t.Optional(t.Selectors()),
       policy: t.Optional(
-        t.Array(t.Json(), { maxItems: 1000, description: "Rules to try instead of the server's, as its file has them." }),
+        t.Array(t.Json(), {
+          maxItems: 1000,
+          description: "Rules to try instead of the server's, as its file has them.",
+        }),
       ),
       ...t.paging,
     }),
@@ -97,11 +110,23 @@ function checkSettings({ progress }: Context, config: Config): void {
   requireSigners(config);
 }
 
-async function test({ db }: Context, config: Config, name: ImageName, platform: StoredPlatform, all: boolean): Promise<Tested> {
-  const explain = async (subject: StoredPlatform): Promise<Outcome> => toOutcome(await explainPolicy(db, config, name, subject));
+async function test(
+  { db }: Context,
+  config: Config,
+  name: ImageName,
+  platform: StoredPlatform,
+  all: boolean,
+): Promise<Tested> {
+  const explain = async (subject: StoredPlatform): Promise<Outcome> =>
+    toOutcome(await explainPolicy(db, config, name, subject));
   const isDecided = (platform.state === 'approved' || platform.state === 'rejected') && platform.reportId !== null;
   const waiting: StoredPlatform = { ...platform, state: 'scanned', policyRule: null, expiresAt: null };
-  return { name, platform, result: await explain(platform), ifWaiting: all && isDecided ? await explain(waiting) : null };
+  return {
+    name,
+    platform,
+    result: await explain(platform),
+    ifWaiting: all && isDecided ? await explain(waiting) : null,
+  };
 }
 
 function toOutcome({ effect, rule, summary, lookAgainAt, explanations }: PolicyExplanation): Outcome {

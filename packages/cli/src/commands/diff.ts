@@ -42,7 +42,11 @@ If a pinned tag has moved, A means the pinned version and B the new one.`;
       return {
         from: imageJson(from.image, from.digest),
         to: imageJson(to.image, to.digest),
-        platforms: platforms.map((each) => ({ from: sideJson(each.from), to: sideJson(each.to), ...differenceJson(each) })),
+        platforms: platforms.map((each) => ({
+          from: sideJson(each.from),
+          to: sideJson(each.to),
+          ...differenceJson(each),
+        })),
       };
     });
   }
@@ -53,7 +57,10 @@ If a pinned tag has moved, A means the pinned version and B the new one.`;
       this.output.warn(`${name} was not assessed, so the difference says nothing of its safety.`);
     }
     const findings = findingsText(summary, { fixable: true });
-    return styled('bold', `${mark} ${name} ${shortDigest(platform.digest)}, first seen ${timeText(platform.firstSeenAt)}: ${findings}`);
+    return styled(
+      'bold',
+      `${mark} ${name} ${shortDigest(platform.digest)}, first seen ${timeText(platform.firstSeenAt)}: ${findings}`,
+    );
   }
 }
 

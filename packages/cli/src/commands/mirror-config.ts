@@ -1,6 +1,8 @@
-import { type Config, loadConfig } from '@hermes/config';
+import { type ServerSettings, settingsOf } from '@hermes/api/shapes/settings';
+import { loadConfig } from '@hermes/config';
 import { DOCKER_HUB, resolveRegistry, UsageError } from '@hermes/core';
 import { Args, Flags } from '@oclif/core';
+import { findApi } from '../base/api-credentials.ts';
 import { HermesCommand } from '../base/command.ts';
 import { RUNTIMES } from '../mirrors/runtimes.ts';
 
@@ -45,18 +47,25 @@ export default class MirrorConfig extends HermesCommand {
 
   protected async execute(): Promise<object> {
     const { args, flags } = await this.parse(MirrorConfig);
-    const config = await loadConfig({ path: flags.config });
-    const url = gatewayUrl(flags.url ?? config.server.url);
+    const gateway = await this.#describeGateway(flags);
+    const url = gatewayUrl(flags.url ?? gateway.gatewayUrl);
     const caFile = flags['ca-file'] ?? null;
     if (caFile !== null && !/^\/\P{C}+$/u.test(caFile)) throw new UsageError('--ca-file must be an absolute path');
-    const registries = registriesOf(config, flags.registry ?? []);
+    const registries = registriesOf(gateway, flags.registry ?? []);
     const { file, notes } = RUNTIMES[args.runtime as keyof typeof RUNTIMES]({ url, registries, caFile });
 
     this.output.print(...(file?.lines ?? notes));
     if (file !== null) this.output.note('', `Save this as ${file.path} on each node.`, ...notes);
-    if (config.server.mode === 'audit') this.output.warn('server.mode is audit, so hermes serves unapproved images');
+    if (gateway.mode === 'audit') this.output.warn('server.mode is audit, so hermes serves unapproved images');
     const content = file && `${file.lines.join('\n')}\n`;
     return { runtime: args.runtime, path: file?.path ?? null, content, notes: notes.join('\n') };
+  }
+
+  async #describeGateway(flags: { config?: string | undefined }): Promise<ServerSettings> {
+    const config = await loadConfig({ path: flags.config });
+    // A file that says where the gateway is needs no server.
+    if (config.server.url !== '' || (await findApi(config)) === null) return settingsOf(config, config.aliases);
+    return this.withSession(flags, (session) => session.settings());
   }
 }
 
@@ -69,10 +78,9 @@ function gatewayUrl(text: string): URL {
   return url;
 }
 
-function registriesOf(config: Config, more: readonly string[]): string[] {
-  const named = more.map((text) => resolveRegistry(text, config.aliases));
-  const listed = config.registries.map(({ host }) => host);
+function registriesOf({ aliases, defaultRegistry, registries }: ServerSettings, more: readonly string[]): string[] {
+  const named = more.map((text) => resolveRegistry(text, new Map(Object.entries(aliases))));
   // No image path can spell an IPv6 address.
-  const all = [...WELL_KNOWN, config.server.default_registry, ...listed, ...named].filter((host) => host[0] !== '[');
+  const all = [...WELL_KNOWN, defaultRegistry, ...registries, ...named].filter((host) => host[0] !== '[');
   return [...new Set(all)].sort();
 }

@@ -1,5 +1,10 @@
 import type { OutputOf } from '@hermes/api';
-import { getDetails, type PlatformDetails, type StubDetails, type VersionDetails } from '@hermes/api/operations/details';
+import {
+  getDetails,
+  type PlatformDetails,
+  type StubDetails,
+  type VersionDetails,
+} from '@hermes/api/operations/details';
 import { formatImage, type ImageName } from '@hermes/core';
 import { unheldNotes } from '@hermes/review';
 import { HermesCommand } from '../base/command.ts';

@@ -85,8 +85,7 @@ function summaryLines(tested: readonly Tested[]): Line[] {
   const rows = [...Map.groupBy(tested, (each) => cells(each).join('\n')).values()]
     .sort((a, b) => b.length - a.length)
     .flatMap((group) => group.slice(0, 1).map((one) => [String(group.length), ...cells(one), shortName(one)]));
-  const total = (effect: Outcome['effect']): number =>
-    tested.filter(({ result }) => result.effect === effect).length;
+  const total = (effect: Outcome['effect']): number => tested.filter(({ result }) => result.effect === effect).length;
   return [
     ...new Table(['IMAGES', 'STATE', 'EFFECT', 'IF WAITING NOW', 'FOR EXAMPLE']).lines(rows),
     `Of ${tested.length} in all, the rules would approve ${total('approve')}, reject ${total('reject')}, renew ${total('renew')},`,
