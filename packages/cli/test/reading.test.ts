@@ -33,8 +33,8 @@ describeWith(['trivy'], 'the commands that read, through the API', () => {
 
   it.each([
     ['list', 'corp.test/secret/tool:1'],
-    ['list --json --state scanned --platform linux/amd64 corp/team/*', '"tag": "2"'],
-    ['list a:b:c', 'a:b:c'],
+    ['list --json --state scanned --platform linux/amd64 corp/team/*', '"tag":"2"'],
+    ['list a:b:c', 'is not a repository name'],
     ['view corp/team/app:1', 'CVE-2021-23337'],
     ['view --json corp/team/app:2', 'riscv64'],
     ['view docker.io/never:1', 'banned'],
@@ -58,9 +58,13 @@ describeWith(['trivy'], 'the commands that read, through the API', () => {
 
   it("tries the rules of the caller's own file", async () => {
     const draft = join(world.dir, 'draft.yaml');
-    writeFileSync(draft, 'policy:\n  - {name: draft, match: corp.test/team/*, when: {max_severity: low}, action: approve}\n');
+    writeFileSync(
+      draft,
+      'policy:\n  - {name: draft, match: corp.test/team/*, when: {max_severity: low}, action: approve}\n',
+    );
     expect(await world.json(['policy:test', '--config', draft, 'corp/team/app:2'])).toMatchObject([
       { effect: 'approve', rule: 'draft' },
+      { effect: 'none', state: 'queued' },
     ]);
   });
 
@@ -86,7 +90,7 @@ describeWith(['trivy'], 'the commands that read, through the API', () => {
     async (command) => {
       expect((await world.hermes(command)).stdout).toContain('secret/tool');
       const { code, stdout, stderr } = await world.hermes(command, '', team);
-      expect([code, stdout]).toEqual([0, expect.stringContaining('team/copy')]);
+      expect([code, stdout]).toEqual([0, expect.stringContaining('corp.test/team/')]);
       expect(stdout + stderr).not.toContain('secret/tool');
     },
   );

@@ -44,7 +44,14 @@ export async function loadBriefing(
 /** trivy's table of a report. */
 export async function loadTable(context: Context, image: ImageName, reportId: number): Promise<string> {
   const [table, hidden] = [await loadReportTable(context.db, reportId), await hiddenScanName(context, reportId)];
-  return hidden === null ? table : table.replaceAll(hidden, () => formatImage(image));
+  if (hidden === null) return table;
+  // The summary wraps a long name over several lines, where it cannot be replaced.
+  return table
+    .replace(
+      /^Report Summary\n\n┌[\s\S]*?┘\n(Legend:\n(- .*\n)*)?/m,
+      'The summary is left out: it names another repository.\n',
+    )
+    .replaceAll(hidden, () => formatImage(image));
 }
 
 /** The name under which a report was made, if the caller may not see it. Repositories share the report of a digest. */

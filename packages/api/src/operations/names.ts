@@ -24,7 +24,7 @@ export const completeName = operation({
     const reference = { tag: tag ?? (digest === null ? 'latest' : null), digest };
     const found = await findRegistriesWith(db, { repository, ...reference });
     const registries = found
-      .filter((place) => maySee(caller, { ...place, tag: digest === null ? reference.tag : null, digest }))
+      .filter((place) => maySee(caller, place))
       .map(({ registry, vouched }) => ({
         registry,
         // Anyone who can reach the gateway can put a name of their choice into the database, also at a trusted host.

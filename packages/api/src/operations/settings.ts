@@ -8,7 +8,6 @@ export const getSettings = operation({
   path: '/settings',
   roles: ROLES,
   input: (t) => t.Object({}),
-  output: (t) =>
-t.Object({ role: t.OneOf(ROLES), ...settingsShape(t).properties }),
+  output: (t) => t.Object({ role: t.OneOf(ROLES), ...settingsShape(t).properties }),
   handle: async (context) => ({ role: context.caller.role, ...settingsOf(context.config, await context.aliases()) }),
 });
