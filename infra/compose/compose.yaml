@@ -61,8 +61,11 @@ services:
       GATEWAY_DB_PASSWORD_FILE: /run/secrets/db-gateway
       SCANNER_DB_PASSWORD_FILE: /run/secrets/db-scanner
       REVIEWER_DB_PASSWORD_FILE: /run/secrets/db-reviewer
+      CONSOLE_DB_PASSWORD_FILE: /run/secrets/db-console
       CI_DB_PASSWORD_FILE: /run/secrets/db-ci
-    secrets: [db-owner, db-gateway, db-scanner, db-reviewer, db-ci]
+    secrets: [db-owner, db-gateway, db-scanner, db-reviewer, db-console, db-ci, cache]
+    # It stores approval_rules.
+    volumes: [*config]
     networks: [backend]
     healthcheck: { disable: true }
     depends_on:
@@ -95,11 +98,11 @@ services:
     <<: *service
     image: localhost/hermes-console
     build: { <<: *build, dockerfile: infra/images/console.Containerfile }
-    environment: &reviewer
+    environment:
       <<: *environment
-      HERMES_DB_USER: hermes_reviewer
-      HERMES_DB_PASSWORD_FILE: /run/secrets/db-reviewer
-    secrets: [db-reviewer, cache]
+      HERMES_DB_USER: hermes_console
+      HERMES_DB_PASSWORD_FILE: /run/secrets/db-console
+    secrets: [db-console, cache]
     volumes: [*config]
     ports: ["${CONSOLE_PORT:-127.0.0.1:8081}:8081"]
 
@@ -109,7 +112,9 @@ services:
     profiles: [cli]
     image: localhost/hermes
     environment:
-      <<: *reviewer
+      <<: *environment
+      HERMES_DB_USER: hermes_reviewer
+      HERMES_DB_PASSWORD_FILE: /run/secrets/db-reviewer
       # Puts the caller's name on verdicts, where it would say root.
       SUDO_USER: ${SUDO_USER:-${USER:-}}
     secrets: [db-reviewer, cache]
@@ -148,6 +153,7 @@ secrets:
   db-gateway: { file: secrets/db-gateway }
   db-scanner: { file: secrets/db-scanner }
   db-reviewer: { file: secrets/db-reviewer }
+  db-console: { file: secrets/db-console }
   db-ci: { file: secrets/db-ci }
   cache: { file: secrets/cache }
   cache-htpasswd: { file: secrets/cache-htpasswd }

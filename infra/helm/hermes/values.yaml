@@ -9,8 +9,8 @@ db:
   caSecret: ""
   # The login that owns the database. Only the hook uses it.
   owner: hermes
-  # A Secret of passwords, with the keys owner, gateway, scanner and reviewer; admission if that is on; and ci if
-  # you want that login.
+  # A Secret of passwords, with the keys owner, gateway, scanner and reviewer; console and admission if a pod has that
+  # role; and ci if you want that login.
   secret: ""
 
 # The hook that runs `hermes db migrate` and `hermes db roles` before each install and upgrade.
@@ -94,6 +94,8 @@ scanner:
 console:
   enabled: true
   image: ""
+  # Its database role. Empty: `console`, which can vouch for voters, if config has approval_rules; otherwise `reviewer`.
+  role: ""
   replicas: 1
   config: {}
   secrets: []

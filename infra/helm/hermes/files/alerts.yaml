@@ -1,4 +1,5 @@
-# Prometheus alerting rules. They also work outside Kubernetes, as an entry of `rule_files`.
+# Prometheus alerting rules. They also work outside Kubernetes, as an entry of `rule_files`: there, remove the second group
+# if you run no admission service.
 # The gauges are read over some minutes, since one gateway reports them and another may take over.
 groups:
   - name: hermes-gateway

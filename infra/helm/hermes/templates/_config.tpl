@@ -2,6 +2,9 @@
 {{- define "hermes.settings" -}}
 {{- $values := .root.Values }}
 {{- $config := dict }}
+{{- if hasKey ((get $values .name).config | default dict) "approval_rules" }}
+  {{- fail (printf "move %s.config.approval_rules to config.approval_rules, from where the hook stores them" .name) }}
+{{- end }}
 {{- with $values.console.ingress.host }}
   {{- if $values.console.enabled }}
     {{- $_ := set $config "console" (dict "url" (printf "https://%s" .)) }}
@@ -77,6 +80,9 @@
 {{- end }}
 {{- range .webhooks }}
   {{- if .secret }}{{ fail (printf (print "a webhook's secret is in config: " $advice) "secret") }}{{ end }}
+{{- end }}
+{{- if (.api).token }}
+  {{- fail (printf (print "the API's token is in config: " $advice) "token") }}
 {{- end }}
 {{- if dig "console" "oidc" "client_secret" "" . }}
   {{- fail (printf (print "the OIDC client's secret is in config: " $advice) "client_secret") }}

@@ -44,6 +44,15 @@ labels:
 {{- if or (eq $choice "true") (and (eq $choice "auto") (.Capabilities.APIVersions.Has "security.openshift.io/v1")) }}true{{ end }}
 {{- end }}
 
+{{/* A service's database role, which is also the key of its password. Only hermes_console's sign-ins count as votes. */}}
+{{- define "hermes.role" -}}
+{{- if eq .name "console" }}
+  {{- .root.Values.console.role | default (ternary "reviewer" "console" (empty .root.Values.config.approval_rules)) }}
+{{- else }}
+  {{- .name }}
+{{- end }}
+{{- end }}
+
 {{/* Takes the root, the login, and the key of its password. */}}
 {{- define "hermes.databaseEnv" -}}
 {{- $db := .root.Values.db -}}

@@ -1,7 +1,7 @@
 {{- range $name := include "hermes.services" . | fromJsonArray }}
 {{- $this := dict "root" $ "name" $name }}
 {{- $own := get $.Values $name }}
-{{- $role := ternary "reviewer" $name (eq $name "console") }}
+{{- $role := include "hermes.role" $this }}
 {{- $isAdmission := eq $name "admission" }}
 {{- $tlsSecret := $own.tlsSecret }}
 {{- if $isAdmission }}{{ $tlsSecret = include "hermes.admissionSecret" $ }}{{ end }}

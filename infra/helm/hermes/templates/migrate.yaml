@@ -51,11 +51,22 @@ spec:
           resources: {{ toJson .Values.migrate.resources }}
           env:
             {{- include "hermes.databaseEnv" (dict "root" $ "login" .Values.db.owner "key" "owner") | nindent 12 }}
-            {{- $optional := dict "ci" true "admission" (not (.Values.admission).enabled) }}
-            {{- range $role := list "gateway" "scanner" "reviewer" "ci" "admission" }}
+            {{- $optional := dict "ci" true "console" true "admission" true }}
+            {{- range $name := include "hermes.services" . | fromJsonArray }}
+              {{- $_ := unset $optional (include "hermes.role" (dict "root" $ "name" $name)) }}
+            {{- end }}
+            {{- range $role := list "gateway" "scanner" "reviewer" "ci" "console" "admission" }}
             - name: {{ upper $role }}_DB_PASSWORD
               valueFrom:
                 secretKeyRef: { name: {{ quote $.Values.db.secret }}, key: {{ $role }}, optional: {{ dig $role false $optional }} }
+            {{- end }}
+            {{- if not (kindIs "invalid" .Values.config.approval_rules) }}
+            # The owner stores the rules, whose patterns may use aliases. The rest of the configuration needs Secrets.
+            {{- $aliases := list }}
+            {{- range .Values.config.registries }}{{ $aliases = append $aliases (pick . "host" "alias") }}{{ end }}
+            {{- range $name, $value := dict "HERMES_APPROVAL_RULES" .Values.config.approval_rules "HERMES_REGISTRIES" $aliases }}
+            - { name: {{ $name }}, value: {{ toJson $value | replace "$" "$$" | toJson }} }
+            {{- end }}
             {{- end }}
           volumeMounts:
             {{- if .Values.db.caSecret }}

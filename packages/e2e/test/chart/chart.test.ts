@@ -85,7 +85,7 @@ describeWith(['helm', 'openssl'], 'the Helm chart', () => {
       gateway: ['gateway'],
       scanner: ['scanner'],
       console: ['reviewer'],
-      migrate: ['owner', 'gateway', 'scanner', 'reviewer', 'ci', 'admission'],
+      migrate: ['owner', 'gateway', 'scanner', 'reviewer', 'ci', 'console', 'admission'],
     });
     for (const { spec } of Object.values(named('Service'))) {
       const pod = pods.find(({ metadata }) => isDeepStrictEqual(metadata.labels, spec.selector));
@@ -96,7 +96,12 @@ describeWith(['helm', 'openssl'], 'the Helm chart', () => {
 
   it('renders configurations that hermes accepts, each with its own role', async () => {
     const { caFile } = await createCertificates();
-    const [least, most] = await Promise.all([render(LEAST), render(MOST)]);
+    const [least, most] = await Promise.all([render(LEAST), render({ ...MOST, admission: ADMISSION })]);
+    expect(await configOf(most, 'admission', caFile)).toMatchObject({
+      db: { user: 'hermes_admission' },
+      admission: { addr: { port: 8443 }, mode: 'enforce', tls: { cert: expect.stringMatching(/./) } },
+      inventory: { clusters: [{ name: 'default', kubeconfig: '' }] },
+    });
     for (const [name, role] of Object.entries({ gateway: 'gateway', scanner: 'scanner', console: 'reviewer' })) {
       for (const chart of [least, most]) expect((await configOf(chart, name, caFile)).db.user).toBe(`hermes_${role}`);
     }
@@ -132,6 +137,35 @@ describeWith(['helm', 'openssl'], 'the Helm chart', () => {
     cpSync(join(import.meta.dirname, 'values-0.1.0.yaml'), join(chart, 'values.yaml'));
     for (const values of [LEAST, MOST])
       expect((await render(values, { chart })).text).toBe((await render(values)).text);
+  });
+
+  it('gives the hook the approval rules, and the console the role that can vouch for voters', async () => {
+    const approval_rules = [{ name: 'two', match: 'corp/prod/*', reviewers: 2 }];
+    const registries = [{ host: 'corp.example', alias: 'corp', username: 'a', password_file: '/not/in/the/hook' }];
+    const hookOf = async (config) => {
+      const { pod } = await render({ ...LEAST, config });
+      const envOf = (name) => pod(name).spec.containers[0].env;
+      const loaded = await configFrom(
+        {},
+        Object.fromEntries(envOf('migrate').map(({ name, value = 'a' }) => [name, value])),
+      );
+      return {
+        rules: loaded.approval_rules,
+        login: envOf('console').find(({ name }) => name === 'HERMES_DB_USER').value,
+        optional: envOf('migrate').flatMap(({ valueFrom }) =>
+          valueFrom?.secretKeyRef.optional ? valueFrom.secretKeyRef.key : [],
+        ),
+      };
+    };
+    expect(await Promise.all([{}, { approval_rules: [] }, { approval_rules, registries }].map(hookOf))).toMatchObject([
+      { rules: null, login: 'hermes_reviewer', optional: ['ci', 'console', 'admission'] },
+      { rules: [], login: 'hermes_reviewer' },
+      {
+        rules: [{ match: ['corp.example/prod/*'], reviewers: 2 }],
+        login: 'hermes_console',
+        optional: ['ci', 'admission'],
+      },
+    ]);
   });
 
   it('keeps webhook URLs in a Secret, and restarts the pods when one changes', async () => {
@@ -243,6 +277,7 @@ describeWith(['helm', 'openssl'], 'the Helm chart', () => {
   });
 
   it.each([
+    ['to config.approval_rules', { console: { ...LEAST.console, config: { approval_rules: [] } } }],
     ['set admission.image', { admission: { enabled: true } }],
     ['/admission/mode', { admission: { ...ADMISSION, mode: 'audit' } }],
     ['/admission/exemptNamespaces/0', { admission: { ...ADMISSION, exemptNamespaces: ['kube-*'] } }],
