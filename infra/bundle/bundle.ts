@@ -12,6 +12,7 @@ const ENTRY_POINTS: Readonly<Record<string, Record<string, string>>> = {
   gateway: { main: 'services/gateway/src/main.ts' },
   scanner: { main: 'services/scanner/src/main.ts', health: 'infra/images/health/scanner.ts' },
   console: { main: 'services/console/src/main.ts', health: 'infra/images/health/console.ts' },
+  admission: { main: 'services/admission/src/main.ts', health: 'infra/images/health/admission.ts' },
 };
 
 // What bundled CommonJS expects to find.

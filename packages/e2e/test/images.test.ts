@@ -53,7 +53,7 @@ describeWith(NEEDS, 'the images, built on stand-in bases', () => {
   }
 
   it('runs the services as an ordinary user, with a health check and no packages', async () => {
-    for (const name of ['gateway', 'scanner', 'scanner-trivy', 'console']) {
+    for (const name of ['gateway', 'scanner', 'scanner-trivy', 'console', 'admission']) {
       const [{ Config }] = JSON.parse(await docker(`inspect localhost/hermes-${name}`));
       expect(Config.User).toBe('65532:65532');
       // With no service running, the check must fail.

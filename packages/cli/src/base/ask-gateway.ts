@@ -15,7 +15,7 @@ export interface GatewayAnswer {
 }
 
 /** Where a gateway on this machine listens. */
-export function localUrl({ addr, tls }: Config['server']): string {
+export function localUrl({ addr, tls }: Pick<Config['server'], 'addr' | 'tls'>): string {
   // A gateway that listens on every address has this machine's own among them.
   const host =
     addr.host === undefined || addr.host === '0.0.0.0' ? '127.0.0.1' : addr.host.replace(/^[0:]*:[0:]*$/, '::1');

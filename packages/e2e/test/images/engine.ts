@@ -7,6 +7,7 @@ const BUILDS = {
   hermes: ['Containerfile'],
   'hermes-gateway': ['infra/images/gateway.Containerfile'],
   'hermes-console': ['infra/images/console.Containerfile'],
+  'hermes-admission': ['infra/images/admission.Containerfile'],
   'hermes-scanner-trivy': ['infra/images/scanner.Containerfile', '--target', 'with-trivy'],
   'hermes-scanner': ['infra/images/scanner.Containerfile'],
 };
