@@ -73,6 +73,8 @@ export { findWrongRights } from './roles/verify.ts';
 export { loadVersionAt } from './rules/holds.ts';
 export * from './rules/store.ts';
 export * from './rules/votes.ts';
+export * from './running/load.ts';
+export * from './running/store.ts';
 export * from './search/affected.ts';
 export * from './search/events.ts';
 export * from './search/page.ts';

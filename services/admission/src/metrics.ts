@@ -1,3 +1,7 @@
+import type { Config } from '@hermes/config';
+import { RUNNING_STATUSES } from '@hermes/core';
+import { type Db, loadClusters } from '@hermes/db';
+import { loadRunning } from '@hermes/review';
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
 
 const HOOKS = ['mutate', 'validate'] as const;
@@ -11,11 +15,10 @@ export interface Metrics {
   scrape(): Promise<{ type: string; body: string }>;
 }
 
-/** The process's own metrics cost a timer, so they are collected only if anything is `served`. */
-export function createMetrics(served: boolean): Metrics {
+export function createMetrics(config: Config, db: Db): Metrics {
   const registry = new Registry();
   const registers = [registry];
-  if (served) collectDefaultMetrics({ register: registry });
+  if (config.admission.metrics_addr !== null) collectDefaultMetrics({ register: registry });
   const reviews = new Counter({
     name: 'hermes_admission_reviews_total',
     help: 'Reviews by their result.',
@@ -40,6 +43,7 @@ export function createMetrics(served: boolean): Metrics {
   });
   // Absent without TLS: a zero would read as long expired.
   expiry.remove();
+  const readInventory = inventoryGauges(config, db, registry);
 
   return {
     review(hook, result, seconds) {
@@ -48,7 +52,34 @@ export function createMetrics(served: boolean): Metrics {
     },
     certificate: (validUntil) => expiry.set(validUntil.getTime() / 1000),
     async scrape() {
+      if (config.inventory.clusters.length > 0) await readInventory();
       return { type: registry.contentType, body: await registry.metrics() };
     },
+  };
+}
+
+/** Read from the database at each scrape, so every replica gives the same. While that is down the series are absent. */
+function inventoryGauges(config: Config, db: Db, registry: Registry): () => Promise<void> {
+  const gauge = (name: string, help: string, labelNames: string[]): Gauge =>
+    new Gauge({ name, help, labelNames, registers: [registry] });
+  const synced = gauge('hermes_inventory_last_sync_timestamp_seconds', 'When a cluster was last seen; 0 if never.', [
+    'cluster',
+  ]);
+  const containers = gauge('hermes_inventory_containers', 'Containers that have started, by status.', [
+    'cluster',
+    'status',
+  ]);
+  return async () => {
+    const read = await Promise.all([loadClusters(db), loadRunning(db, config)]).catch(() => null);
+    synced.reset();
+    containers.reset();
+    if (read === null) return;
+    const [clusters, running] = read;
+    for (const { name: cluster } of config.inventory.clusters) {
+      synced.set({ cluster }, (clusters.find(({ name }) => name === cluster)?.syncedAt?.getTime() ?? 0) / 1000);
+      for (const status of RUNNING_STATUSES) containers.set({ cluster, status }, 0);
+      for (const each of running)
+        if (each.cluster === cluster && each.started) containers.inc({ cluster, status: each.status }, each.pods);
+    }
   };
 }

@@ -2,9 +2,9 @@ import { X509Certificate } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import type { Config, ListenAddress, Logger, Service } from '@hermes/config';
 import { listenOn } from '@hermes/config/listen';
-import { HermesError, messageOf, parsePlatformSelector } from '@hermes/core';
+import { HermesError, messageOf } from '@hermes/core';
 import { type Database, openDatabase } from '@hermes/db';
-import { selectorsOrUsual } from '@hermes/review';
+import { nodePlatforms } from '@hermes/review';
 import { createMetrics, type Metrics } from './metrics.ts';
 import { platformsOf } from './pods/platforms.ts';
 import { healthRoutes, listenerFor, metricsRoutes, webhookRoutes } from './routes.ts';
@@ -25,7 +25,12 @@ export async function startAdmission(config: Config, logger: Logger): Promise<Ru
   await using parts = new AsyncDisposableStack();
   const database = await openDatabase(config, { name: 'hermes-admission', timeout: DATABASE_TIMEOUT_MS });
   parts.defer(() => database.close());
-  const metrics = createMetrics(metrics_addr !== null);
+  const metrics = createMetrics(config, database.db);
+  if (config.inventory.clusters.length > 0) {
+    // Kubernetes's client takes a while to load, so that is done before any review can wait for it.
+    const inventory = await (await import('./inventory/start.ts')).startInventory(config, logger);
+    parts.defer(() => inventory.stop());
+  }
 
   let metricsUrl: string | null = null;
   if (metrics_addr !== null) {
@@ -52,8 +57,8 @@ async function startWebhook(
   address: ListenAddress,
   { config, logger, database, metrics, parts }: Parts,
 ): Promise<string> {
-  const { tls, mode, platforms } = config.admission;
-  const cluster = selectorsOrUsual(config, platforms.map(parsePlatformSelector));
+  const { tls, mode } = config.admission;
+  const cluster = nodePlatforms(config);
   const demand = new Demand(config, database, logger);
   parts.defer(() => demand.close());
   const gate = new Gate(config, database);

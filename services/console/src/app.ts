@@ -15,6 +15,7 @@ import { imagePage, imageStamp } from './pages/image/page.ts';
 import { overviewPage } from './pages/overview.ts';
 import { queuePage, watchListPage } from './pages/queue.ts';
 import { nextInQueue } from './pages/queue-filter.ts';
+import { runningPage } from './pages/running.ts';
 import { searchPage } from './pages/search.ts';
 import { linkSignIn } from './sign-in/link.ts';
 import { grantLogin, loginPage } from './sign-in/login.ts';
@@ -48,6 +49,7 @@ export function createApp(site: Site): Hono<Env> {
   app.get('/overview', overviewPage);
   app.get('/flagged', (c) => watchListPage(c, 'flagged'));
   app.get('/expiring', (c) => watchListPage(c, 'expiring'));
+  app.get('/running', runningPage);
   app.get('/search', searchPage);
   app.get('/events', eventsPage);
   app.get('/image', (c) => imagePage(c));

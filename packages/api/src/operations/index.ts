@@ -14,6 +14,7 @@ import * as queue from './queue.ts';
 import * as registries from './registries.ts';
 import * as reports from './reports.ts';
 import * as requests from './requests.ts';
+import * as running from './running.ts';
 import * as scans from './scans.ts';
 import * as settings from './settings.ts';
 import * as tokens from './tokens.ts';
@@ -38,6 +39,7 @@ export const TOPICS = {
   reports,
   requests,
   scans,
+  running,
   settings,
   tokens,
   withdrawals,

@@ -37,6 +37,7 @@ export const COMMANDS: Readonly<Record<string, () => Promise<{ default: Command.
   rescan: () => import('./rescan.ts'),
   rescind: () => import('./rescind.ts'),
   review: () => import('./review.ts'),
+  running: () => import('./running.ts'),
   scan: () => import('./scan.ts'),
   serve: () => import('./serve.ts'),
   'token:create': () => import('./token/create.ts'),

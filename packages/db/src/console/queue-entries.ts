@@ -3,6 +3,7 @@ import { type RawBuilder, sql } from 'kysely';
 import { dismissalsOf } from '../demand/dismissals.ts';
 import { requestsFor } from '../demand/requests.ts';
 import { placeId } from '../images/places.ts';
+import { IS_RUNNING } from '../running/fragments.ts';
 import { likePattern } from '../search/like.ts';
 import { NAMED_FLAGGED, NAMED_STATE, namedPlatforms } from '../search/named-platforms.ts';
 
@@ -23,7 +24,7 @@ export interface QueueFilter {
   readonly only?: 'flagged' | 'expiring' | undefined;
   /** Only platforms with a finding of this severity or worse. */
   readonly severity?: Severity | undefined;
-  /** By default `requests`, or the order of `only`. */
+  /** By default `requests`, or the order of `only`. `requests` and `flagged` put running images first. */
   readonly sort?: QueueSort | undefined;
 }
 
@@ -42,11 +43,11 @@ export const FIXABLE: RawBuilder<number> = sumOf(SEVERITIES, 'fixable');
 
 // What each order compares, the least first. No report is last.
 const RANKS: Record<QueueSort | 'flagged' | 'expiring', RawBuilder<number>[]> = {
-  requests: [sql`-requesters`],
+  requests: [sql`-running::integer`, sql`-requesters`],
   severity: SEVERITIES.toReversed().map((severity) => sql`coalesce(-${countOf(severity, 'total')}, 1)`),
   fixable: [sql`coalesce(-${FIXABLE}, 1)`],
   age: [microseconds('waiting_since')],
-  flagged: [sql`-${microseconds('flagged_at')}`],
+  flagged: [sql`-running::integer`, sql`-${microseconds('flagged_at')}`],
   expiring: [microseconds('expires_at')],
 };
 
@@ -55,7 +56,7 @@ const WORST_FIRST = sql`${sql.join(SEVERITIES.toReversed().map((severity) => sql
   (state = 'errored' or summary->>'outcome' = 'not_assessed' or summary->>'endOfLife' = 'true') is not true`;
 
 // Most platforms of an index are never scanned, since nobody runs them. They must not keep it in the queue for ever.
-const MATTERS = sql`(state <> 'queued' or untouched or own_requests > 0 or is_requested or (pin is not null and exists (
+const MATTERS = sql`(state <> 'queued' or untouched or own_requests > 0 or is_requested or is_running or (pin is not null and exists (
   select from manifest_platforms e join manifests served on served.id = e.manifest
   where e.root = pin and served.state = 'approved'
     and (served.os, served.arch, served.variant) is not distinct from (x.os, x.arch, x.variant))))`;
@@ -93,6 +94,7 @@ export function queueEntries(filter: QueueFilter): RawBuilder<unknown> {
         (select coalesce(sum(c.requests), 0) from request_counts c
           where e.manifest <> n.root and c.repository = n.repository and c.digest = m.digest) as own_requests,
         exists (select from review_requests q where q.repository = n.repository and q.reference = m.digest) as is_requested,
+        ${IS_RUNNING} as is_running,
         greatest(m.updated_at, case when n.root is null or n.pin is not null then n.updated_at end,
           (select max(c.requested_at) from request_counts c
             where e.manifest <> n.root and c.repository = n.repository and c.digest = m.digest)) as active_at,
@@ -106,7 +108,7 @@ export function queueEntries(filter: QueueFilter): RawBuilder<unknown> {
         max(flagged_at) filter (where flagged) over name as flagged_at,
         ${only === 'expiring' ? sql`min(expires_at) over name` : sql`expires_at`} as expires_at,
         sum(own_requests) over name as platform_requests, max(active_at) over name as active_at, count(*) over name as matching,
-        min(waiting_since) over name as waiting_since
+        min(waiting_since) over name as waiting_since, bool_or(is_running) over name as running
       from platforms x
       where ${states.length === 0 ? sql`true` : sql`state = any(${states})`} and ${only === undefined ? MATTERS : ONLY[only]}
         and ${severe ? sql`${severe} > 0` : sql`true`}
@@ -114,7 +116,7 @@ export function queueEntries(filter: QueueFilter): RawBuilder<unknown> {
       order by key, ${WORST_FIRST}, own_requests desc, scan_report is null, ordinal
     )
     select key, repository, tag, root, pinned, pin, digest, error, manifest, state, flagged_at, expires_at, matching, waiting_since,
-      requesters, dismissed, total.requests, total.active_at, ${ranks} || array[-total.requests, -${microseconds('total.active_at')}, key] as rank
+      requesters, dismissed, running, total.requests, total.active_at, ${ranks} || array[-total.requests, -${microseconds('total.active_at')}, key] as rank
     from leads l, lateral (
       select (l.platform_requests + coalesce(requests, 0))::bigint as requests, greatest(l.active_at, requested_at) as active_at
       from (${NAME_REQUESTS}) named

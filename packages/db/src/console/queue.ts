@@ -42,6 +42,8 @@ export interface QueueRow extends Place {
   /** How many people have an open request for it. */
   readonly requesters: number;
   readonly dismissed: boolean;
+  /** A cluster runs one of its platforms that match. */
+  readonly running: boolean;
   /** When it was last refused or changed. */
   readonly activeAt: Date;
   /** How many of its platforms match. */
@@ -109,7 +111,7 @@ async function loadRows(
         where ${condition} order by rank limit ${limit} offset ${offset}
       )
       select p.registry, p.repository, page.tag, page.digest as root, page.pinned, page.pin is not null as candidate,
-        page.requests, page.requesters, page.dismissed, page.active_at as "activeAt", page.matching, m.digest, ${DECLARED_PLATFORM} as platform, page.state,
+        page.requests, page.requesters, page.dismissed, page.running, page.active_at as "activeAt", page.matching, m.digest, ${DECLARED_PLATFORM} as platform, page.state,
         r.summary, coalesce(m.error, page.error) as error, coalesce(m.break_glass, false) as "breakGlass",
         page.flagged_at as "flaggedAt", page.expires_at as "expiresAt", m.decided_by as "decidedBy", r.id as "reportId",
         ${FIXABLE} as fixable, (${PIN}) as pin, page.waiting_since as "waitingSince", array_to_string(page.rank, '_') as cursor,

@@ -25,6 +25,7 @@ import { PULLS } from './0019-pulls.ts';
 import { TOKENS } from './0020-tokens.ts';
 import { REQUESTS } from './0021-requests.ts';
 import { APPROVAL_RULES } from './0022-approval-rules.ts';
+import { RUNNING } from './0023-running.ts';
 import { SIGNATURES } from './0024-signatures.ts';
 import { CHECKPOINTS } from './0025-checkpoints.ts';
 import { lockTables } from './locks.ts';
@@ -54,6 +55,7 @@ const STATEMENTS: Readonly<Record<MigrationName, string>> = {
   '0020-tokens': TOKENS,
   '0021-requests': REQUESTS,
   '0022-approval-rules': APPROVAL_RULES,
+  '0023-running': RUNNING,
   '0024-signatures': SIGNATURES,
   '0025-checkpoints': CHECKPOINTS,
 };

@@ -24,6 +24,7 @@ export const MIGRATION_NAMES = [
   '0020-tokens',
   '0021-requests',
   '0022-approval-rules',
+  '0023-running',
   '0024-signatures',
   '0025-checkpoints',
 ] as const;

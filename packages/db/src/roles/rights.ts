@@ -96,6 +96,8 @@ export const TABLE_RIGHTS: Readonly<Record<string, Rights>> = {
   ledger_steps: { all: 'select', scanner: WRITE },
   // Locking a row takes the right to update it.
   outbox: { scanner: 'select, update, delete' },
+  clusters: { ci: 'select', scanner: 'select', reviewer: 'delete', admission: 'select, insert, update' },
+  running_containers: { ci: 'select', scanner: 'select', admission: 'select, insert, delete' },
   webhook_receivers: { scanner: WRITE },
   approval_rules: READ,
   approval_holds: READ,

@@ -1,5 +1,6 @@
 import { sql } from 'kysely';
 import type { Db } from '../database.ts';
+import { IS_RUNNING } from '../running/fragments.ts';
 import { ago, IS_TAGGED } from './fragments.ts';
 
 const IS_PULL = sql`event_type in ('validate_approved', 'validate_adopted')`;
@@ -7,7 +8,7 @@ const IS_PULL = sql`event_type in ('validate_approved', 'validate_adopted')`;
 const RECENT_EVENTS = 10_000;
 
 export interface IdleOptions {
-  /** How long an approved image must have had no tag and no pull. */
+  /** How long an approved image must have had no tag, no pull and no container. */
   readonly idleAfter: number;
   /** How often each image is looked at. Pull events must be kept for longer than this. */
   readonly interval: number;
@@ -18,7 +19,7 @@ export interface IdleOptions {
 export async function checkUse(db: Db, { idleAfter, interval, most }: IdleOptions): Promise<number> {
   const { rows } = await sql`
     with due as (
-      select m.id, greatest(m.used_at, m.decided_at, m.created_at, case when ${IS_TAGGED} then now() end, (
+      select m.id, greatest(m.used_at, m.decided_at, m.created_at, case when ${IS_TAGGED} or ${IS_RUNNING} then now() end, (
         select max(greatest(
           (select created_at from events where image_id = i.id and ${IS_PULL} order by id desc limit 1),
           (select max(last_at) from pull_subjects where image_id = i.id and ${IS_PULL})))

@@ -93,6 +93,10 @@ export const ROWS = {
     insert into approval_rules values ('two', '{corp.test/prod/*}', '{UNKNOWN,CRITICAL}', false, false, true, 86400000, '{"a,b"}', 2);
     insert into votes (manifest, report, voter, actor) values (1, 1, '{"issuer": "token", "subject": "ann", "groups": []}', 'ann');
     insert into approval_holds values (2, 1)`,
+  '0023-running': `
+    insert into clusters values ('prod', gen_random_uuid(), '2026-01-01Z', '2026-01-01Z', null);
+    insert into running_containers values ('prod', 'uid', 'app', 'shop', 'Deployment', 'web', 'linux', 'amd64',
+      'corp.test/team/app:1.0', 'corp.test', 'team/app', '1.0', null, true, '${APPROVED}', false)`,
   '0024-signatures': `
     insert into signature_checks (image, checked_at, basis, anchors) values (1, now(), 'basis', '{key:1}');
     insert into signatures values (1, 'sig', 'id', 'basis', '{"kind": "signature", "anchor": "key:1"}', null, null)`,

@@ -22,7 +22,7 @@ export function hereWith(c: Context, change: Query = {}): string {
 /** A link that came from outside, if it is one of the console's pages, and otherwise the queue. */
 export function ownPage(link: string | undefined): string {
   return link !== undefined &&
-    /^(\.\/|image|overview|search|events|flagged|expiring|login)(\?[!-~]{0,2000})?$/.test(link)
+    /^(\.\/|image|overview|search|events|flagged|expiring|running|login)(\?[!-~]{0,2000})?$/.test(link)
     ? link
     : './';
 }

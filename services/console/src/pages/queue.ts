@@ -186,6 +186,7 @@ function imageCell(row: QueueRow, link: string, change: Content): Html {
   const approved = row.state === 'approved';
   const marks = [
     row.formerPin && html`<span>${formatFormerPin(row.formerPin)}</span>`,
+    row.running && tag('Running', 'warning'),
     row.requesters > 0 && tag('Requested', 'info'),
     row.dismissed && tag('Dismissed'),
     row.candidate && tag('Tag moved', 'info'),

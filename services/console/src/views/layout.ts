@@ -11,6 +11,7 @@ const SECTIONS = {
   Queue: './',
   Flagged: 'flagged',
   Expiring: 'expiring',
+  Running: 'running',
   Search: 'search',
   Events: 'events',
 };

@@ -1,0 +1,80 @@
+import type { Config } from '@hermes/config';
+import {
+  type Digest,
+  entriesForNodes,
+  isApproved,
+  judgeRunning,
+  type PlatformSelector,
+  parsePlatformSelector,
+  type RunningJudgement,
+  type RunningPlatform,
+} from '@hermes/core';
+import { type ContainerGroup, type Db, type KnownContent, loadContainerGroups, loadKnownContent } from '@hermes/db';
+import { selectorsOrUsual } from '../platforms.ts';
+
+export interface RunningImage extends ContainerGroup, RunningJudgement {
+  /** The platforms' manifests that it may be: one, unless its node could have picked several. */
+  readonly manifests: readonly Digest[];
+  /** A rescan found something that its approval did not know of. */
+  readonly flagged: boolean;
+}
+
+/** The platforms of the clusters' nodes, as far as the configuration says. */
+export function nodePlatforms(config: Config): readonly PlatformSelector[] {
+  return selectorsOrUsual(config, config.admission.platforms.map(parsePlatformSelector));
+}
+
+/** What the clusters run, by cluster, namespace and workload. With `digests`, only what runs one of those. */
+export async function loadRunning(
+  db: Db,
+  config: Config,
+  digests: readonly Digest[] | null = null,
+): Promise<RunningImage[]> {
+  const groups = await loadContainerGroups(db, digests);
+  if (groups.length === 0) return [];
+  const mentioned = new Set(
+    groups.flatMap(({ digest, name, pin }) => [digest ?? [], name?.digest ?? [], pin ?? []].flat()),
+  );
+  const known = await loadKnownContent(db, [...mentioned]);
+  const [usual, now] = [nodePlatforms(config), Date.now()];
+  const all = groups.map((group): RunningImage => {
+    // What has not started is about to get the pin.
+    const digest = group.digest ?? (group.started ? null : group.pin);
+    const nodes = group.node === null ? usual : [{ ...group.node, variant: null }];
+    const platforms = platformsOn(nodes, digest === null ? undefined : known.get(digest), now);
+    const expected = [group.name?.digest, group.pin].flatMap((each) => {
+      const content = each && known.get(each);
+      return each && content ? [{ digest: each, platforms: content.platforms.map((platform) => platform.digest) }] : [];
+    });
+    return {
+      ...group,
+      ...judgeRunning({ digest, platforms, expected }, now),
+      digest,
+      manifests: [...new Set(platforms.map((each) => each.digest))],
+      flagged: platforms.some((each) => each.flagged && isApproved(each, now)),
+    };
+  });
+  const wanted = digests && new Set(digests);
+  return wanted === null ? all : all.filter((each) => runsAny(each, wanted));
+}
+
+export function runsAny(
+  { digest, manifests }: Pick<RunningImage, 'digest' | 'manifests'>,
+  digests: ReadonlySet<Digest>,
+): boolean {
+  return (digest !== null && digests.has(digest)) || manifests.some((each) => digests.has(each));
+}
+
+function platformsOn(
+  nodes: readonly PlatformSelector[],
+  content: KnownContent | undefined,
+  now: number,
+): readonly RunningPlatform[] {
+  if (content === undefined) return [];
+  if (content.kind === 'manifest') return entriesForNodes(content.platforms, nodes);
+  // Manifests with one config hold the same files, so a verdict on any of them speaks for the container.
+  const judged = content.platforms.filter(
+    (each) => each.withheld || each.state === 'rejected' || isApproved(each, now),
+  );
+  return judged.length > 0 ? judged : content.platforms;
+}

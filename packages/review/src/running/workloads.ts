@@ -1,0 +1,34 @@
+import type { RunningWorkload } from '@hermes/core';
+import type { Cluster } from '@hermes/db';
+import type { RunningImage } from './load.ts';
+
+/** The workloads that these containers belong to, in their order. */
+export function workloadsOf(running: readonly RunningImage[]): RunningWorkload[] {
+  const groups = Map.groupBy(running, (each) =>
+    JSON.stringify([each.cluster, each.namespace, each.workloadKind, each.workload]),
+  );
+  return [...groups.values()].map((containers) => {
+    const [{ cluster, namespace, workloadKind, workload }] = containers as [RunningImage];
+    const pods = countPods(containers.filter(({ started }) => started));
+    return { cluster, namespace, workloadKind, workload, pods, waiting: countPods(containers) - pods };
+  });
+}
+
+/** A pod may have the image in several containers, and counts once. */
+function countPods(containers: readonly RunningImage[]): number {
+  const byName = Map.groupBy(containers, ({ container }) => container);
+  return Math.max(0, ...[...byName.values()].map((same) => same.reduce((sum, { pods }) => sum + pods, 0)));
+}
+
+/** Sentences that say which clusters an answer cannot be trusted for. */
+export function cautionsOnClusters(clusters: readonly Cluster[]): string[] {
+  return clusters
+    .filter(({ stale }) => stale)
+    .map(({ name, syncedAt, error }) => {
+      const seen =
+        syncedAt === null
+          ? 'has not been seen yet'
+          : `was last seen at ${syncedAt.toISOString().slice(0, 16).replace('T', ' ')} UTC`;
+      return `The cluster ${name} ${seen}, so what runs there is not certain${error === null ? '' : `: ${error}`}.`;
+    });
+}
