@@ -13,6 +13,8 @@ export { dropRequests, loadRequests, type ReviewRequest, recordRequest } from '.
 export * from './deprecated.ts';
 export * from './events/follow.ts';
 export { type GatewayEvent, type NewEvent, recordEvent, recordGatewayEvents } from './events/record.ts';
+export * from './exchange/export.ts';
+export * from './exchange/import.ts';
 export { findExploitAlert, loadDigestsWith, queueAlerts, takeExploitAlerts } from './feeds/alerts.ts';
 export * from './feeds/load.ts';
 export * from './feeds/store.ts';
@@ -90,6 +92,7 @@ export { type Losses, loadLosses } from './transfer/losses.ts';
 export { openBackup } from './transfer/open-backup.ts';
 export { restoreDatabase } from './transfer/restore.ts';
 export { upgradeDatabase } from './transfer/upgrade.ts';
+export { writeWholeFile } from './transfer/whole-file.ts';
 export * from './upkeep/claims.ts';
 export * from './upkeep/idle.ts';
 export * from './upkeep/outbox.ts';

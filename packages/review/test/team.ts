@@ -2,7 +2,7 @@ import { configFrom } from '@hermes/config';
 import { parseExpiry } from '@hermes/core';
 import { createRoles, loadLogin, openDatabase } from '@hermes/db';
 import { startPostgres } from '@hermes/testkit';
-import { afterAll, beforeAll, onTestFinished } from 'vitest';
+import { afterAll, beforeAll } from 'vitest';
 import { adoptApprovalRules, grantApproval, planApproval, recordScan } from '../src/index.ts';
 import { ACTOR, reportOf, startReview } from './setup.ts';
 
@@ -109,12 +109,6 @@ export function useTeam() {
       return [await logins[login].pool.query({ text })].flat().at(-1).rows;
     }
 
-    /** A second hermes on the same server, with no rules. */
-    async function startOther(options) {
-      const other = await server.createDatabase();
-      onTestFinished(other.drop);
-      return startReview({ store: other, ...options });
-    }
-    return { ...rig, logins, as, plan, approveAs, scanAs, arrive, setRules, sqlAs, startOther };
+    return { ...rig, logins, as, plan, approveAs, scanAs, arrive, setRules, sqlAs };
   };
 }

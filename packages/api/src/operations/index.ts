@@ -4,6 +4,7 @@ import * as checks from './checks.ts';
 import * as details from './details.ts';
 import * as differences from './differences.ts';
 import * as events from './events.ts';
+import * as exchange from './exchange.ts';
 import * as images from './images.ts';
 import * as ledger from './ledger.ts';
 import * as lists from './lists.ts';
@@ -28,6 +29,7 @@ export const TOPICS = {
   details,
   differences,
   events,
+  exchange,
   images,
   ledger,
   lists,

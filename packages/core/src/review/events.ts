@@ -49,6 +49,7 @@ export const EVENT_TYPES = [
   'forget',
   'vote',
   'approval_rules',
+  'import',
   'ledger_alarm',
   'ledger_recovered',
   'ledger_origin',

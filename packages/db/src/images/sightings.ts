@@ -40,6 +40,8 @@ export interface Sighting extends Place {
   readonly public: boolean;
   /** A person approved it under this name. */
   readonly approvedHere: boolean;
+  /** Only an import says that it is there. */
+  readonly imported: boolean;
   /** The tags that lead to it there. */
   readonly tags: readonly string[];
 }
@@ -47,7 +49,7 @@ export interface Sighting extends Place {
 /** Every place where hermes has seen a digest, those where a person approved it first. */
 export async function loadSightings(db: Db, digest: Digest): Promise<Sighting[]> {
   const { rows } = await sql<Sighting>`
-    select i.id as "imageId", p.registry, p.repository, i.public and p.public as public, i.approved_here as "approvedHere",
+    select i.id as "imageId", p.registry, p.repository, i.public and p.public as public, i.approved_here as "approvedHere", i.imported,
       array(select t.name from tag_images ti join tags t on t.id = ti.tag where ti.image = i.id order by t.name) as tags
     from manifests m join images i on i.manifest = m.id join places p on p.id = i.repository
     where m.digest = ${digest} order by i.approved_here desc, i.id`.execute(db);
@@ -55,9 +57,12 @@ export async function loadSightings(db: Db, digest: Digest): Promise<Sighting[]>
 }
 
 /** The repositories that hold an index which lists a digest, and from which hermes has not fetched the digest itself. */
-export async function loadListingPlaces(db: Db, digest: Digest): Promise<(Place & { public: boolean })[]> {
-  const { rows } = await sql<Place & { public: boolean }>`
-    select p.registry, p.repository, bool_or(i.public and p.public) as public
+export async function loadListingPlaces(
+  db: Db,
+  digest: Digest,
+): Promise<Pick<Sighting, keyof Place | 'public' | 'imported'>[]> {
+  const { rows } = await sql<Sighting>`
+    select p.registry, p.repository, bool_or(i.public and p.public) as public, bool_and(i.imported) as imported
     from manifests m join manifest_platforms e on e.manifest = m.id
     join images i on i.manifest = e.root join places p on p.id = i.repository
     where m.digest = ${digest} and not exists (select from images where repository = p.id and manifest = m.id)

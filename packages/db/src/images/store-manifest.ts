@@ -124,7 +124,9 @@ export async function storeImage(
     .insertInto('images')
     .values({ repository, manifest, public: readAnonymously })
     .onConflict((conflict) =>
-      conflict.columns(['repository', 'manifest']).doUpdateSet({ public: sql`images.public or excluded.public` }),
+      conflict
+        .columns(['repository', 'manifest'])
+        .doUpdateSet({ public: sql`images.public or excluded.public`, imported: false }),
     )
     .returning('id')
     .executeTakeFirstOrThrow();

@@ -17,6 +17,8 @@ export interface NewReport {
   readonly databaseUpdatedAt: Date | null;
   /** What a rescan starts from, in the scanner's own form. */
   readonly inventory?: Buffer | undefined;
+  /** Another hermes made it. */
+  readonly imported?: boolean;
 }
 
 const compress = promisify(gzip);
@@ -34,6 +36,7 @@ export async function storeReport(tx: Db, manifestId: number, report: NewReport)
       rendered: await compress(report.table),
       trivy_version: report.trivyVersion,
       database_updated_at: report.databaseUpdatedAt,
+      imported: report.imported,
     })
     .returning('id')
     .executeTakeFirstOrThrow();

@@ -1,7 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
-import { type Actor, type ApprovalRule, isAtLeast, SEVERITIES, type Severity, storable } from '@hermes/core';
+import { type Actor, type ApprovalRule, isAtLeast, SEVERITIES, type Severity } from '@hermes/core';
 import { sql } from 'kysely';
 import { type Db, reviewTransaction } from '../database.ts';
+import { recordEvent } from '../events/record.ts';
 
 /** The names of the rules in which one list differs from another. */
 export interface RuleChanges {
@@ -57,11 +58,7 @@ export function storeApprovalRules(db: Db, rules: readonly ApprovalRule[], actor
     await sql`insert into approval_rules
       select * from json_populate_recordset(null::approval_rules, ${JSON.stringify(rules.map(toRow))})`.execute(tx);
     await sql`select release_holds(manifest) from (select distinct manifest from approval_holds) held`.execute(tx);
-    const details = JSON.stringify({ ...changes, rules, previous });
-    await tx
-      .insertInto('events')
-      .values({ source: actor.source, event_type: 'approval_rules', actor: storable(actor.name), details })
-      .execute();
+    await recordEvent(tx, { type: 'approval_rules', actor, details: { ...changes, rules, previous } });
     return changes;
   });
 }

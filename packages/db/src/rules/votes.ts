@@ -9,6 +9,7 @@ import {
 } from '@hermes/core';
 import { type RawBuilder, sql } from 'kysely';
 import type { Db } from '../database.ts';
+import { detailsOf } from '../events/record.ts';
 import { placeId } from '../images/places.ts';
 
 /** A rule that an approval of a manifest under some name must meet. */
@@ -94,7 +95,7 @@ export async function castVote(
   tx: Db,
   { actor, image, manifestId, reason, expiresAt, details }: NewVote,
 ): Promise<void> {
-  const more = JSON.stringify({ tag: image.tag, expires_at: expiresAt ?? undefined, ...details });
+  const more = detailsOf({ actor, image, details: { expires_at: expiresAt ?? undefined, ...details } });
   await sql`select cast_vote((select id from images where repository = ${placeId(image)} and manifest = ${manifestId}),
     ${claimOf(actor)}, ${actor.source}, ${storable(actor.name)}, ${reason}, ${expiresAt}, ${more})`.execute(tx);
 }

@@ -29,6 +29,7 @@ export async function approveOrVote(
     const details = {
       platform: platform.platform && formatPlatform(platform.platform),
       voters: verdict.voters,
+      imported: verdict.imported,
       rules: awaiting?.rules ?? [],
       missing: awaiting?.missing ?? 0,
     };

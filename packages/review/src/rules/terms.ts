@@ -13,6 +13,13 @@ import { BREAK_GLASS_LIMIT, type Verdict } from '../verdicts/rules.ts';
 /** An approval rule refuses these terms, or this person. Nothing was changed. */
 export class ApprovalRuleError extends HermesError {
   override name = 'ApprovalRuleError';
+  /** The message without the image's name. */
+  readonly fault: string;
+
+  constructor(image: ImageName, fault: string) {
+    super(`for ${formatImage(image)}, ${fault}`);
+    this.fault = fault;
+  }
 }
 
 /** A platform that needs more votes than it has. Its state is what it was. */
@@ -179,7 +186,5 @@ function refusal(
   need: string,
 ): ApprovalRuleError {
   const doubt = reportInDoubt && rule.hasCondition ? `. ${DOUBT}` : '';
-  return new ApprovalRuleError(
-    `for ${formatImage(image)}, the approval rule ${quoted(rule.name)} needs ${need}${doubt}`,
-  );
+  return new ApprovalRuleError(image, `the approval rule ${quoted(rule.name)} needs ${need}${doubt}`);
 }

@@ -4,6 +4,7 @@ import {
   formatImage,
   HermesError,
   type ImageName,
+  type JsonObject,
   nextState,
   platformFlags,
   printableLine,
@@ -38,6 +39,8 @@ export interface Verdict {
   /** For the record: whose votes it rests on, and the approval rules that break-glass passes over. */
   readonly voters?: readonly string[];
   readonly bypassed?: readonly string[];
+  /** For the record: the file that it came in, and who gave it when at the other hermes. */
+  readonly imported?: JsonObject;
 }
 
 /** What a reviewer was shown is no longer so. Nothing was changed. */

@@ -5,6 +5,7 @@ import {
   type ImageName,
   imageAt,
   isDigest,
+  type JsonObject,
   type Place,
   referenceOf,
   storable,
@@ -59,12 +60,18 @@ export async function isUnheld(db: Db, place: Place, digest: Digest): Promise<bo
 }
 
 /** Rejects a name as a stub, whose rejection passes to what it resolves to. False if it is resolved or rejected already. */
-export async function rejectName(tx: Db, image: ImageName, actor: Actor, reason: string | null): Promise<boolean> {
+export async function rejectName(
+  tx: Db,
+  image: ImageName,
+  actor: Actor,
+  reason: string | null,
+  imported?: JsonObject,
+): Promise<boolean> {
   const recorded = await recordStubRejection(tx, image, referenceOf(image), {
     decidedBy: storable(actor.name),
     reason,
   });
-  if (recorded) await recordEvent(tx, { type: 'reject', actor, image, details: { reason, stub: true } });
+  if (recorded) await recordEvent(tx, { type: 'reject', actor, image, details: { reason, stub: true, imported } });
   return recorded;
 }
 
@@ -112,6 +119,7 @@ async function applyToPlatform(tx: Db, verdict: Verdict, seen: Shown): Promise<S
       break_glass: breakGlass || undefined,
       withheld: staysWithheld || undefined,
       voters: verdict.voters,
+      imported: verdict.imported,
       bypassed_rules: verdict.bypassed?.length ? verdict.bypassed : undefined,
     },
   });

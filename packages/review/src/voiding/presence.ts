@@ -9,6 +9,9 @@ export interface Holder extends Place {
   readonly isCopy?: boolean;
   /** hermes has only seen an index there that lists it. */
   readonly listsOnly?: boolean;
+  /** Only an import says that it is there, so it may be yet to arrive. */
+  readonly imported?: boolean;
+  readonly imageId?: number;
 }
 
 export interface Wanted {

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { type Digest, formatPlace, formatPlatform, imageAt, nextState, parseManifest } from '@hermes/core';
 import {
   claimVerification,
+  confirmImage,
   type Db,
   dropReplacedReports,
   loadListingPlaces,
@@ -67,7 +68,8 @@ async function findLoss(review: Review, digest: Digest, options: { signal?: Abor
     const answer = await findMissing(registries, holder, { digest, manifest }, options);
     // Rescans need a place to download it from.
     if (answer === 'present' && holder.listsOnly) await observeImage(review, imageAt(holder, digest));
-    if (answer === 'present' || answer === 'unsure') return null;
+    if (answer === 'present' && holder.imported && holder.imageId !== undefined) await confirmImage(db, holder.imageId);
+    if (answer === 'present' || answer === 'unsure' || holder.imported) return null;
     first ??= answer.missing;
   }
   return first && { digest, missing: first, places: holders.map(formatPlace) };
