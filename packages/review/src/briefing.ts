@@ -34,6 +34,7 @@ import { type Assessment, type AssessmentConfig, hideFindings, loadAssessedFindi
 import { filterOverlooked, loadUnaccepted } from './flags.ts';
 import { type BaseImage, findBase, loadImageConfig, nameVersion, type VersionName } from './image-facts.ts';
 import { areComparable, findPredecessor, type NamedPlatform } from './predecessor.ts';
+import { ruleWarnings } from './rules/standing.ts';
 import { loadSignatures, signerWarnings } from './signatures/briefing.ts';
 import {
   advisoryWarnings,
@@ -134,6 +135,7 @@ export async function loadWarnings(
   const isWaiting = report !== null && awaitsVerdict(platform.state);
   const isBehind = isWaiting && (await findBehind(db, [{ platform }])).length > 0;
   return [
+    ...(await ruleWarnings(db, name, platform)),
     ...(await signerWarnings(db, config, name, platform)),
     ...(report ? reportWarnings(report) : []),
     ...advisoryWarnings(isBehind, isWaiting ? apart : null),

@@ -43,7 +43,7 @@ export { failedResult } from './requests/errors.ts';
 export * from './requests/requests.ts';
 export { hasWorkerFor } from './requests/wait.ts';
 export * from './rules/configured.ts';
-export { ApprovalRuleError, type Awaiting, describeRules, tally } from './rules/terms.ts';
+export { ApprovalRuleError, type Awaiting } from './rules/terms.ts';
 export * from './running/load.ts';
 export * from './running/matching.ts';
 export * from './running/workloads.ts';

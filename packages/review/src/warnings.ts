@@ -40,6 +40,10 @@ export interface Warning {
     | 'signer_lost'
     | 'signer_changed'
     | 'signer_unknown'
+    | 'approval_rule'
+    | 'vote'
+    | 'held_back'
+    | 'doubtful_report'
     | 'break_glass';
   /** Safe for a terminal. */
   readonly message: string;

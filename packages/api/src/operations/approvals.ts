@@ -54,7 +54,22 @@ export const approveImage = operation({
       editions: t.Optional(t.String({ maxLength: 500, description: 'As it came with the briefings.' })),
       ...termsShape(t).properties,
     }),
-  output: (t) => t.Object({ result: t.OneOf(['approved', 'unchanged']), platforms: t.Array(platformShape(t)) }),
+  output: (t) =>
+    t.Object({
+      result: t.OneOf(['approved', 'voted', 'unchanged'], {
+        description: '`voted`: an approval rule wants another reviewer.',
+      }),
+      platforms: t.Array(platformShape(t)),
+      awaiting: t.Array(
+        t.Object({
+          digest: t.Digest(),
+          rules: t.Array(t.String(), { description: 'Those that are not met yet.' }),
+          voters: t.Array(t.String()),
+          missing: t.Integer({ description: 'How many more reviewers it needs, at the least.' }),
+        }),
+        { description: 'The platforms that got only a vote, and keep their state.' },
+      ),
+    }),
   async handle(context, input) {
     const { image, digest: root, editions } = input;
     const { progress, signal } = context;
@@ -63,7 +78,7 @@ export const approveImage = operation({
     const shown = input.platforms.map((seen) => ({ ...seen, flaggedAt: seen.flaggedAt ?? null }));
     const review = await context.review();
     const plan = await planApproval(review, { image, root, shown, terms, editions });
-    await grantApproval(review, plan, {
+    const { awaiting } = await grantApproval(review, plan, {
       signal,
       aroundCopy: (stored, copy) => {
         const platform = version.platforms.find(({ digest }) => digest === stored.digest) ?? stored;
@@ -71,7 +86,8 @@ export const approveImage = operation({
       },
     });
     const platforms = await reloadPlatforms(context, version, shown);
-    return { result: plan.steps.length === 0 ? 'unchanged' : 'approved', platforms } as const;
+    const result = plan.steps.length === 0 ? 'unchanged' : awaiting.length > 0 ? 'voted' : 'approved';
+    return { result, platforms, awaiting } as const;
   },
 });
 

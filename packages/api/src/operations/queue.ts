@@ -1,5 +1,5 @@
 import { type Digest, STATE_GROUPS, type State } from '@hermes/core';
-import { ALL_ROWS, loadQueue, type QueueRow, type StoredPlatform } from '@hermes/db';
+import { ALL_ROWS, loadQueue, loadVersionAt, type QueueRow, type StoredPlatform } from '@hermes/db';
 import { platformsSeenAt } from '@hermes/review';
 import { maySee, ROLES } from '../caller.ts';
 import type { Context } from '../context.ts';
@@ -21,6 +21,7 @@ const entryShape = (t: Types) =>
     digest: t.Nullable(t.Digest(), { description: 'Of the manifest or index. Null until it is fetched.' }),
     platformDigest: t.Nullable(t.Digest(), { description: 'Of the platform that put it in the queue.' }),
     requests: t.Integer({ description: 'Refused pulls.' }),
+    voters: t.Array(t.String(), { description: 'Who has voted for it, while it awaits another reviewer.' }),
     requesters: t.Integer({ description: 'How many people have requested it. `/demand` says who and why.' }),
   });
 export type QueueEntry = Shape<typeof entryShape>;
@@ -43,9 +44,9 @@ export const listQueue = operation({
   },
 });
 
-function entryOf({ registry, repository, tag, root, digest, requests, requesters }: QueueRow): QueueEntry {
+function entryOf({ registry, repository, tag, root, digest, requests, requesters, voters }: QueueRow): QueueEntry {
   const image = { registry, repository, tag, digest: tag === null ? root : null };
-  return { image, digest: root, platformDigest: digest, requests, requesters };
+  return { image, digest: root, platformDigest: digest, requests, requesters, voters };
 }
 
 export const proposeQueued = operation({
@@ -74,10 +75,13 @@ export const proposeQueued = operation({
     const own = await ownPlatforms(context, name, version);
     const wanted =
       selectors.length > 0 ? matching(own, selectors) : usualPlatforms(context, own, platformDigest ?? null);
-    const chosen = wanted.filter(({ state }) => PENDING.includes(state));
+    // What an approval rule holds back here is approved, and pending all the same.
+    const here = (await loadVersionAt(context.db, name, version.digest))?.standings ?? [];
+    const pending = here.filter(({ state }) => state !== null && PENDING.includes(state)).map((each) => each.digest);
+    const chosen = wanted.filter((platform) => pending.includes(platform.digest));
     if (chosen.length === 0) return { proposal: null };
     const terms = await readTerms(context, { reason });
-    return { proposal: await propose(context, { name, version, chosen }, terms, { table }) };
+    return { proposal: await propose(context, { name, version, chosen }, terms, { table, tolerant: true }) };
   },
 });
 

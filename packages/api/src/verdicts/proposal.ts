@@ -56,6 +56,7 @@ export const proposalShape = (t: Types) =>
     briefings: t.Array(briefingShape(t)),
     platforms: t.Array(platformShape(t), { description: 'Those that an approval would change.' }),
     cautions: t.Array(t.String()),
+    needsReason: t.Boolean({ description: 'An approval rule asks for one, and none was given.' }),
     otherNames: t.Array(otherNameShape(t), { description: 'Where else a rejection would stop it being served.' }),
   });
 export type Proposal = Shape<typeof proposalShape>;
@@ -65,13 +66,13 @@ export async function propose(
   context: Context,
   { name, version, chosen }: { name: ImageName; version: StoredVersion; chosen: readonly StoredPlatform[] },
   terms: ApprovalTerms,
-  { table }: { table?: boolean | undefined },
+  { table, tolerant }: { table?: boolean | undefined; tolerant?: boolean },
 ): Promise<Proposal> {
   refuseRejected(name, chosen);
   const platforms = terms.breakGlass ? chosen : await scanPlatforms(context, name, version, chosen);
   refuseRejected(name, platforms);
 
-  const request = { image: name, root: version.digest, shown: platforms, terms };
+  const request = { image: name, root: version.digest, shown: platforms, terms, tolerant };
   const { steps, editions } = await planApproval(await context.review(), request);
   const changing = steps.map(({ platform }) => platform);
   const briefings = [];
@@ -83,9 +84,20 @@ export async function propose(
   const cautions = [
     indexWarning(version, platforms) ?? [],
     breaksGlass ? 'Break-glass approves it without scanning it, for 24 hours at most.' : [],
+    [...new Set(steps.flatMap(({ notes }) => notes))],
   ].flat();
   const otherNames = await visibleOtherNames(context, name, version.digest, changing);
-  return { image: name, digest: version.digest, editions, briefings, platforms: changing, cautions, otherNames };
+  const needsReason = steps.some(({ lacksReason }) => lacksReason);
+  return {
+    image: name,
+    digest: version.digest,
+    editions,
+    briefings,
+    platforms: changing,
+    cautions,
+    needsReason,
+    otherNames,
+  };
 }
 
 function refuseRejected(name: ImageName, platforms: readonly StoredPlatform[]): void {

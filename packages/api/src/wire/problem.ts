@@ -3,7 +3,7 @@
 import { ContentError, HermesError, objectOf, objectsOf, textOf, UsageError } from '@hermes/core';
 import { DatabaseError } from '@hermes/db';
 import { RegistryError, type RegistryErrorKind } from '@hermes/registry';
-import { StaleVerdictError } from '@hermes/review';
+import { ApprovalRuleError, StaleVerdictError } from '@hermes/review';
 import {
   FieldError,
   ForbiddenError,
@@ -64,6 +64,7 @@ const KINDS: Readonly<Record<string, Kind>> = {
   'not-found': plain(404, 'Not found', NotFoundError),
   stale: plain(409, 'The image changed', StaleVerdictError),
   rejected: plain(409, 'The image is rejected', RejectedError),
+  'approval-rule': plain(422, 'An approval rule does not allow that', ApprovalRuleError),
   'too-large': plain(413, 'The body is too large', TooLargeError),
   'rate-limited': plain(429, 'Too many requests', RateLimitedError),
   'no-worker': plain(503, 'No worker can do that', NoWorkerError),

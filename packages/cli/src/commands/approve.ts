@@ -2,7 +2,7 @@ import { proposeApproval } from '@hermes/api/operations/approvals';
 import { getImage } from '@hermes/api/operations/images';
 import type { Proposal, Terms } from '@hermes/api/verdicts/proposal';
 import { formatCacheLocation, parseCacheLocation, parseExpiry, UsageError } from '@hermes/core';
-import { checkApprovalTerms, demandJson } from '@hermes/review';
+import { type Awaiting, checkApprovalTerms, demandJson } from '@hermes/review';
 import { Flags, type Interfaces } from '@oclif/core';
 import { HermesCommand } from '../base/command.ts';
 import { EXIT } from '../base/failure.ts';
@@ -25,7 +25,7 @@ import { unchangedText, type VerdictResult } from '../verdicts/withdrawal.ts';
 export default class Approve extends HermesCommand {
   static override summary = "Show an image's report, and ask whether to approve it.";
   static override description =
-    `Looks at the registry afresh, and scans the image if it has no report. YES approves it, NO changes nothing, and REJECT rejects it and exits 3.
+    `Looks at the registry afresh, and scans the image if it has no report. YES approves it, NO changes nothing, and REJECT rejects it and exits 3. A YES that is only a vote, because an approval rule wants another reviewer, exits 3 too.
 
 A terminal gets a briefing of one screen, and trivy's table too if that fits. A pipe gets the table and then the briefing.
 
@@ -107,8 +107,8 @@ With -f, --seen-since or --max-severity it shows one table for all the images, a
         ...terms,
       });
       const demand = await present(session, proposal, terms, flags);
-      const result = await decide(session, proposal, terms);
-      if (result === 'rejected') process.exitCode = EXIT.rejected;
+      const { result, awaiting = [] } = await decide(session, proposal, terms);
+      if (result === 'rejected' || result === 'voted') process.exitCode = EXIT.rejected;
       const { image, digest, otherNames } = proposal;
       const pinned = (result === 'approved' || result === 'unchanged') && (await followPin(session, image, digest));
       return {
@@ -116,6 +116,7 @@ With -f, --seen-since or --max-severity it shows one table for all the images, a
         result,
         platforms: this.output.json ? await platformsJson(session, proposal) : [],
         pinned,
+        awaiting,
         ...demandJson(demand),
         other_names: otherNamesJson(result === 'rejected' ? otherNames : []),
       };
@@ -133,20 +134,25 @@ async function cacheLocation(session: Session, typed: string | undefined): Promi
   return formatCacheLocation(location);
 }
 
-async function decide(session: Session, proposal: Proposal, terms: Terms): Promise<VerdictResult> {
-  if (proposal.platforms.length === 0) return 'unchanged';
+interface Decision {
+  readonly result: VerdictResult | 'voted';
+  readonly awaiting?: readonly Awaiting[];
+}
+
+async function decide(session: Session, proposal: Proposal, terms: Terms): Promise<Decision> {
+  if (proposal.platforms.length === 0) return { result: 'unchanged' };
   const { prompts } = session;
   const answer = prompts.yes ? 'YES' : await prompts.ask('Approve this image?', ['YES', 'NO', 'REJECT'], 'NO');
   if (answer === 'YES') {
-    await grant(session, proposal, terms);
-    return 'approved';
+    const awaiting = await grant(session, proposal, terms);
+    return { result: awaiting.length > 0 ? 'voted' : 'approved', awaiting };
   }
   if (answer === 'REJECT') {
     await refuse(session, proposal, terms.reason);
-    return 'rejected';
+    return { result: 'rejected' };
   }
   session.output.print(unchangedText(proposal.image));
-  return 'declined';
+  return { result: 'declined' };
 }
 
 /** The platforms as they stand now, each with what was shown of it. */

@@ -17,7 +17,7 @@ import { followPin } from '../verdicts/pin.ts';
 // More than one sitting gets through. The queue is read once, since each verdict reorders it.
 const MOST = 1000;
 
-type Result = 'approved' | 'rejected' | 'skipped' | 'failed';
+type Result = 'approved' | 'voted' | 'rejected' | 'skipped' | 'failed';
 
 interface Outcome {
   /** Null if nothing of it awaits a decision any more. */
@@ -64,12 +64,15 @@ An image that cannot be fetched or scanned is reported and passed over, and the 
       const count = (result: Result): number => images.filter((image) => image.result === result).length;
       const counts = {
         approved: count('approved'),
+        voted: count('voted'),
         rejected: count('rejected'),
         skipped: count('skipped'),
         failed: count('failed'),
         remaining: total - done,
       };
-      const tally = Object.entries(counts).map(([what, number]) => `${number} ${what}`);
+      const tally = Object.entries(counts)
+        .filter(([what, number]) => what !== 'voted' || number > 0)
+        .map(([what, number]) => `${number} ${what}`);
       this.output.print(total === 0 ? 'No image awaits review.' : `${tally.join(', ')}.`);
       if (counts.failed > 0) process.exitCode = EXIT.failed;
       return { ...counts, images };
@@ -103,7 +106,8 @@ async function reviewOne(session: Session, row: QueueEntry, { selectors, reason,
   const answer = await prompts.ask('Approve this image?', ['YES', 'NO', 'SKIP', 'REJECT', 'QUIT'], 'SKIP');
   if (answer === null || answer === 'QUIT') return { result: 'quit' };
   if (answer === 'YES') {
-    await grant(session, proposal, { reason });
+    const why = reason ?? (proposal.needsReason && process.stdin.isTTY ? await prompts.line('Why?') : null);
+    if ((await grant(session, proposal, { reason: why })).length > 0) return { result: 'voted' };
     await followPin(session, image, proposal.digest);
     return { result: 'approved' };
   }

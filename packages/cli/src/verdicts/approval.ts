@@ -3,8 +3,8 @@ import { getDemand } from '@hermes/api/operations/requests';
 import { rejectImage } from '@hermes/api/operations/withdrawals';
 import type { PlatformInfo } from '@hermes/api/shapes/platform';
 import type { Proposal, Terms } from '@hermes/api/verdicts/proposal';
-import { formatImage, formatPlatform } from '@hermes/core';
-import type { Demand } from '@hermes/review';
+import { formatImage, formatPlatform, type ImageName, platformFlags } from '@hermes/core';
+import type { Awaiting, Demand } from '@hermes/review';
 import type { Session } from '../base/session.ts';
 import { demandLines, demandSection } from '../show/demand.ts';
 import { label } from '../show/image.ts';
@@ -53,19 +53,32 @@ export async function present(session: Session, proposal: Proposal, terms: Terms
 
 function recapLine({ platform, summary, warnings }: Briefed): string {
   const findings = summary === null ? 'not scanned' : findingsText(summary, { fixable: true });
-  const kinds = warnings.map(({ kind }) => kind.replaceAll('_', ' ')).join(', ');
+  const kinds = [...new Set(warnings.map(({ kind }) => kind.replaceAll('_', ' ')))].join(', ');
   return `  ${formatPlatform(platform)}: ${findings}${kinds && `; warnings: ${kinds}`}`;
 }
 
-/** Carries out a YES, and says how each platform then stands. */
-export async function grant({ api, output }: Session, proposal: Proposal, terms: Terms): Promise<void> {
+/** Carries out a YES, and says how each platform then stands. Gives those that got only a vote. */
+export async function grant({ api, output }: Session, proposal: Proposal, terms: Terms): Promise<readonly Awaiting[]> {
   const { image, digest, platforms, editions } = proposal;
   const done = await api.call(approveImage, { image, digest, platforms, editions, ...terms });
   for (const platform of done.platforms) {
+    const waits = done.awaiting.find((each) => each.digest === platform.digest);
+    if (waits !== undefined) {
+      const more = waits.missing === 1 ? 'another reviewer' : `${waits.missing} more reviewers`;
+      output.print(
+        `Your vote is recorded. ${label(image, platform)} awaits ${more}, who can run: hermes approve ${commandFor(image, platform)}`,
+      );
+      continue;
+    }
     const copy = terms.cache === undefined ? '' : `, with a copy at ${platform.cacheRegistry}`;
     const state = platform.state === 'approved' ? approvedText(platform) : platform.state;
     output.print(`${label(image, platform)} is now ${state}${copy}.`);
   }
+  return done.awaiting;
+}
+
+function commandFor(image: ImageName, { platform }: PlatformInfo): string {
+  return [platformFlags([platform]), formatImage(image)].filter(Boolean).join(' ');
 }
 
 /** Carries out a REJECT. */

@@ -1,12 +1,4 @@
-import {
-  type Actor,
-  type Digest,
-  formatPlace,
-  type ImageName,
-  imageAt,
-  type Place,
-  parseManifest,
-} from '@hermes/core';
+import { type Actor, type Digest, formatPlace, type ImageName, imageAt, type Place, parseManifest } from '@hermes/core';
 import {
   type Db,
   type ImageRow,
@@ -22,7 +14,13 @@ import {
   type StoredPlatform,
 } from '@hermes/db';
 import { loadUnaccepted } from '../flags.ts';
-import { type Export, type ExportedManifest, type ExportedRepository, type ExportedVerdict, exportedKey } from './contents.ts';
+import {
+  type Export,
+  type ExportedManifest,
+  type ExportedRepository,
+  type ExportedVerdict,
+  exportedKey,
+} from './contents.ts';
 import { LARGEST_EXPORT, tooLargeError, writeExport } from './write.ts';
 
 export interface ExportRequest extends Pick<ListFilter, 'names' | 'patterns'> {

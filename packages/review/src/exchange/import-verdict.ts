@@ -23,7 +23,8 @@ import {
 import { requirePlatform } from '../find.ts';
 import { flagFindings } from '../flags.ts';
 import { approveOrVote } from '../rules/approve.ts';
-import { ApprovalRuleError, type Awaiting, longestExpiry, tally } from '../rules/terms.ts';
+import { longestExpiry } from '../rules/standing.ts';
+import { ApprovalRuleError, type Awaiting, tally } from '../rules/terms.ts';
 import type { PlatformName } from '../scans.ts';
 import { tidyReason } from '../verdicts/rules.ts';
 import { applyVerdict, rejectName } from '../verdicts/verdict.ts';

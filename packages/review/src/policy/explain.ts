@@ -14,7 +14,7 @@ import {
 } from '@hermes/core';
 import { type ApprovalGrounds, type Db, isReopened, loadRulesOnPolicy, type StoredPlatform } from '@hermes/db';
 import type { AssessmentConfig } from '../findings.ts';
-import { longestExpiry, needsVotes } from '../rules/terms.ts';
+import { longestExpiry, needsVotes } from '../rules/standing.ts';
 import { hasOutdatedReport, type PlatformName } from '../scans.ts';
 import { trustsAttestedVex } from '../signatures/vex.ts';
 import { NO_BASELINE } from './baseline.ts';

@@ -1,7 +1,7 @@
 import type { Config } from '@hermes/config';
 import { awaitsVerdict, coveredNames, type Place } from '@hermes/core';
 import { type Db, loadRulesOnPolicy, loadTablePairs, type StoredPlatform } from '@hermes/db';
-import { longestExpiry, needsVotes } from '../rules/terms.ts';
+import { longestExpiry, needsVotes } from '../rules/standing.ts';
 import { applyVerdict } from '../verdicts/verdict.ts';
 import { loadNames } from './names.ts';
 

@@ -1,7 +1,7 @@
 import type { Config } from '@hermes/config';
 import { type Actor, quoted } from '@hermes/core';
 import { compareRules, type Db, loadApprovalRules, loadLogin, type RuleChanges, storeApprovalRules } from '@hermes/db';
-import { needsVotes } from './terms.ts';
+import { needsVotes } from './standing.ts';
 
 type RuleConfig = Pick<Config, 'approval_rules'>;
 

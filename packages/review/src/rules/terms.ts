@@ -1,24 +1,19 @@
-import {
-  type Digest,
-  formatDuration,
-  formatImage,
-  HermesError,
-  type ImageName,
-  printableLine,
-  quoted,
-} from '@hermes/core';
+import { type Digest, formatDuration, formatImage, HermesError, type ImageName, quoted } from '@hermes/core';
 import type { ApplyingRule, RuleStanding, Vote } from '@hermes/db';
 import { BREAK_GLASS_LIMIT, type Verdict } from '../verdicts/rules.ts';
+import { DOUBT, longestExpiry, needsVotes, peopleOf, spanTo } from './standing.ts';
 
 /** An approval rule refuses these terms, or this person. Nothing was changed. */
 export class ApprovalRuleError extends HermesError {
   override name = 'ApprovalRuleError';
   /** The message without the image's name. */
   readonly fault: string;
+  readonly lacksReason: boolean;
 
-  constructor(image: ImageName, fault: string) {
-    super(`for ${formatImage(image)}, ${fault}`);
+  constructor(message: string, fault: string = message, lacksReason: boolean = false) {
+    super(message);
     this.fault = fault;
+    this.lacksReason = lacksReason;
   }
 }
 
@@ -32,6 +27,8 @@ export interface Awaiting {
   /** How many more must, at the least. */
   readonly missing: number;
 }
+
+const A_REASON = 'a reason';
 
 type Terms = Pick<Verdict, 'reason' | 'expiresAt'>;
 
@@ -48,17 +45,8 @@ export interface Ruling {
   /** The approval, on terms that every voter agreed to. It must wait while `awaiting` is set. */
   readonly verdict: Verdict;
   readonly awaiting: Awaiting | null;
-  /** What to tell them before they answer. */
+  /** What their answer would do, where that is not what they asked for. */
   readonly notes: readonly string[];
-}
-
-export function needsVotes({ reviewers, groups }: Pick<ApplyingRule, 'reviewers' | 'groups'>): boolean {
-  return reviewers > 1 || groups.length > 0;
-}
-
-/** How long an approval may last under these rules, in milliseconds. */
-export function longestExpiry(rules: readonly ApplyingRule[]): number {
-  return Math.min(...rules.map(({ max_expiry }) => max_expiry ?? Infinity));
 }
 
 /**
@@ -82,7 +70,7 @@ export function applyRules(standing: RuleStanding, given: Verdict, digest: Diges
   const others = standing.votes.filter((vote) => !vote.own && voting.some(({ name }) => vote.rules.includes(name)));
   const reason = named.reason ? given.reason : (others.find((vote) => vote.reason !== null)?.reason ?? given.reason);
   const wantsReason = rules.find((rule) => rule.reason);
-  if (wantsReason && reason === null) throw refusal(standing, wantsReason, image, 'a reason');
+  if (wantsReason && reason === null) throw refusal(standing, wantsReason, image, A_REASON);
   const wanted = named.expiry || others.length === 0 ? (given.expiresAt ?? null) : null;
   const expiresAt = limitExpiry(standing, wanted, named.expiry, image);
   const agreed = earliest([expiresAt, ...others.map((vote) => vote.expiresAt)]);
@@ -90,7 +78,6 @@ export function applyRules(standing: RuleStanding, given: Verdict, digest: Diges
   const own = { actor: given.actor.name, rules: voting.filter(({ accepts }) => accepts).map(({ name }) => name) };
   const awaiting = tally(digest, voting, [...others, own]);
   const notes = [
-    ...describeRules(standing),
     ...(Number(agreed) === Number(given.expiresAt ?? null) ? [] : [`The approval will last ${spanTo(agreed)}.`]),
     ...(awaiting === null ? [] : ['Yours is a vote, and does not approve it yet.']),
   ];
@@ -117,40 +104,6 @@ export function tally(
   };
 }
 
-/** Sentences, safe for a terminal, on what an approval needs and who has voted. */
-export function describeRules({ rules, votes, held, reportInDoubt }: RuleStanding): string[] {
-  const isDoubted = reportInDoubt && rules.some((rule) => rule.hasCondition || needsVotes(rule));
-  return [
-    ...(held
-      ? ['It was approved under another name, and is not served from this repository until it meets the rules here.']
-      : []),
-    ...rules.map((rule) => `The approval rule ${quoted(rule.name)} needs ${needsOf(rule).join(', and ')}.`),
-    ...(isDoubted ? [DOUBT] : []),
-    ...votes.map(({ actor, reason, expiresAt }) =>
-      printableLine(
-        `${actor} has voted to approve it ${spanTo(expiresAt)}${reason === null ? '.' : `: ${reason}`}`,
-        400,
-      ),
-    ),
-  ];
-}
-
-const DOUBT =
-  'Its report was imported or made on a reviewer\'s machine, so it exempts it from no rule. With a worker running, "hermes scan --force" replaces it.';
-
-function needsOf(rule: ApplyingRule): string[] {
-  return [
-    ...(needsVotes(rule) ? [peopleOf(rule)] : []),
-    ...(rule.reason ? ['a reason'] : []),
-    ...(rule.max_expiry === null ? [] : [`an expiry within ${formatDuration(rule.max_expiry)}`]),
-  ];
-}
-
-function peopleOf({ reviewers, groups }: ApplyingRule): string {
-  const from = groups.length === 0 ? '' : ` from ${groups.map((group) => quoted(group)).join(' or ')}`;
-  return `${reviewers === 1 ? 'a reviewer' : `${reviewers} reviewers`}${from}`;
-}
-
 function requireVoter(standing: RuleStanding, voting: readonly ApplyingRule[], image: ImageName): void {
   const [first] = voting;
   if (first === undefined || voting.some(({ accepts }) => accepts)) return;
@@ -170,10 +123,6 @@ function limitExpiry(standing: RuleStanding, wanted: Date | null, isNamed: boole
   return new Date(latest);
 }
 
-function spanTo(end: Date | null): string {
-  return end === null ? 'for ever' : `until ${end.toISOString().slice(0, 16).replace('T', ' ')} UTC`;
-}
-
 function earliest(ends: readonly (Date | null)[]): Date | null {
   const time = Math.min(...ends.map((end) => end?.getTime() ?? Infinity));
   return time === Infinity ? null : new Date(time);
@@ -186,5 +135,6 @@ function refusal(
   need: string,
 ): ApprovalRuleError {
   const doubt = reportInDoubt && rule.hasCondition ? `. ${DOUBT}` : '';
-  return new ApprovalRuleError(image, `the approval rule ${quoted(rule.name)} needs ${need}${doubt}`);
+  const fault = `the approval rule ${quoted(rule.name)} needs ${need}${doubt}`;
+  return new ApprovalRuleError(`for ${formatImage(image)}, ${fault}`, fault, need === A_REASON);
 }

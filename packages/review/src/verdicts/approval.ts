@@ -12,6 +12,7 @@ import {
   loadRuleStanding,
   loadSightings,
   loadTablePairs,
+  type RuleStanding,
   reviewTransaction,
   type StoredPlatform,
 } from '@hermes/db';
@@ -21,7 +22,7 @@ import type { Review } from '../context.ts';
 import { requirePlatform, requireSeenAt } from '../find.ts';
 import { markUnseen } from '../policy/hidden.ts';
 import { approveOrVote } from '../rules/approve.ts';
-import { type Awaiting, applyRules, type Named } from '../rules/terms.ts';
+import { ApprovalRuleError, type Awaiting, applyRules, type Named } from '../rules/terms.ts';
 import { isListed, openReadable } from '../upstream.ts';
 import { loadEditions, refuseIfEditionsChanged } from './editions.ts';
 import {
@@ -52,6 +53,8 @@ export interface ApprovalRequest {
   readonly terms: ApprovalTerms;
   /** What `loadEditions` gave for the briefing. By default, what it gives at the time of the plan. */
   readonly editions?: string | undefined;
+  /** A rule's refusal becomes a note, for a reviewer who may yet give a reason, or reject the image. */
+  readonly tolerant?: boolean | undefined;
 }
 
 /** What an approval does to one platform. */
@@ -59,8 +62,10 @@ export interface ApprovalStep {
   readonly platform: StoredPlatform;
   readonly verdict: boolean;
   readonly copy: boolean;
-  /** Sentences on the approval rules that apply, for the reviewer to read before they answer. */
+  /** What the approval rules make of it, for the reviewer to read before they answer. */
   readonly notes: readonly string[];
+  /** Only in a tolerant plan: a rule refuses it until it has a reason. */
+  readonly lacksReason?: boolean;
 }
 
 export interface ApprovalOutcome {
@@ -111,11 +116,28 @@ export async function planApproval(review: Review, request: ApprovalRequest): Pr
     const isSeconded = !terms.breakGlass && standing.votes.length > 0;
     const verdict = standing.held || isSeconded || (await changesAnything(review, proposed, platform));
     if (verdict) stateAfter({ ...proposed, isHeld: standing.held }, name, platform);
-    const notes = verdict ? applyRules(standing, proposed, seen.digest, namedIn(terms)).notes : [];
+    const ruled = verdict ? tryRules(standing, proposed, seen.digest, request) : { notes: [] };
     const copy = terms.cache !== null && !(await hasCopy(review, platform, terms.cache));
-    if (verdict || copy) steps.push({ platform, verdict, copy, notes });
+    if (verdict || copy) steps.push({ platform, verdict, copy, ...ruled });
   }
   return { ...request, editions: request.editions ?? (await loadEditions(review.db, review.config)), steps };
+}
+
+function tryRules(
+  standing: RuleStanding,
+  proposed: Verdict,
+  digest: Digest,
+  { terms, tolerant }: ApprovalRequest,
+): Pick<ApprovalStep, 'notes' | 'lacksReason'> {
+  try {
+    return { notes: applyRules(standing, proposed, digest, namedIn(terms)).notes };
+  } catch (error) {
+    if (!tolerant || !(error instanceof ApprovalRuleError)) throw error;
+    return {
+      notes: error.lacksReason ? [] : [`You cannot approve it: ${error.fault}`],
+      lacksReason: error.lacksReason,
+    };
+  }
 }
 
 /** The lazy-loading tables that go with the shown images, and that could be approved now. */

@@ -27,7 +27,8 @@ async function give(c: Context, submission: Submission, terms: ApprovalTerms): P
       const why = terms.breakGlass ? 'for longer than break-glass lasts' : 'on these terms';
       return imagePage(c, new Refusal(200, 'Nothing changed', `it is already approved ${why}`));
     }
-    await grantApproval(review, plan);
+    const { awaiting } = await grantApproval(review, plan);
+    if (awaiting.length > 0) return redirectWithFlash(c, hereWith(c), 'vote');
     return redirectWithFlash(c, hereWith(c), terms.breakGlass ? 'break-glass' : 'approve');
   });
 }

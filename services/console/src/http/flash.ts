@@ -4,6 +4,7 @@ import { redirectTo } from './links.ts';
 
 const MESSAGES = {
   approve: 'Approved.',
+  vote: 'Your vote is recorded. The approval awaits another reviewer.',
   'break-glass': 'Approved by break-glass, for 24 hours at most.',
   reject: 'Rejected. No gateway serves it.',
   'reject-part': 'Rejected. Another platform or version of this image is approved, and is still served.',

@@ -188,6 +188,7 @@ function imageCell(row: QueueRow, link: string, change: Content): Html {
     row.formerPin && html`<span>${formatFormerPin(row.formerPin)}</span>`,
     row.running && tag('Running', 'warning'),
     row.requesters > 0 && tag('Requested', 'info'),
+    row.voters.length > 0 && tag(`Awaits another reviewer, after ${clipped(row.voters.join(', '), 60)}`, 'warning'),
     row.dismissed && tag('Dismissed'),
     row.candidate && tag('Tag moved', 'info'),
     change,

@@ -26,6 +26,7 @@ const TONES: Partial<Record<EventType, string>> = {
   void: 'rescinded',
   new_findings: 'rescinded',
   expiring: 'rescinded',
+  vote: 'scanned',
   scan: 'scanned',
   reopen: 'scanned',
 };
@@ -84,6 +85,12 @@ function describe({ type, details, actor }: StoredEvent): Html {
     text('role'),
     text('step'),
     text('origin'),
+    ...['voters', 'bypassed_rules', 'added', 'changed', 'removed'].map((key) => {
+      const names = details[key];
+      return Array.isArray(names) && names.length > 0 && `${key.replace('_', ' ')}: ${clipped(names.join(', '), 200)}`;
+    }),
+    details.imported !== undefined && 'imported',
+    text('file', 'file '),
     text('platform'),
     text('rule', 'rule '),
     text('from', 'was '),

@@ -6,6 +6,7 @@ import Provider from 'oidc-provider';
 
 const ACCOUNTS = {
   reviewer: { email: 'reviewer@example.com', email_verified: true, groups: ['staff', 'security'] },
+  colleague: { email: 'colleague@example.com', groups: ['staff', 'security'] },
   viewer: { email: 'viewer@example.com', groups: 'staff' },
   outsider: { email: 'outsider@example.com', groups: ['sales'] },
   crowded: { email: 'crowded@example.com', hasgroups: true },

@@ -1,5 +1,5 @@
 import { type Digest, formatImage, isDigest, judge } from '@hermes/core';
-import { loadPendingScans, loadSightings } from '@hermes/db';
+import { loadPendingScans, loadRuleStanding, loadSightings } from '@hermes/db';
 import { brief } from '@hermes/review';
 import type { Context } from '../../context.ts';
 import type { Refusal } from '../../http/failures.ts';
@@ -77,15 +77,18 @@ function onwardLinks({ from }: Lookup): Html {
 async function resolvedParts(c: Context, subject: Subject, refreshing: boolean): Promise<Parts> {
   const { db, config } = c.var.site;
   const { name, version, platform } = subject;
-  const [briefing, sightings] = await Promise.all([
+  const [briefing, sightings, rules] = await Promise.all([
     brief(db, name, platform, config),
     loadSightings(db, platform.digest),
+    loadRuleStanding(db, name, platform.manifestId, c.var.person.actor),
   ]);
   const approved = platform.state === 'approved';
   const blocked = judge(version.standings, Date.now()).state === 'blocked';
   return {
     badges: [
-      stateBadge(platform.state),
+      stateBadge(rules.held && approved ? 'scanned' : platform.state),
+      rules.held && approved && tag('Approved elsewhere', 'info'),
+      rules.votes.length > 0 && tag('Awaits another reviewer', 'warning'),
       approved && platform.breakGlass && tag('Break-glass', 'danger'),
       approved && platform.flaggedAt !== null && tag('New findings', 'warning'),
       blocked && tag('Index refused', 'danger'),
@@ -104,7 +107,7 @@ async function resolvedParts(c: Context, subject: Subject, refreshing: boolean):
       await reportCard(c, subject, briefing),
     ],
     aside: [
-      await verdictCard(c, subject, refreshing),
+      await verdictCard(c, subject, rules, refreshing),
       signaturesCard(subject, briefing),
       contentsCard(subject, briefing),
       detailsCard(subject, briefing.report, sightings),

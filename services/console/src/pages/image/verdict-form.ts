@@ -1,5 +1,5 @@
 import { awaitsVerdict, formatPlatform, type State } from '@hermes/core';
-import type { StoredPlatform } from '@hermes/db';
+import type { RuleStanding, StoredPlatform } from '@hermes/db';
 import { keptTerms, needsScan, outlastsBreakGlass } from '@hermes/review';
 import type { Context } from '../../context.ts';
 
@@ -29,7 +29,12 @@ export function verdictShell(content: Content): Html {
   return html`<section class="card padded verdict" id="verdict"><h2>Verdict</h2>${content ?? viewer}</section>`;
 }
 
-export async function verdictCard(c: Context, subject: Subject, refreshing: boolean): Promise<Html> {
+export async function verdictCard(
+  c: Context,
+  subject: Subject,
+  rules: RuleStanding,
+  refreshing: boolean,
+): Promise<Html> {
   const { platform, version } = subject;
   const form = await submitted(c);
   const approvable = isApprovable(platform);
@@ -39,8 +44,8 @@ export async function verdictCard(c: Context, subject: Subject, refreshing: bool
     ${IDLE_BUTTON}
     ${otherPlatforms(subject, form)}
     ${platform.state !== 'rejected' && reasonField(form.get('reason'), platform.digest)}
-    ${approvable && approvalTerms(c, platform, form)}
-    <div class="actions">${buttons(c, subject, refreshing)}</div>`;
+    ${approvable && approvalTerms(c, platform, rules, form)}
+    <div class="actions">${buttons(c, subject, rules, refreshing)}</div>`;
   return verdictShell(actionForm(c, content, subjectLink(subject)));
 }
 
@@ -57,24 +62,31 @@ function otherPlatforms({ version, platform }: Subject, form: URLSearchParams): 
   return platformBoxes(others, form.getAll('shown'));
 }
 
-function approvalTerms(c: Context, platform: StoredPlatform, form: URLSearchParams): Html {
+function approvalTerms(c: Context, platform: StoredPlatform, rules: RuleStanding, form: URLSearchParams): Html {
   const { cache_url } = c.var.site.config;
   const cache = html`<label class="check"><input type="checkbox" name="cache" ${form.has('cache') && 'checked'}>
     <span>First copy it to <code>${cache_url}</code></span></label>`;
-  return html`${expiryFields(keptTerms(platform).expiresAt, form)}
+  return html`${expiryFields(keptTerms(platform).expiresAt, form, rules)}
     ${cache_url !== '' && platform.state !== 'approved' && cache}`;
 }
 
 /** `kept` is the end that the approval keeps if none is chosen. */
-export function expiryFields(kept: Date | null, form: URLSearchParams): Html {
-  const unnamed = kept === null ? 'Never' : `As it is: ${kept.toISOString().slice(0, 16).replace('T', ' ')} UTC`;
+export function expiryFields(kept: Date | null, form: URLSearchParams, rules?: RuleStanding): Html {
+  const unnamed = unnamedExpiry(kept, rules);
   const expiries = [['', unnamed] as const, ...EXPIRIES.filter(([, label]) => label !== unnamed)];
   const tomorrow = new Date(Date.now() + 86_400_000).toISOString().slice(0, 10);
   return html`<label class="field">Approval expires<select name="expires">${options(expiries, form.get('expires') ?? '')}</select></label>
     <label class="field expiry-date">At the start of (UTC)<input type="date" name="date" min="${tomorrow}" value="${form.get('date')}"></label>`;
 }
 
-function buttons(c: Context, { platform, scans }: Subject, refreshing: boolean): Content {
+function unnamedExpiry(kept: Date | null, standing: RuleStanding | undefined): string {
+  if (standing?.votes.some(({ own }) => !own)) return 'As voted';
+  const limits = standing?.rules.flatMap(({ max_expiry }) => max_expiry ?? []) ?? [];
+  if (limits.some((limit) => (kept?.getTime() ?? Infinity) > Date.now() + limit)) return 'As late as the rules allow';
+  return kept === null ? 'Never' : `As it is: ${kept.toISOString().slice(0, 16).replace('T', ' ')} UTC`;
+}
+
+function buttons(c: Context, { platform, scans }: Subject, { held }: RuleStanding, refreshing: boolean): Content {
   const { state } = platform;
   const scan = (label: string, look = ''): Content => !scans.has(platform.digest) && actionButton('scan', label, look);
   const approve = (label: string, look = ''): Html =>
@@ -87,8 +99,8 @@ function buttons(c: Context, { platform, scans }: Subject, refreshing: boolean):
     return [
       actionButton('rescind', 'Rescind…', 'danger'),
       reject,
-      isApprovable(platform) && approve('Renew'),
-      breakGlassButton(platform),
+      isApprovable(platform) && (held ? approve('Approve', 'primary') : approve('Renew')),
+      held ? actionButton('break-glass', 'Break glass…') : breakGlassButton(platform),
       scan(platform.reportId === null ? 'Scan' : 'Rescan'),
       c.var.site.config.cache_url !== '' &&
         platform.cacheRegistry === null &&
