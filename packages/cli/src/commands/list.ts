@@ -111,6 +111,7 @@ function rowCells(row: ImageRow): Cell[] {
     !row.stub && !row.fetched && 'not fetched from here',
     row.breakGlass && state === 'approved' && 'break-glass',
     row.flagged && 'flagged',
+    row.voters.length > 0 && `awaits another reviewer, after ${row.voters.join(', ')}`,
     row.expiresAt && `${state === 'approved' ? 'expires' : 'expired'} ${timeText(row.expiresAt)}`,
     row.error,
   ];
