@@ -66,6 +66,12 @@ groups:
         labels: { severity: info }
         annotations:
           summary: An image has waited {{ $value | humanizeDuration }} for a reviewer.
+      - alert: HermesCheckpointFailing
+        expr: max by (namespace, step) (hermes_ledger_alarm) > 0
+        for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: A checkpoint of hermes's record failed at the step "{{ $labels.step }}". Run `hermes doctor`.
   - name: hermes-admission
     rules:
       - alert: HermesAdmissionDown
@@ -98,9 +104,3 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: "{{ $value }} containers in {{ $labels.cluster }} run a withdrawn image. Run `hermes running`."
-      - alert: HermesCheckpointFailing
-        expr: max by (namespace, step) (hermes_ledger_alarm) > 0
-        for: 10m
-        labels: { severity: warning }
-        annotations:
-          summary: A checkpoint of hermes's record failed at the step "{{ $labels.step }}". Run `hermes doctor`.

@@ -11,7 +11,7 @@
 
 {{- define "hermes.name" -}}
 {{- $release := .root.Release.Name }}
-{{- ternary $release (printf "%s-hermes" $release) (contains "hermes" $release) | trunc 54 | trimSuffix "-" }}-{{ .name }}
+{{- ternary $release (printf "%s-hermes" $release) (contains "hermes" $release) | trunc (sub 62 (len .name) | min 54 | int) | trimSuffix "-" }}-{{ .name }}
 {{- end }}
 
 {{- define "hermes.selector" -}}

@@ -48,7 +48,7 @@
 {{- $own := get .root.Values .name }}
 {{- $resources := $own.resources | default dict | deepCopy }}
 {{- if not (include "hermes.givenStorage" $own) }}
-  {{- $request := "256Mi" }}
+  {{- $request := "1Gi" }}
   {{- if and (has .name (list "gateway" "scanner")) (include "hermes.isOnNodeDisk" $own) }}
     {{- /* trivy's databases take 3.3 GB, and Autopilot allows no more than 10Gi. */}}
     {{- $request = (($own.dataVolume).emptyDir).sizeLimit | default (ternary "5Gi" "10Gi" (eq .name "gateway")) }}

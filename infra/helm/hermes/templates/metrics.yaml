@@ -1,7 +1,7 @@
 {{- if .Values.metrics.enabled }}
 {{- $this := dict "root" $ "name" "metrics" }}
 {{- $services := include "hermes.services" . | fromJsonArray }}
-{{- range $name, $suffix := dict "gateway" "" "admission" "-admission" }}
+{{- range $name, $service := dict "gateway" "metrics" "admission" "admission-metrics" }}
 {{- if has $name $services }}
 ---
 # A Service of its own, so that a load balancer for the gateway does not publish the metrics.
@@ -9,7 +9,7 @@ apiVersion: v1
 kind: Service
 metadata:
   {{- $metadata := include "hermes.metadata" $this | fromYaml }}
-  {{- set $metadata "name" (print $metadata.name $suffix | trunc 63) | toYaml | nindent 2 }}
+  {{- set $metadata "name" (include "hermes.name" (dict "root" $ "name" $service)) | toYaml | nindent 2 }}
 spec:
   clusterIP: None
   # A gateway that has lost its database is the one to watch.

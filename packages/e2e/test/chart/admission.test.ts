@@ -88,6 +88,11 @@ describeWith(['helm'], "the chart's admission", () => {
     expect(rules.flatMap((rule) => rule.verbs)).toEqual(verbs);
   });
 
+  it("keeps its Services' names valid under the longest release name", async () => {
+    const { named } = await render({ ...LEAST, admission: ADMISSION }, { release: 'r'.repeat(53) });
+    expect(Object.keys(named('Service'))).toEqual(Array(5).fill(expect.stringMatching(/^[a-z][-a-z]{0,61}[a-z]$/)));
+  });
+
   it('runs alone, in a cluster whose hermes is elsewhere', async () => {
     const off = { enabled: false };
     const { named } = await renderWith({}, { gateway: off, scanner: off, console: off, migrate: off });

@@ -203,9 +203,9 @@ describeWith(['helm', 'openssl'], 'the Helm chart', () => {
     [{ config: cache(0) }, '1024Mi', 0],
     [{ dataVolume: { emptyDir: { sizeLimit: '10Gi' } } }, '10Gi', 8],
     [{ dataVolume: { emptyDir: { sizeLimit: '10Gi' } }, resources: { requests: storage('5Gi') } }, '5Gi', 4],
-    [{ dataVolume: { emptyDir: { medium: 'Memory', sizeLimit: '640Mi' } } }, '256Mi', 0.5],
-    [{ dataVolume: { ephemeral: claim } }, '256Mi', 80],
-    [{ dataVolume: { persistentVolumeClaim: { claimName: 'layers' } } }, '256Mi', 20],
+    [{ dataVolume: { emptyDir: { medium: 'Memory', sizeLimit: '640Mi' } } }, '1Gi', 0.5],
+    [{ dataVolume: { ephemeral: claim } }, '1Gi', 80],
+    [{ dataVolume: { persistentVolumeClaim: { claimName: 'layers' } } }, '1Gi', 20],
   ])('with %j, requests %s for a layer cache of %d GiB', async (gateway, request, gibibytes) => {
     const chart = await render({ ...LEAST, gateway: { ...LEAST.gateway, ...gateway } });
     const requested = (name) => chart.pod(name).spec.containers[0].resources.requests['ephemeral-storage'];

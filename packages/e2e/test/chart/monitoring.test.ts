@@ -40,11 +40,11 @@ const FAULTS = {
   },
   HermesAdvisoriesStale: { 'hermes_vulnerability_database_age_seconds{}': '300000x60' },
   HermesReviewsWaiting: { 'hermes_review_queue_oldest_seconds{state="scanned"}': '300000x60' },
+  HermesCheckpointFailing: { 'hermes_ledger_alarm{step="rekor"}': '1x60' },
   HermesAdmissionDown: { 'hermes_admission_reviews_total{result="failed"}': '0x30' },
   HermesAdmissionFailing: { 'hermes_admission_reviews_total{result="failed"}': '0+1x60' },
   HermesAdmissionCertificateExpiring: { 'hermes_admission_certificate_expiry_timestamp_seconds{}': '86400x60' },
   HermesInventoryStale: { 'hermes_inventory_last_sync_timestamp_seconds{cluster="a"}': '0x60' },
-  HermesCheckpointFailing: { 'hermes_ledger_alarm{step="rekor"}': '1x60' },
   HermesWithdrawnImageRunning: { 'hermes_inventory_containers{status="withdrawn"}': '2x60' },
 };
 
@@ -95,7 +95,9 @@ describeWith(['helm', 'promtool'], "the chart's monitoring", () => {
   it('leaves out the alerts that are disabled, and those of a service that is off', async () => {
     const metrics = { prometheusRule: { ...on, disabled: ['HermesReviewsWaiting'] } };
     const alerts = rulesOf(await render({ ...LEAST, metrics })).groups.flatMap(({ rules }) => rules);
-    expect(alerts.map(({ alert }) => alert)).toEqual(Object.keys(FAULTS).slice(0, 9));
+    expect(alerts.map(({ alert }) => alert)).toEqual(
+      Object.keys(FAULTS).filter((alert) => !/Admission|Inventory|Running|ReviewsWaiting/.test(alert)),
+    );
   });
 
   it('ships a dashboard whose queries Prometheus can read', async () => {

@@ -20,8 +20,8 @@ export const helm = (verb, values, chart = CHART) =>
     env: { KUBECONFIG: '/dev/null' },
   });
 
-export async function render(values, { flags = [], chart = CHART } = {}) {
-  const { code, stdout, stderr } = await helm(['template', ...flags, 'hermes'], values, chart);
+export async function render(values, { flags = [], chart = CHART, release = 'hermes' } = {}) {
+  const { code, stdout, stderr } = await helm(['template', ...flags, release], values, chart);
   expect({ code, stderr }).toMatchObject({ code: 0 });
   const all = parseAllDocuments(stdout).map((document) => {
     expect(document.errors).toEqual([]);
