@@ -1,5 +1,6 @@
-# Include it from .gitlab-ci.yml. See docs/ci.md. Set these CI/CD variables:
-#   HERMES_DB_URL        the hermes_ci login, as a postgres:// URL (masked)
+# Include it from .gitlab-ci.yml. See docs/ci.md. It holds no secret: hermes takes the job's OIDC token.
+# Set these CI/CD variables:
+#   HERMES_API_URL       the console's URL, which is also the token's audience
 #   HERMES_INSTALL_FROM  hermes's tarball or git URL; it is never installed by name
 # These are optional, and may also come from the pipeline's `variables` or from an earlier stage's dotenv report:
 #   IMAGE                the image that was pushed; $CI_REGISTRY_IMAGE:$CI_COMMIT_SHA by default
@@ -11,6 +12,11 @@
 .hermes:
   stage: test
   image: node:24
+  # The token lasts as long as the job may. With no timeout it would last five minutes.
+  timeout: 1h
+  id_tokens:
+    HERMES_API_TOKEN:
+      aud: $HERMES_API_URL
   before_script:
     - export IMAGE="${IMAGE:-$CI_REGISTRY_IMAGE:$CI_COMMIT_SHA}" PLATFORM="${PLATFORM:-linux/amd64}"
     - npm install --global "${HERMES_INSTALL_FROM:?set this variable}"
@@ -34,7 +40,6 @@ hermes-sarif:
 
 hermes-approved:
   extends: .hermes
-  timeout: 1h
   script:
     - *gate
     - hermes check --wait 30m --platform "$PLATFORM" ${MANIFESTS:+--file "$MANIFESTS"} "$IMAGE"

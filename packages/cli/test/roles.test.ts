@@ -1,4 +1,4 @@
-import { readFileSync, symlinkSync } from 'node:fs';
+import { existsSync, readFileSync, symlinkSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { openDatabase } from '@hermes/db';
 import { findImage, giveVerdict, rejectStub, requestScan } from '@hermes/review';
@@ -6,9 +6,11 @@ import {
   attachmentTag,
   buildSignature,
   cleanImage,
+  freePort,
   PLANTED_CVES,
   run,
   startRegistry,
+  tempDir,
   vulnerableImage,
   waitFor,
 } from '@hermes/testkit';
@@ -16,6 +18,7 @@ import { describeWith } from '@hermes/testkit/vitest';
 import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
 import { parse } from 'yaml';
 import { pageOf, signedIn } from '../../../services/console/test/support/client.ts';
+import { startIssuer } from '../../../services/console/test/support/issuer.ts';
 import { BIN } from './setup.ts';
 import { startStack } from './stack.ts';
 
@@ -83,7 +86,7 @@ describeWith(['trivy'], 'hermes with each part under its role', () => {
     ).toEqual(['approve', 'pin']);
   });
 
-  it('runs the hermes commands of the CI recipes', async () => {
+  it('runs the hermes commands of the CI recipes, with no secret', async () => {
     const recipe = (name) => parse(readFileSync(join(import.meta.dirname, '../../../infra/ci', name), 'utf8'));
     const [github, gitlab] = [recipe('github-actions.yml'), recipe('gitlab-ci.yml')];
     const { scan, approved } = github.jobs;
@@ -99,21 +102,58 @@ describeWith(['trivy'], 'hermes with each part under its role', () => {
     // On GitLab either of these would hide what the pipeline sets.
     expect(Object.values(gitlab).filter((job) => job.variables ?? job.needs)).toEqual([]);
 
+    expect(JSON.stringify([github, gitlab])).not.toMatch(/secrets|HERMES_DB/);
+    expect(approved.permissions['id-token']).toBe('write');
+
+    const issuer = await startIssuer({ project_id: '42' });
+    onTestFinished(issuer.stop);
+    const addr = `127.0.0.1:${await freePort()}`;
+    const url = `http://${addr}`;
+    const match = ['corp.test/team/*', 'corp.test/base/*'];
+    const pipelines = [{ name: 'team', issuer: issuer.url, audience: url, claims: { project_id: 42 }, match }];
+    const site = await stack.startConsole({ addr, pipelines });
+    onTestFinished(() => site.stop());
+
+    // What each platform would put into a job's environment.
+    const { id_tokens, before_script } = gitlab['.hermes'];
+    const [[variable, { aud }]] = Object.entries(id_tokens);
+    const onGitlab = {
+      HERMES_API_URL: url,
+      [variable]: await issuer.sign({ aud: aud.replace('$HERMES_API_URL', url) }),
+    };
+    const onGithub = {
+      ...issuer.githubEnv,
+      HERMES_API_URL: github.env.HERMES_API_URL.replace(/^\$\{\{ vars.HERMES_API_URL \}\}$/, url),
+    };
+
     symlinkSync(BIN, join(stack.dir, 'hermes'));
     const env = {
-      ...stack.envOf('ci'),
       PATH: [stack.dir, dirname(process.execPath), process.env.PATH].join(delimiter),
-      HERMES_TRIVY_BINARY: '/absent',
+      ...{ HERMES_TRIVY_BINARY: '/absent', HERMES_DATA_DIR: tempDir(), DOCKER_CONFIG: stack.dir },
       ...{ CI_REGISTRY_IMAGE: 'corp.test/team/app', CI_COMMIT_SHA: '1', MANIFESTS: '-' },
     };
     const input = 'services: { os: { image: corp.test/base/os:1 } }';
-    const [defaults] = gitlab['.hermes'].before_script;
-    const scripts = [gitlab['hermes-scan'].script, gitlab['hermes-sarif'].script, commands.slice(-1)];
-    const results = await Promise.all(
-      scripts.map((lines) => run('bash', ['-ec', [defaults, ...lines].join('\n')], { env, input, cwd: stack.dir })),
-    );
-    expect(results).toMatchObject([{ code: 3 }, { code: 0 }, { code: 0, stdout: expect.stringContaining('base/os') }]);
-    expect(readFileSync(join(stack.dir, 'hermes.sarif'), 'utf8')).toContain(PLANTED_CVES[0]);
+    async function job(lines, platform) {
+      const cwd = tempDir();
+      const script = [before_script[0], ...lines].join('\n');
+      const result = await run('bash', ['-ec', script], { env: { ...env, ...platform }, input, cwd });
+      const file = join(cwd, 'hermes.sarif');
+      return { ...result, sarif: existsSync(file) ? readFileSync(file, 'utf8') : null };
+    }
+    const [sarif, served] = [expect.stringContaining(PLANTED_CVES[0]), expect.stringContaining('base/os')];
+    const results = await Promise.all([
+      job(gitlab['hermes-scan'].script, onGitlab),
+      job(gitlab['hermes-sarif'].script, onGitlab),
+      job(commands.slice(-1), onGithub),
+      // Pipelines from before the API go on working.
+      job([...gitlab['hermes-sarif'].script, ...commands.slice(-1)], stack.envOf('ci')),
+    ]);
+    expect(results, results.map(({ stderr }) => stderr).join('\n')).toMatchObject([
+      { code: 3 },
+      { code: 0, sarif },
+      { code: 0, stdout: served },
+      { code: 0, sarif, stdout: served },
+    ]);
   });
 
   it('scans for CI, but lifts a rejection only for a reviewer', async () => {

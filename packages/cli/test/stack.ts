@@ -76,6 +76,8 @@ export async function startStack() {
   const site = await startConsole(await configOf('reviewer'), logger);
   return {
     ...{ database, registry, dir, roles, passwords, log, site, envOf, configOf, hermes, json },
+    startConsole: async (console) =>
+      startConsole(await configFrom({ ...settings, console, db: { url: urls.reviewer } }), logger),
     start: (role, command) => startProcess(process.execPath, [BIN, ...command.split(' ')], { env: envOf(role) }),
     async pull(path) {
       const response = await fetch(`${gateway.url}/v2/corp/${path}`, { headers: { 'user-agent': 'runtime/1' } });
