@@ -2,7 +2,6 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { type Config, readSecretFile } from '@hermes/config';
 import { HermesError } from '@hermes/core';
-import { githubTokens } from '../credentials/github.ts';
 import { loginsFile, readLogins } from '../credentials/logins.ts';
 
 export interface Server {
@@ -25,9 +24,12 @@ export async function findApi(config: Config, env: NodeJS.ProcessEnv = process.e
     // The path goes unquoted, since people put the token itself there by mistake.
     return { url, token: async () => readSecretFile(token_file, 'the file that api.token_file names').trim() };
   }
+  const { ACTIONS_ID_TOKEN_REQUEST_URL: address, ACTIONS_ID_TOKEN_REQUEST_TOKEN: bearer } = env;
+  if (address && bearer) {
+    const { githubTokens } = await import('../credentials/github.ts');
+    return { url, token: githubTokens(address, bearer, audience || url) };
+  }
   // A runner may be someone's own machine, and its jobs must not act as that person.
-  const github = githubTokens(env, audience || url);
-  if (github !== null) return { url, token: github };
   const kept = env.GITHUB_ACTIONS === 'true' ? null : keptLogin(url, env);
   if (kept !== null) return kept;
   const advice = env.GITHUB_ACTIONS === 'true' ? 'give the job "id-token: write"' : `run "hermes login ${url}"`;

@@ -1,13 +1,13 @@
 import { HermesError, messageOf, objectOf, textOf } from '@hermes/core';
+import { proxyFor } from '@hermes/registry';
+import { Agent, fetch, ProxyAgent } from 'undici';
 
 const TIMEOUT = 30_000;
 /** GitHub's tokens last five minutes, and `check --wait` may take longer. */
 const KEPT_FOR = 60_000;
 
-/** Gives a job's OIDC token on GitHub Actions. Null elsewhere, and in a job that may not ask for one. */
-export function githubTokens(env: NodeJS.ProcessEnv, audience: string): (() => Promise<string>) | null {
-  const { ACTIONS_ID_TOKEN_REQUEST_URL: url, ACTIONS_ID_TOKEN_REQUEST_TOKEN: bearer } = env;
-  if (!url || !bearer) return null;
+/** Gives a job's OIDC token on GitHub Actions, from the address and with the secret that the runner sets. */
+export function githubTokens(url: string, bearer: string, audience: string): () => Promise<string> {
   let kept: { token: Promise<string>; at: number } | null = null;
   return () => {
     if (kept === null || Date.now() - kept.at >= KEPT_FOR) {
@@ -20,10 +20,6 @@ export function githubTokens(env: NodeJS.ProcessEnv, audience: string): (() => P
 }
 
 async function request(address: string, bearer: string, audience: string): Promise<string> {
-  const [{ Agent, fetch, ProxyAgent }, { proxyFor }] = await Promise.all([
-    import('undici'),
-    import('@hermes/registry'),
-  ]);
   const url = URL.parse(address);
   if (url === null) throw new HermesError('ACTIONS_ID_TOKEN_REQUEST_URL is not a URL');
   const proxy = proxyFor(url, process.env);
