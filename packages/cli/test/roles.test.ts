@@ -54,9 +54,9 @@ describeWith(['trivy'], 'hermes with each part under its role', () => {
   it('prints only the passwords that it generated, and only once', async () => {
     expect(stack.roles.map(({ password_is, password }) => [password_is, password?.length])).toEqual([
       ...Array(2).fill(['given', undefined]),
-      ...Array(2).fill(['generated', 48]),
+      ...Array(4).fill(['generated', 48]),
     ]);
-    expect((await stack.hermes('owner', 'db roles')).stdout).toMatch(/^LOGIN.*\n(hermes_\w+ +existed +\(kept\)\n){4}$/);
+    expect((await stack.hermes('owner', 'db roles')).stdout).toMatch(/^LOGIN.*\n(hermes_\w+ +existed +\(kept\)\n){6}$/);
   });
 
   it('takes an image from refusal to pull through the console, and follows the events', async () => {
