@@ -71,7 +71,7 @@ describeWith(['git', 'npm', 'trivy'], 'the npm package', () => {
       for (const [, chunk] of text.matchAll(/(?:from|^import) "\.\/([^"]+)";$/gm)) loaded.add(chunk);
       code += text;
     }
-    const heavy = ['kysely', 'dockerode', 'hono', 'pino', 'pg-boss'];
+    const heavy = ['kysely', 'dockerode', 'hono', 'pino', 'pg-boss', '@sigstore/verify'];
     expect(heavy.filter((name) => code.includes(`/node_modules/${name}/`))).toEqual(['kysely']);
   });
 

@@ -1,4 +1,5 @@
 import { readFileSync, writeFileSync } from 'node:fs';
+import { claimDueCheck, hastenRequestedChecks } from '@hermes/db';
 import { attachmentTag, buildReferrer } from '@hermes/testkit';
 import { expect, it } from 'vitest';
 import { openSignatureChecker } from '../../src/signatures/open.ts';
@@ -39,6 +40,19 @@ export function looks(rig) {
     rig.world.registry.reset();
     rig.world.registry.deleteManifest(app.repository, referrer.digest);
     expect(await rig.look(app, settings)).toMatchObject({ status: 'unsigned' });
+  });
+
+  it('looks ahead of time at a waiting image that is pulled again', async () => {
+    const { db, sql } = rig.world;
+    const app = await rig.scanned();
+    await rig.look(app);
+    await sql("update signature_checks set due_at = 'infinity'");
+    const dueAfterHastening = () => hastenRequestedChecks(db, 0).then(() => claimDueCheck(db));
+    expect(await dueAfterHastening()).toBeNull();
+    const details = { registry: app.registry, repository: app.repository, tag: app.tag, digest: app.digest };
+    const refusal = { event_type: 'validate_pending', details, count: 1, at: Date.now() };
+    await sql('select record_gateway_events($1)', [JSON.stringify([refusal])]);
+    expect(await dueAfterHastening()).toMatchObject({ digest: app.digest });
   });
 
   it('follows a signer that is renamed, removed or given another key, with no new look', async () => {
