@@ -50,10 +50,18 @@ export async function storeSignatureCheck(
   return rows[0] ?? null;
 }
 
-export async function replaceSignatures(tx: Db, imageId: number, all: readonly StoredSignature[]): Promise<void> {
-  await sql`delete from signatures where image = ${imageId}`.execute(tx);
+export async function changeSignatures(
+  tx: Db,
+  imageId: number,
+  { gone, added }: Record<'gone' | 'added', readonly StoredSignature[]>,
+): Promise<void> {
   await sql`
-    insert into signatures select ${imageId}, * from jsonb_to_recordset(${JSON.stringify(all)})
+    delete from signatures where image = ${imageId} and (source, id) in (
+      select * from unnest(${gone.map(({ source }) => source)}::text[], ${gone.map(({ id }) => id)}::text[]))`.execute(
+    tx,
+  );
+  await sql`
+    insert into signatures select ${imageId}, * from jsonb_to_recordset(${JSON.stringify(added)})
       as given (source text, id text, basis text, evidence jsonb, fault text, vex text)`.execute(tx);
 }
 

@@ -1,6 +1,7 @@
 import { applyVex, type Digest, type Finding } from '@hermes/core';
 import {
   type ClaimedCheck,
+  changeSignatures,
   loadAttestedVex,
   loadFindings,
   loadPlatform,
@@ -9,7 +10,6 @@ import {
   markFindings,
   noteUnhiding,
   remindOfPlatformsBelow,
-  replaceSignatures,
   reviewTransaction,
   type SignatureLook,
   type StoredSignature,
@@ -31,27 +31,27 @@ export function storeSignatureLook(context: Context, check: ClaimedCheck, look: 
     const stored = await storeSignatureCheck(tx, check, look);
     if (stored === null) return;
     const before = await loadStoredSignatures(tx, imageId);
-    const isChanged = keyOf(before) !== keyOf(look.signatures);
+    const [gone, added] = [without(before, look.signatures), without(look.signatures, before)];
+    const isChanged = gone.length + added.length > 0;
     if (isChanged || stored.isNews) await remindOfPlatformsBelow(tx, imageId);
     if (!isChanged) return;
 
-    const hasVex = [...before, ...look.signatures].some(({ vex }) => vex !== null);
+    const hasVex = [...gone, ...added].some(({ vex }) => vex !== null);
     const wereHidden = new Map<Digest, Finding[]>();
     for (const digest of hasVex ? await loadPlatformsBelow(tx, imageId) : []) {
       wereHidden.set(digest, await loadHidden({ ...context, db: tx }, digest));
     }
-    await replaceSignatures(tx, imageId, look.signatures);
+    await changeSignatures(tx, imageId, { gone, added });
     for (const [digest, findings] of wereHidden) {
       if (await flagUnhidden({ ...context, db: tx }, digest, findings)) await noteUnhiding(tx, imageId);
     }
   });
 }
 
-function keyOf(signatures: readonly StoredSignature[]): string {
-  return signatures
-    .map(({ source, id, basis }) => `${source} ${id} ${basis}`)
-    .sort()
-    .join();
+function without(some: readonly StoredSignature[], others: readonly StoredSignature[]): StoredSignature[] {
+  const keyOf = ({ source, id, basis }: StoredSignature): string => `${source} ${id} ${basis}`;
+  const keys = new Set(others.map(keyOf));
+  return some.filter((each) => !keys.has(keyOf(each)));
 }
 
 /** What the stored attestations hide, whether or not their signers are still trusted. */

@@ -15,6 +15,8 @@ import { OF_NO_INTEREST, type Outcome, verifySignature } from './verify.ts';
 const SOURCES = ['referrers', 'sig', 'att'] as const;
 // Of each source. A flood takes several looks, each of which goes on where the last one stopped.
 const MOST_READS = 100;
+// A pusher can attach one signed document any number of times, and every briefing reads them all.
+const MOST_VEX = 16 * 2 ** 20;
 const TIMEOUT_MS = 60_000;
 const SHORTEST_DELAY_MS = 5000;
 
@@ -122,6 +124,10 @@ async function readListed(reading: Reading, repository: Repository, source: Sour
       if (signal.aborted || isRegistryError(problems.at(-1), 'rate-limited')) break;
       continue;
     }
+    if (outcome.vex !== null && vexSize(known, each.id) + outcome.vex.length > MOST_VEX) {
+      problems.push(new HermesError(`its VEX attestations are larger than ${formatSize(MOST_VEX)} in all`));
+      continue;
+    }
     known.set(each.id, { source, id: each.id, basis: trust.basis, ...outcome });
     read++;
   }
@@ -143,6 +149,10 @@ async function readOne(reading: Reading, repository: Repository, source: Source,
   }
   const bytes = await repository.readBlob(layer, { signal });
   return verifySignature(trust, check.digest, { source, annotations: layer.annotations, bytes });
+}
+
+function vexSize(known: ReadonlyMap<string, StoredSignature>, apartFrom: string): number {
+  return known.values().reduce((sum, { id, vex }) => sum + (id === apartFrom ? 0 : (vex?.length ?? 0)), 0);
 }
 
 function shuffled<Item>(items: readonly Item[]): Item[] {

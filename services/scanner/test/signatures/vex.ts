@@ -42,6 +42,15 @@ export function vex(rig) {
     expect([await rig.decide(app, settings), await rig.decide(other.app, settings)]).toEqual(['approved', 'rejected']);
   });
 
+  it('stores only so much of it', async () => {
+    const app = await rig.app();
+    const { signer, bundle } = forge(rig);
+    const predicate = { ...openVex('CVE-1'), padding: 'x'.repeat(2.9 * 2 ** 20) };
+    for (let n = 0; n < 6; n++) rig.attach(app, bundle(app, { predicateType: 'https://openvex.dev/ns', predicate }));
+    const { text } = await rig.look(app, { signers: [{ ...signer, trusted_for: ['signature', 'vex'] }] });
+    expect(text).toMatch(/^could not fetch: its VEX attestations are larger/);
+  });
+
   it('rejects nothing that unread attestations may excuse, and flags an image when they stop doing so', async () => {
     const { app, id } = await vulnerable('vex 3');
     const { signer, bundle } = forge(rig);
