@@ -1,10 +1,20 @@
-import { type Digest, formatImage, type ImageName, type Place, type PlatformSelector, samePlace } from '@hermes/core';
+import {
+  type Digest,
+  formatImage,
+  type ImageName,
+  type Place,
+  type PlatformSelector,
+  platformOf,
+  samePlace,
+  selectsPlatform,
+} from '@hermes/core';
 import { loadVersion, type StoredPlatform, type StoredVersion } from '@hermes/db';
 import {
   expectedFailure,
   findImage,
   isRegistryError,
   needsScan,
+  nodePlatforms,
   platformsSeenAt,
   upstreamObjection,
   withOwnAccess,
@@ -22,6 +32,8 @@ export interface Entry {
   readonly platforms?: readonly PlatformSelector[] | undefined;
   /** It was seen in use, so its digest is what was pulled, and its tag is only what that was called then. */
   readonly observed?: boolean | undefined;
+  /** A cluster runs it. Admission would deny its next pod unless each of `admission.platforms` that it has is approved. */
+  readonly running?: boolean | undefined;
 }
 
 /** What an entry of a list stands for. */
@@ -35,7 +47,9 @@ export interface Found {
 }
 
 /** Looks an entry up and chooses its platforms, as for one image. Its failure is returned, so that the list goes on. */
-export async function findEntry(context: Context, { image, platforms = [], observed = false }: Entry): Promise<Found> {
+export async function findEntry(context: Context, entry: Entry): Promise<Found> {
+  const { image, observed = false, running = false } = entry;
+  const platforms = [...(entry.platforms ?? []), ...(running ? nodePlatforms(context.config) : [])];
   let found: Found = { name: image, version: null, chosen: [], error: null, notes: [], observed };
   try {
     requireVisible(context, image);
@@ -43,12 +57,14 @@ export async function findEntry(context: Context, { image, platforms = [], obser
     const { name, version } = found;
     if (version === null) return found;
     const notes = [...found.notes];
+    const has = (selector: PlatformSelector): boolean =>
+      version.standings.some((each) => selectsPlatform(selector, platformOf(each)));
     const noting = await context.withProgress({ ...context.progress, warn: (message) => notes.push(message) });
     const { chosen } = await chooseForReview(
       noting,
       name,
       version,
-      platforms,
+      running ? platforms.filter(has) : platforms,
       await ownPlatforms(noting, name, version),
     );
     return { ...found, chosen, notes };

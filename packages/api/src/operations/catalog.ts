@@ -11,6 +11,7 @@ import { findAffected, type ImageRow, type ListFilter, listImages as listRows, w
 import { type Caller, maySee, ROLES } from '../caller.ts';
 import type { Context } from '../context.ts';
 import { inField } from '../errors.ts';
+import { withRunning } from '../images/running.ts';
 import { operation } from '../operation.ts';
 import { cursorError, loadPage, PAGE_SIZE, type Page } from '../paging.ts';
 import { affectedShape, imageRowShape } from '../shapes/catalog.ts';
@@ -71,7 +72,8 @@ export const findImages = operation({
       ...t.page(affectedShape(t)),
       cautions: t.Array(t.String(), { description: 'What the answer cannot be trusted to cover.' }),
     }),
-  async handle({ db, caller }, { query, ...paging }) {
+  async handle(context, { query, ...paging }) {
+    const { db, caller } = context;
     inField('query', () => parseSearchTerm(query));
     const covers = caller.patterns === null ? undefined : (place: Place): boolean => maySee(caller, place);
     let cautions: readonly string[] = [];
@@ -80,7 +82,7 @@ export const findImages = operation({
       cautions = found.cautions;
       return found;
     });
-    return { ...page, cautions };
+    return withRunning(context, { ...page, cautions });
   },
 });
 

@@ -51,6 +51,9 @@ export const proposeList = operation({
         t.Object({
           image: t.Image(),
           platforms: t.Optional(t.Selectors()),
+          running: t.Optional(
+            t.Boolean({ description: 'Also take `admission.platforms`, and pass over platforms that it lacks.' }),
+          ),
           observed: t.Optional(
             t.Boolean({
               description: 'It was seen in use. An index is then taken for those of its platforms that are listed too.',

@@ -20,6 +20,7 @@ export const listRunning = operation({
       cluster: t.Optional(t.String({ maxLength: 200 })),
       namespace: t.Optional(t.String({ maxLength: 200 })),
       statuses: t.Optional(t.Array(t.OneOf(RUNNING_STATUSES), { maxItems: 20 })),
+      flagged: t.Optional(t.Boolean({ description: 'Only approved images in which a rescan found something new.' })),
       ...t.paging,
     }),
   output: (t) =>
@@ -45,6 +46,9 @@ export const listRunning = operation({
           image: t.String({ description: "As the pod's spec has it." }),
           name: t.Nullable(t.Image()),
           digest: t.Nullable(t.Digest(), { description: 'What the node reports: an index, a manifest or a config.' }),
+          isImageId: t.Boolean({ description: "The node gave the digest with no repository, as it does a config's." }),
+          manifests: t.Array(t.Digest(), { description: "The platforms' manifests that it may be." }),
+          pin: t.Nullable(t.Digest(), { description: 'What its tag is pinned to in hermes.' }),
           node: t.Nullable(t.Object({ os: t.String(), arch: t.String() })),
           status: t.OneOf(RUNNING_STATUSES),
           state: t.Nullable(t.OneOf(STATES), { description: 'Of the content. Null if hermes does not know it.' }),
@@ -53,7 +57,7 @@ export const listRunning = operation({
         }),
       ),
     }),
-  async handle(context, { image, cluster, namespace, statuses = [], ...paging }) {
+  async handle(context, { image, cluster, namespace, statuses = [], flagged, ...paging }) {
     const matches = image === undefined ? () => true : await runningFilter(context.db, image, await context.aliases());
     const all = await visibleClusters(context);
     const clusters = all.filter(({ name }) => name === (cluster ?? name));
@@ -68,6 +72,7 @@ export const listRunning = operation({
         each.cluster === (cluster ?? each.cluster) &&
         each.namespace === (namespace ?? each.namespace) &&
         (statuses.length === 0 || statuses.includes(each.status)) &&
+        (!flagged || each.flagged) &&
         matches(each),
     );
     return { clusters, cautions: cautionsOnClusters(clusters), ...(await slicePage(paging, rows)) };

@@ -2,6 +2,7 @@ import { SEVERITIES, STATES } from '@hermes/core';
 import type { Types } from '../wire/types.ts';
 import { summaryShape } from './finding.ts';
 import { machineShape } from './platform.ts';
+import { runningWorkload } from './running.ts';
 
 const formerPinShape = (t: Types) =>
   t.Nullable(t.Object({ tag: t.String(), until: t.Time() }), {
@@ -39,6 +40,7 @@ export const affectedShape = (t: Types) =>
     digest: t.Digest(),
     platform: t.Nullable(machineShape(t)),
     state: t.OneOf(STATES),
+    running: t.Array(runningWorkload(t), { description: 'What runs this manifest, under any name.' }),
     matches: t.Array(
       t.Object({
         package: t.String(),

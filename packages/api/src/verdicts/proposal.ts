@@ -12,6 +12,7 @@ import type { Context } from '../context.ts';
 import { FieldError, inField, RejectedError } from '../errors.ts';
 import { loadBriefing } from '../images/briefing.ts';
 import { platformList } from '../images/platforms.ts';
+import { runningCaution } from '../images/running.ts';
 import { scanPlatforms } from '../images/scanning.ts';
 import { briefingShape } from '../shapes/briefing.ts';
 import { otherNameShape, platformShape, reasonShape } from '../shapes/platform.ts';
@@ -83,6 +84,7 @@ export async function propose(
   const breaksGlass = terms.breakGlass && steps.some(({ verdict }) => verdict);
   const cautions = [
     indexWarning(version, platforms) ?? [],
+    (await runningCaution(context, changing)) ?? [],
     breaksGlass ? 'Break-glass approves it without scanning it, for 24 hours at most.' : [],
     [...new Set(steps.flatMap(({ notes }) => notes))],
   ].flat();

@@ -1,9 +1,19 @@
 import { type Digest, type ImageName, STATES } from '@hermes/core';
 import { loadPlatform, loadVersion } from '@hermes/db';
-import { type FoundPlatform, type Scope, type Unfetched, withdrawalCautions } from '@hermes/review';
+import {
+  cautionsOnClusters,
+  type FoundPlatform,
+  loadRunningInScope,
+  type Scope,
+  type Unfetched,
+  withdrawalCautions,
+  workloadsOf,
+} from '@hermes/review';
 import { maySee } from '../caller.ts';
 import type { Context } from '../context.ts';
+import { visibleAmong, visibleClusters } from '../images/running.ts';
 import { machineShape, otherNameShape, platformShape } from '../shapes/platform.ts';
+import { runningWorkload } from '../shapes/running.ts';
 import type { Shape, Types } from '../wire/types.ts';
 import { visibleOtherNames } from './seen.ts';
 
@@ -36,6 +46,7 @@ export const planShape = (t: Types) =>
     unfetched: t.Boolean({ description: 'hermes had not fetched it. Pass this on with the rejection.' }),
     changes: t.Boolean({ description: 'False if it is all rejected already.' }),
     cautions: t.Array(t.String()),
+    running: t.Array(runningWorkload(t), { description: 'What runs it. A withdrawal evicts nothing.' }),
   });
 export type Plan = Shape<typeof planShape>;
 
@@ -57,7 +68,11 @@ export async function describePlan(
     ...(await describeWithdrawal(context, reach, await visibleOtherNames(context, name, digest, platforms))),
     unfetched,
     changes,
-    cautions: await withdrawalCautions(context.db, name, changes ? reach : narrowed(reach, []), mayName),
+    cautions: [
+      ...(await withdrawalCautions(context.db, name, changes ? reach : narrowed(reach, []), mayName)),
+      ...cautionsOnClusters(await visibleClusters(context)),
+    ],
+    running: workloadsOf(visibleAmong(context.caller, await loadRunningInScope(context.db, context.config, reach))),
   };
 }
 

@@ -31,10 +31,10 @@ A terminal gets a briefing of one screen, and trivy's table too if that fits. A 
 
 If a pinned tag has moved, this means the new version.
 
-With -f, --seen-since or --max-severity it shows one table for all the images, and asks once. It then exits 1 if a line or an image failed, and otherwise 3 if one is left unapproved by --max-severity, a rule or an earlier verdict.`;
+With -f, --seen-since, --running or --max-severity it shows one table for all the images, and asks once. It then exits 1 if a line or an image failed, and otherwise 3 if one is left unapproved by --max-severity, a rule or an earlier verdict.`;
   static override usage = [
     'approve [--platform P] [--cache [URL]] [--expires WHEN] [--break-glass] [--reason TEXT] [--yes] [--full | --brief] IMAGE',
-    'approve [-f FILE]... [--seen-since WHEN] [--max-severity SEVERITY] [--platform P] [--cache [URL]] [--expires WHEN] [--reason TEXT] [--yes]',
+    'approve [-f FILE]... [--seen-since WHEN] [--running] [--max-severity SEVERITY] [--platform P] [--cache [URL]] [--expires WHEN] [--reason TEXT] [--yes]',
   ];
   static override examples = [
     'hermes approve quay.io/cilium/cilium:v1.18.6',

@@ -6,6 +6,7 @@ import { Args } from '@oclif/core';
 import { HermesCommand } from '../base/command.ts';
 import { STATE_FLAG } from '../base/flags.ts';
 import { machineJson } from '../show/image.ts';
+import { workloadLines, workloadsJson } from '../show/running.ts';
 import { stateText } from '../show/state.ts';
 import { type Cell, Table } from '../terminal/table.ts';
 import { render } from '../terminal/text.ts';
@@ -15,7 +16,7 @@ type AffectedImage = Shape<typeof affectedShape>;
 export default class Find extends HermesCommand {
   static override summary = 'List the images that have a vulnerability or a package.';
   static override description =
-    'Searches the current reports, approved images first. An advisory is found once a scan has seen it, so for one that is hours old, search for its package.';
+    'Searches the current reports, approved images first, and says where they run. An advisory is found once a scan has seen it, so for one that is hours old, search for its package.';
   static override examples = [
     'hermes find CVE-2021-44228',
     'hermes find --state approved openssl@3.0',
@@ -54,7 +55,7 @@ export default class Find extends HermesCommand {
           'FIXED IN',
           'PATH',
         ]);
-        await this.output.stream(render(table.lines(images.flatMap(cellsOf))));
+        await this.output.stream(render([...table.lines(images.flatMap(cellsOf)), ...runningLines(images)]));
       }
       for (const caution of cautions) this.output.warn(caution);
       return flags.json ? images.map(affectedJson) : [];
@@ -77,11 +78,32 @@ function cellsOf(image: AffectedImage): Cell[][] {
   ]);
 }
 
-function affectedJson({ registry, repository, tags, digest, platform, state, matches }: AffectedImage): object {
+/** Once for each manifest, in however many repositories it is. */
+function runningLines(images: readonly AffectedImage[]): string[] {
+  const running = Map.groupBy(
+    images.filter((image) => image.running.length > 0),
+    ({ digest }) => digest,
+  );
+  return [...running].flatMap(([digest, [image]]) =>
+    image ? ['', ...workloadLines(`${formatPlace(image)}@${shortDigest(digest)} is running:`, image.running)] : [],
+  );
+}
+
+function affectedJson({
+  registry,
+  repository,
+  tags,
+  digest,
+  platform,
+  state,
+  matches,
+  running,
+}: AffectedImage): object {
   return {
     ...{ registry, repository, tags },
     ...machineJson(digest, platform),
     state,
+    running: workloadsJson(running),
     matches: matches.map(({ fixedVersion, ...match }) => ({ ...match, fixed_version: fixedVersion })),
   };
 }

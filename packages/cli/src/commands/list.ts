@@ -1,4 +1,4 @@
-import type { InputOf, Shape } from '@hermes/api';
+import type { InputOf, Paging, Shape } from '@hermes/api';
 import { listImages } from '@hermes/api/operations/catalog';
 import type { imageRowShape } from '@hermes/api/shapes/catalog';
 import { formatFormerPin, parsePlatformSelector, parseStates, shortDigest } from '@hermes/core';
@@ -13,7 +13,8 @@ import type { Output } from '../terminal/output.ts';
 import type { Cell } from '../terminal/table.ts';
 import { render } from '../terminal/text.ts';
 
-type ImageRow = Shape<typeof imageRowShape>;
+/** Only the flagged list says whether an image runs. */
+type ImageRow = Shape<typeof imageRowShape> & { readonly running?: boolean };
 
 const TITLES = ['IMAGE', 'OS', 'ARCH', 'DIGEST', 'STATE', 'FINDINGS', 'UPDATED', 'NOTES'];
 // The columns are measured on this many rows, so that the first lines of a long list do not wait for the last.
@@ -40,7 +41,9 @@ export default class List extends HermesCommand {
   static override flags = {
     platform: PLATFORM_FLAG,
     state: STATE_FLAG,
-    flagged: Flags.boolean({ summary: 'Only approved images with findings that their approval did not know of.' }),
+    flagged: Flags.boolean({
+      summary: 'Only approved images with findings that their approval did not know of. Those that run come first.',
+    }),
   };
 
   protected async execute(): Promise<void> {
@@ -73,9 +76,21 @@ async function* listPages<Item>(
   filter: InputOf<typeof listImages>,
   toItem: (row: ImageRow) => Item,
 ): AsyncGenerator<Item[]> {
-  for await (const { items } of session.pages((paging) => session.api.call(listImages, { ...filter, ...paging }))) {
+  const load = (paging: Paging) => session.api.call(listImages, { ...filter, ...paging });
+  const pages = filter.flagged
+    ? [{ items: await runningFirst(session, await session.all(load)) }]
+    : session.pages(load);
+  for await (const { items } of pages) {
     if (items.length > 0) yield items.map(toItem);
   }
+}
+
+async function runningFirst(session: Session, rows: readonly ImageRow[]): Promise<ImageRow[]> {
+  const { listRunning } = await import('@hermes/api/operations/running');
+  const containers = await session.all((paging) => session.api.call(listRunning, { flagged: true, ...paging }));
+  const digests = new Set(containers.flatMap(({ started, manifests }) => (started ? manifests : [])));
+  const marked = rows.map((row) => ({ ...row, running: row.digest !== null && digests.has(row.digest) }));
+  return marked.toSorted((a, b) => Number(b.running) - Number(a.running));
 }
 
 function rowJson(row: ImageRow): object {
@@ -94,6 +109,7 @@ function rowJson(row: ImageRow): object {
     candidate: row.candidate,
     break_glass: row.breakGlass && row.state === 'approved',
     flagged: row.flagged,
+    running: row.running,
     expires_at: row.expiresAt,
     ...summaryJson(row.summary),
     error: row.error,
@@ -112,6 +128,7 @@ function rowCells(row: ImageRow): Cell[] {
     row.breakGlass && state === 'approved' && 'break-glass',
     row.flagged && 'flagged',
     row.voters.length > 0 && `awaits another reviewer, after ${row.voters.join(', ')}`,
+    row.running && 'running',
     row.expiresAt && `${state === 'approved' ? 'expires' : 'expired'} ${timeText(row.expiresAt)}`,
     row.error,
   ];

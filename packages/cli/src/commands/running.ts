@@ -45,37 +45,32 @@ export default class Running extends HermesCommand {
       multipleNonGreedy: true,
       delimiter: ',',
     })(),
+    flagged: Flags.boolean({ summary: 'Only approved images with findings that their approval did not know of.' }),
     forget: Flags.string({
       summary: 'Forget a cluster that is no longer watched.',
       helpValue: 'CLUSTER',
-      exclusive: ['cluster', 'namespace', 'status'],
+      exclusive: ['cluster', 'namespace', 'status', 'flagged'],
     }),
   };
 
   protected async execute(): Promise<object> {
     const { args, flags } = await this.parse(Running);
-    const { cluster, namespace, status: statuses, forget } = flags;
+    const { cluster, namespace, status: statuses, flagged, forget } = flags;
     if (forget !== undefined && args.image !== undefined)
       throw new UsageError('--forget takes a cluster, and no image');
     return this.withSession(flags, async (session) => {
       if (forget !== undefined) return this.#forget(session, forget);
-      let about: Pick<Listing, 'clusters' | 'cautions'> = { clusters: [], cautions: [] };
-      const containers = await session.all(async (paging) => {
-        const page = await session.api.call(listRunning, {
-          image: args.image,
-          cluster,
-          namespace,
-          statuses,
-          ...paging,
-        });
-        about = page;
-        return page;
-      });
-      if (about.clusters.length === 0) this.output.note('No cluster is watched. List yours under inventory.clusters.');
-      else if (!flags.json) await this.output.stream(render(linesOf(about.clusters, containers)));
-      for (const caution of about.cautions) this.output.warn(caution);
+      const filter = { image: args.image, cluster, namespace, statuses, flagged };
+      const {
+        clusters,
+        cautions,
+        items: containers,
+      } = await session.whole((paging) => session.api.call(listRunning, { ...filter, ...paging }));
+      if (clusters.length === 0) this.output.note('No cluster is watched. List yours under inventory.clusters.');
+      else if (!flags.json) await this.output.stream(render(linesOf(clusters, containers)));
+      for (const caution of cautions) this.output.warn(caution);
       return {
-        clusters: about.clusters.map(({ name, syncedAt, stale, error }) => ({
+        clusters: clusters.map(({ name, syncedAt, stale, error }) => ({
           name,
           synced_at: syncedAt,
           stale,

@@ -57,9 +57,10 @@ export async function approveAll(
 
   const entries = lists
     .flatMap((list) => list.entries)
-    .map(({ image, platforms = [], observed }) => ({
+    .map(({ image, platforms = [], observed, running }) => ({
       image,
       observed,
+      running,
       platforms: platforms.length === 0 ? selectors : platforms.flatMap((platform) => platform ?? selectors),
     }));
   const rows: Row[] = [];

@@ -2,6 +2,7 @@ import { parseSeverity, type Severity, UsageError } from '@hermes/core';
 import { Flags, type Interfaces } from '@oclif/core';
 import { FILE_FLAGS } from '../check/flags.ts';
 import { parseMoment } from '../events/filters.ts';
+import { fromClusters } from './running.ts';
 import { fromAuditMode, fromFiles, type ListSource } from './sources.ts';
 
 export const LIST_FLAGS = {
@@ -10,6 +11,7 @@ export const LIST_FLAGS = {
     summary: 'Take the images that audit mode served unapproved since then: how long ago (7d), or a date.',
     helpValue: 'WHEN',
   }),
+  running: Flags.boolean({ summary: 'Take the images that the clusters run, by the digests that their nodes report.' }),
   'max-severity': Flags.string({
     summary: 'Leave pending each image that has a worse finding, or that was not fully checked.',
     helpValue: 'SEVERITY',
@@ -27,7 +29,7 @@ export interface ListRequest {
 
 /** Whether these arguments name a source of images, and so need no IMAGE. */
 export function namesList(argv: readonly string[]): boolean {
-  return argv.some((word) => /^(-y?f|--(file|seen-since)(=|$))/.test(word));
+  return argv.some((word) => /^(-y?f|--(file|seen-since|running)(=|$))/.test(word));
 }
 
 /** What the flags ask for, or null if they are for one image and its briefing. */
@@ -35,7 +37,7 @@ export function parseListFlags(image: string | undefined, flags: Omit<ListFlags,
   const [files, envFiles, since] = [flags.file ?? [], flags['env-file'] ?? [], parseMoment(flags['seen-since'])];
   const maxSeverity = flags['max-severity'] === undefined ? null : parseSeverity(flags['max-severity']);
   if (envFiles.length > 0 && files.length === 0) throw new UsageError('--env-file needs a compose file, named with -f');
-  const others = since === undefined ? [] : [fromAuditMode(since)];
+  const others = [...(since === undefined ? [] : [fromAuditMode(since)]), ...(flags.running ? [fromClusters] : [])];
   if (files.length + others.length === 0 && (maxSeverity === null || image === undefined)) return null;
   const sources = [fromFiles(image === undefined ? [] : [image], files, envFiles), ...others];
   return { sources, maxSeverity, readsStdin: files.some((file) => file === '-' || file === '/dev/stdin') };

@@ -9,6 +9,8 @@ export interface ListEntry {
   readonly platforms?: readonly (PlatformSelector | null)[];
   /** It was seen in use: its digest is approved even if its tag has moved, and an index only for the platforms that are listed too. */
   readonly observed?: boolean;
+  /** A cluster runs it, so the platforms that admission requires are taken too. */
+  readonly running?: boolean;
 }
 
 export interface ImageList {

@@ -4,6 +4,7 @@ import { type Digest, formatImage, formatPlatform, type ImageName, type Platform
 import type { Session } from '../base/session.ts';
 import { imageJson, label, machineJson, platformJson } from '../show/image.ts';
 import { otherNameLines, otherNamesJson } from '../show/other-names.ts';
+import { workloadLines, workloadsJson } from '../show/running.ts';
 import { stateText } from '../show/state.ts';
 import { Table } from '../terminal/table.ts';
 
@@ -26,6 +27,7 @@ export async function confirmWithdrawal(
   const rows = platforms.map((each) => [formatPlatform(each.platform), each.digest, stateText(each.state)]);
   output.note(formatImage(image), ...new Table().lines(rows, '  '));
   output.note(...otherNameLines('It will also stop being served as:', plan.otherNames));
+  output.note(...workloadLines('These run it, and are not evicted:', plan.running));
   for (const caution of plan.cautions) output.warn(caution);
   if (!(await session.prompts.confirm(QUESTIONS[action]))) {
     output.print(unchangedText(image));
@@ -42,7 +44,7 @@ export async function confirmWithdrawal(
   }
   // Of a stored image, only the plan has asked the registry.
   const { leftOut, unconfirmed } = unfetched ? done : plan;
-  return withdrawalJson({ ...done, leftOut, unconfirmed }, RESULTS[action]);
+  return withdrawalJson({ ...done, leftOut, unconfirmed, running: plan.running }, RESULTS[action]);
 }
 
 export function printWithdrawn({ output }: Session, action: Action, { image, platforms, byName }: Withdrawal): void {
@@ -50,7 +52,7 @@ export function printWithdrawn({ output }: Session, action: Action, { image, pla
   if (byName) output.print(`${formatImage(image)} is now rejected.`);
 }
 
-export function withdrawalJson(withdrawal: Withdrawal, result: VerdictResult): object {
+export function withdrawalJson(withdrawal: Withdrawal & Pick<Plan, 'running'>, result: VerdictResult): object {
   const { image, digest, platforms, otherNames, leftOut, unconfirmed } = withdrawal;
   const machine = (each: { digest: Digest; platform: Platform | null }): object =>
     machineJson(each.digest, each.platform);
@@ -61,6 +63,7 @@ export function withdrawalJson(withdrawal: Withdrawal, result: VerdictResult): o
       each.stored ? platformJson(each.stored) : { ...machine(each), state: each.state },
     ),
     other_names: otherNamesJson(otherNames),
+    running: workloadsJson(withdrawal.running),
     left_out: leftOut.map(machine),
     unconfirmed: unconfirmed.map(machine),
   };

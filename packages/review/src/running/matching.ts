@@ -1,6 +1,16 @@
-import { type Aliases, type Digest, isDigest, parseImage, placeIn, samePlace, type TypedImage } from '@hermes/core';
+import type { Config } from '@hermes/config';
+import {
+  type Aliases,
+  type Digest,
+  type ImageName,
+  isDigest,
+  parseImage,
+  placeIn,
+  samePlace,
+  type TypedImage,
+} from '@hermes/core';
 import { type Db, findRegistriesWith, loadTag, loadVersion } from '@hermes/db';
-import { type RunningImage, runsAny } from './load.ts';
+import { loadRunning, type RunningImage, runsAny } from './load.ts';
 
 /**
  * Selects the containers of an image as a person typed it. A repository selects those that name it. A tag also selects those
@@ -38,4 +48,20 @@ async function versionsOfTag(db: Db, typed: TypedImage): Promise<Digest[]> {
     digests.push(...[tag?.digest ?? [], tag?.candidate ?? []].flat());
   }
   return digests;
+}
+
+/** The containers that run what a withdrawal would take. `digest` is of the manifest or index, if that is known. */
+export async function loadRunningInScope(
+  db: Db,
+  config: Config,
+  { name, digest, platforms }: { name: ImageName; digest: Digest | null; platforms: readonly { digest: Digest }[] },
+): Promise<RunningImage[]> {
+  if (digest === null && platforms.length === 0) {
+    return (await loadRunning(db, config)).filter(
+      (each) => each.name && samePlace(each.name, name) && each.name.tag === name.tag,
+    );
+  }
+  // Nodes report an index's digest, and only a stored index leads from that to a platform.
+  const unstored = digest !== null && (await loadVersion(db, digest)) === null ? [digest] : [];
+  return loadRunning(db, config, [...platforms.map((each) => each.digest), ...unstored]);
 }

@@ -1,4 +1,4 @@
-import type { RunningWorkload } from '@hermes/core';
+import { awaitsScan, type Digest, type RunningWorkload } from '@hermes/core';
 import type { Cluster } from '@hermes/db';
 import type { RunningImage } from './load.ts';
 
@@ -31,4 +31,22 @@ export function cautionsOnClusters(clusters: readonly Cluster[]): string[] {
           : `was last seen at ${syncedAt.toISOString().slice(0, 16).replace('T', ' ')} UTC`;
       return `The cluster ${name} ${seen}, so what runs there is not certain${error === null ? '' : `: ${error}`}.`;
     });
+}
+
+/** Gives the workloads that run a platform's manifest. */
+export function workloadsByManifest(running: readonly RunningImage[]): (digest: Digest) => RunningWorkload[] {
+  const pairs = running.flatMap((each) => each.manifests.map((digest) => ({ digest, each })));
+  const byDigest = Map.groupBy(pairs, ({ digest }) => digest);
+  return (digest) => workloadsOf((byDigest.get(digest) ?? []).map(({ each }) => each));
+}
+
+/** For a search of the reports: what it cannot say of the clusters. */
+export function cautionsOnSearch(clusters: readonly Cluster[], running: readonly RunningImage[]): string[] {
+  const unscanned = running.filter(({ started, state }) => started && (state === null || awaitsScan(state)));
+  const count = new Set(unscanned.map(({ digest, image }) => digest ?? image)).size;
+  const which = count === 1 ? '1 running image has' : `${count} running images have`;
+  return [
+    ...cautionsOnClusters(clusters),
+    ...(count > 0 ? [`${which} not been scanned, and cannot be searched. See: hermes running`] : []),
+  ];
 }

@@ -1,6 +1,6 @@
-import { formatPlatform } from '@hermes/core';
+import { type Digest, formatPlatform, formatWorkload } from '@hermes/core';
 import type { LeadingName } from '@hermes/db';
-import { type FoundPlatform, formatOtherName } from '@hermes/review';
+import { type FoundPlatform, formatOtherName, type RunningImage, runsAny, workloadsOf } from '@hermes/review';
 import type { Context } from '../context.ts';
 import { hereWith } from '../http/links.ts';
 import { actionForm, encodeShown, platformBoxes, reasonField } from '../pages/image/form.ts';
@@ -26,6 +26,8 @@ export interface Question {
   readonly root?: string | null;
   /** Where else `platforms` and `others` would stop being served. */
   readonly otherNames?: readonly LeadingName[];
+  /** What runs `platforms` and `others`. */
+  readonly running?: readonly RunningImage[];
   readonly cautions?: readonly string[];
   /** Whether the action takes a reason. */
   readonly reasoned?: boolean;
@@ -54,7 +56,7 @@ export function questionPage(c: Context, { name, form }: Submission, question: Q
     ${reasoned && reasonField(form.get('reason'), platforms[0]?.digest ?? '')}
     <div class="actions"><button class="button danger solid">${button}</button><a class="button" href="${hereWith(c)}">Cancel</a></div>`;
   const body = html`<p class="lead">${nameLabel(name)}</p>${rows.length > 0 && html`<ul class="affected">${rows}</ul>`}
-    <p>${consequence}</p>${otherNameList(question)}${cautions.map((caution) => notice('warning', caution))}
+    <p>${consequence}</p>${otherNameList(question)}${workloadList(question)}${cautions.map((caution) => notice('warning', caution))}
     ${actionForm(c, fields)}`;
   return messagePage(c, { title, body, status: 200 });
 }
@@ -76,5 +78,20 @@ function otherNameList({ platforms, others = [], otherNames = [] }: Question): C
   });
   const more = otherNames.length - rows.length;
   return html`<p>It will also stop being served as:</p>
+    <ul class="affected">${rows}${more > 0 && html`<li>and ${number(more)} more</li>`}</ul>`;
+}
+
+function workloadList({ platforms, others = [], running = [] }: Question): Content {
+  const digestsOf = (some: readonly FoundPlatform[]): Set<Digest> => new Set(some.map(({ digest }) => digest));
+  const [taken, optional] = [digestsOf(platforms), digestsOf(others)];
+  const ifTicked = running.filter((each) => runsAny(each, optional) && !runsAny(each, taken));
+  const texts = [
+    ...workloadsOf(running.filter((each) => !ifTicked.includes(each))).map(formatWorkload),
+    ...workloadsOf(ifTicked).map((each) => `${formatWorkload(each)}, on a platform that is not ticked`),
+  ];
+  if (texts.length === 0) return null;
+  const rows = texts.slice(0, MAX_NAMES_SHOWN).map((text) => html`<li>${text}</li>`);
+  const more = texts.length - rows.length;
+  return html`<p>These run it, and are not evicted:</p>
     <ul class="affected">${rows}${more > 0 && html`<li>and ${number(more)} more</li>`}</ul>`;
 }

@@ -1,10 +1,12 @@
 import { type Digest, formatImage, type ImageName, isDigest, nextState, parseDigest } from '@hermes/core';
-import { loadTag, loadVersion } from '@hermes/db';
+import { loadClusters, loadTag, loadVersion } from '@hermes/db';
 import {
+  cautionsOnClusters,
   findImage,
   findOtherNames,
   findTagMove,
   giveVerdict,
+  loadRunningInScope,
   lookUpUnfetched,
   nothingGivenError,
   type Reviewer,
@@ -70,7 +72,9 @@ export async function withdraw(c: Context, submission: Submission, action: Actio
     platforms,
     others: scope.platforms.filter((platform) => !platforms.includes(platform)),
     otherNames: await findOtherNames(db, name, digest, scope.platforms),
+    running: await loadRunningInScope(db, c.var.site.config, { name, digest, platforms: scope.platforms }),
     cautions: [
+      ...cautionsOnClusters(await loadClusters(db)),
       ...(await withdrawalCautions(db, name, scope)),
       ...(action === 'reject' ? await moveCautions(c, name, digest) : []),
     ],
@@ -101,7 +105,11 @@ export async function rejectNewName(c: Context, submission: Submission): Promise
       platforms: found.platforms,
       root: found.digest,
       otherNames: await findOtherNames(c.var.site.db, name, found.digest, found.platforms),
-      cautions: await withdrawalCautions(c.var.site.db, name, found),
+      running: await loadRunningInScope(c.var.site.db, c.var.site.config, found),
+      cautions: [
+        ...cautionsOnClusters(await loadClusters(c.var.site.db)),
+        ...(await withdrawalCautions(c.var.site.db, name, found)),
+      ],
     });
   }
 

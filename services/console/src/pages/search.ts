@@ -1,9 +1,17 @@
-import { formatFormerPin, formatPlatform, UsageError } from '@hermes/core';
-import { type AffectedImage, type AffectedPackage, findAffected, type Paged } from '@hermes/db';
+import {
+  type Digest,
+  formatFormerPin,
+  formatPlatform,
+  formatWorkload,
+  type RunningWorkload,
+  UsageError,
+} from '@hermes/core';
+import { type AffectedImage, type AffectedPackage, findAffected, loadClusters, type Paged } from '@hermes/db';
+import { cautionsOnSearch, loadRunning, workloadsByManifest } from '@hermes/review';
 import type { Context } from '../context.ts';
-import { imageLink } from '../http/links.ts';
+import { imageLink, linkTo } from '../http/links.ts';
 import { pageParam, textParam } from '../http/query.ts';
-import { severityBadge, stateBadge } from '../views/badges.ts';
+import { severityBadge, stateBadge, tag } from '../views/badges.ts';
 import { emptyState, heading, notice, searchField } from '../views/blocks.ts';
 import { clipped, counted, digestLabel, nameLabel } from '../views/format.ts';
 import { type Html, html, sentence } from '../views/html.ts';
@@ -22,15 +30,18 @@ export async function searchPage(c: Context): Promise<Response> {
   const query = textParam(c, 'q');
   const answer = query === '' ? null : await findAffected(c.var.site.db, query, pageParam(c)).catch(keepUsageError);
   const found = answer instanceof UsageError ? null : answer;
+  const { db, config } = c.var.site;
+  const running = found === null ? [] : await loadRunning(db, config);
+  const cautions = found && [...found.cautions, ...cautionsOnSearch(await loadClusters(db), running)];
   const body = html`${heading('Search', 'Looks through the current report of every image. Approved images come first.')}
     ${answer instanceof UsageError && html`<div role="alert">${notice('danger', sentence(answer.message))}</div>`}
-    ${found?.cautions.map((caution) => notice('warning', caution))}
+    ${cautions?.map((caution) => notice('warning', caution))}
     <div class="card">
       <form class="toolbar" action="search" role="search">
         ${searchField('CVE, package[@version] or range', query)}<button class="button primary">Search</button>
         ${!!found?.total && html`<span class="muted end">${counted(found.total, 'image')}</span>`}
       </form>
-      ${found === null ? PROMPT : results(c, query, found)}
+      ${found === null ? PROMPT : results(c, query, found, workloadsByManifest(running))}
     </div>`;
   return page(c, {
     title: query === '' ? 'Search' : `${clipped(query, 60)} · Search`,
@@ -46,11 +57,20 @@ function keepUsageError(error: unknown): UsageError {
   throw error;
 }
 
-function results(c: Context, query: string, found: Paged<AffectedImage>): Html {
+function results(
+  c: Context,
+  query: string,
+  found: Paged<AffectedImage>,
+  workloads: (digest: Digest) => RunningWorkload[],
+): Html {
   return pagedTable(c, found, {
     caption: 'Affected images',
     columns: [
-      { label: 'Image', look: 'main half', cell: imageCell },
+      {
+        label: 'Image',
+        look: 'main half',
+        cell: (image) => [imageCell(image), runningLine(image.digest, workloads(image.digest))],
+      },
       { label: 'State', look: 'tight', cell: ({ state }) => stateBadge(state) },
       { label: 'Found', look: 'wide', cell: ({ matches }) => matchesCell(matches) },
     ],
@@ -82,4 +102,12 @@ function matchesCell(matches: readonly AffectedPackage[]): Html {
     </div>${path && html`<div class="sub">${clipped(path)}</div>`}`,
   );
   return html`${lines}${matches.length > MOST_MATCHES && html`<div class="sub">and ${matches.length - MOST_MATCHES} more</div>`}`;
+}
+
+function runningLine(digest: Digest, [first, ...others]: readonly RunningWorkload[]): Html | undefined {
+  const more = others.length > 0 && ` and ${others.length} more`;
+  return (
+    first &&
+    html`<div class="sub marks">${tag('Running', 'warning')}<a href="${linkTo('running', { q: digest })}">${clipped(formatWorkload(first))}${more}</a></div>`
+  );
 }
