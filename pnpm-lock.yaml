@@ -361,6 +361,9 @@ importers:
       '@hermes/testkit':
         specifier: workspace:*
         version: link:../../packages/testkit
+      ajv:
+        specifier: ^8.20.0
+        version: 8.20.0
       axe-core:
         specifier: ^4.14.1
         version: 4.14.1

@@ -8,6 +8,7 @@ import type { Review } from '@hermes/review';
 import type { Output } from '../terminal/output.ts';
 import { Prompts } from '../terminal/prompts.ts';
 import { findApi } from './api-credentials.ts';
+import { loadDatabaseConfig } from './database-config.ts';
 import { Direct } from './direct.ts';
 import { InterruptedError } from './failure.ts';
 
@@ -149,7 +150,7 @@ export async function runSession<Result>(
   options: SessionOptions,
   work: (session: Session) => Promise<Result>,
 ): Promise<Result> {
-  const config = await loadConfig({ path: options.path });
+  const config = options.direct ? await loadDatabaseConfig(options.path) : await loadConfig({ path: options.path });
   const server = options.direct ? null : await findApi(config);
   const connect = server === null ? await openDirect(config) : await openRemote(config, server, options.output);
   const signal = abortOnInterrupt();

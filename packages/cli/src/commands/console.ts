@@ -1,7 +1,8 @@
 import { get } from 'node:http';
-import { type Config, loadConfig } from '@hermes/config';
+import type { Config } from '@hermes/config';
 import { Flags } from '@oclif/core';
 import { HermesCommand } from '../base/command.ts';
+import { loadDatabaseConfig } from '../base/database-config.ts';
 
 export default class Console extends HermesCommand {
   static override summary =
@@ -20,7 +21,7 @@ With console.url set, the console is taken to run there. Otherwise, if nothing a
 
   protected async execute(): Promise<void> {
     const { flags } = await this.parse(Console);
-    const config = await loadConfig({ path: flags.config });
+    const config = await loadDatabaseConfig(flags.config);
     const { consoleUrl, DEFAULT_CONSOLE_ADDRESS, startConsole } = await import('@hermes/console');
     const local = consoleUrl(config.console.addr ?? DEFAULT_CONSOLE_ADDRESS);
     const serve = flags.serve ?? (config.console.url === '' && !(await answers(local)));

@@ -1,6 +1,7 @@
-import { type Config, type Logger, loadConfig, type Service } from '@hermes/config';
+import type { Config, Logger, Service } from '@hermes/config';
 import { Flags } from '@oclif/core';
 import { HermesCommand } from '../base/command.ts';
+import { loadDatabaseConfig } from '../base/database-config.ts';
 import { systemUser } from '../base/system-user.ts';
 import { type Running, welcome } from '../show/welcome.ts';
 
@@ -20,7 +21,7 @@ The log goes to stdout. With --json it goes to stderr, and stdout has one docume
     const { flags } = await this.parse(Serve);
     const { stopRequested } = await import('@hermes/config/service');
     const stopping = stopRequested();
-    const config = await loadConfig({ path: flags.config });
+    const config = await loadDatabaseConfig(flags.config);
     const { createLogger } = await import('@hermes/config/logger');
     const logger = createLogger(config.log, flags.json ? process.stderr : undefined);
 

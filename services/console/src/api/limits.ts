@@ -46,12 +46,12 @@ export class RateLimits {
   }
 }
 
-export async function readBody({ body, headers }: Request, limit: number = MAX_BODY): Promise<string> {
+export async function readBody(request: Request, limit: number = MAX_BODY): Promise<string> {
   const tooLarge = new TooLargeError(`the body of this request may hold ${formatSize(limit)}`);
-  if (Number(headers.get('content-length')) > limit) throw tooLarge;
+  if (Number(request.headers.get('content-length')) > limit) throw tooLarge;
   const chunks: Uint8Array[] = [];
   let size = 0;
-  for await (const chunk of body ?? []) {
+  for await (const chunk of request.body ?? []) {
     size += chunk.length;
     if (size > limit) throw tooLarge;
     chunks.push(chunk);

@@ -103,6 +103,8 @@ export function problemResponse(problem: Problem, error?: unknown): Response {
   const headers = {
     'Content-Type': 'application/problem+json',
     ...(problem.status === 401 && { 'WWW-Authenticate': 'Bearer realm="hermes"' }),
+    // The rest of the body is not read.
+    ...(problem.status === 413 && { Connection: 'close' }),
     ...(error instanceof RateLimitedError && { 'Retry-After': `${error.retryAfter}` }),
   };
   return new Response(JSON.stringify(problem), { status: problem.status, headers });

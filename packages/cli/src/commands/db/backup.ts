@@ -1,6 +1,6 @@
-import { loadConfig } from '@hermes/config';
 import { backUpDatabase, openDatabase } from '@hermes/db';
 import { HermesCommand } from '../../base/command.ts';
+import { loadDatabaseConfig } from '../../base/database-config.ts';
 import { backupArg, describeRows, FOR_TRANSFER, requireFileName } from '../../base/transfer.ts';
 
 export default class Backup extends HermesCommand {
@@ -15,7 +15,7 @@ export default class Backup extends HermesCommand {
     const file = requireFileName(args.file);
     const { abortOnInterrupt } = await import('../../base/session.ts');
     // A backup that is taken before an upgrade must not be the upgrade.
-    const database = await openDatabase(await loadConfig({ path: flags.config }), { ...FOR_TRANSFER, migrate: false });
+    const database = await openDatabase(await loadDatabaseConfig(flags.config), { ...FOR_TRANSFER, migrate: false });
     const { header, rows } = await this.output
       .during(`Backing up ${database.location.description}`, () => backUpDatabase(database, file, abortOnInterrupt()))
       .finally(database.close);

@@ -3,6 +3,7 @@ import { HermesError, UsageError } from '@hermes/core';
 import { copyDatabase, loadConnectedServices, openDatabase, verifyLedger } from '@hermes/db';
 import { Flags } from '@oclif/core';
 import { HermesCommand } from '../../base/command.ts';
+import { loadDatabaseConfig } from '../../base/database-config.ts';
 import { describeRows, FOR_TRANSFER } from '../../base/transfer.ts';
 
 export default class Copy extends HermesCommand {
@@ -24,7 +25,7 @@ export default class Copy extends HermesCommand {
     const to = flags.to === '' ? null : await loadConfig({ path: flags.to, env: {} });
     if (!to?.db) throw new UsageError('--to needs a configuration file with a db section');
 
-    const source = await openDatabase(await loadConfig({ path: flags.config }), FOR_TRANSFER);
+    const source = await openDatabase(await loadDatabaseConfig(flags.config), FOR_TRANSFER);
     await using closing = new AsyncDisposableStack();
     closing.defer(() => source.close());
     const running = flags.live ? [] : await loadConnectedServices(source.db);

@@ -1,6 +1,6 @@
-import { loadConfig } from '@hermes/config';
 import { openDatabase, upgradeDatabase } from '@hermes/db';
 import { HermesCommand } from '../../base/command.ts';
+import { loadDatabaseConfig } from '../../base/database-config.ts';
 import { adoptRules } from '../../base/rules.ts';
 
 export default class Migrate extends HermesCommand {
@@ -11,7 +11,7 @@ export default class Migrate extends HermesCommand {
 
   protected async execute(): Promise<object> {
     const { flags } = await this.parse(Migrate);
-    const config = await loadConfig({ path: flags.config });
+    const config = await loadDatabaseConfig(flags.config);
     const { description, version, applied } = await upgradeDatabase(config);
     this.output.print(...applied.map((name) => `Applied ${name}`), `Up to date: ${description} is at ${version}.`);
     const { db, close } = await openDatabase(config, { name: 'hermes-cli', connections: 1 });

@@ -1,8 +1,8 @@
-import { loadConfig } from '@hermes/config';
 import { HermesError } from '@hermes/core';
 import { type Losses, loadLosses, openBackup, openDatabase, restoreDatabase } from '@hermes/db';
 import { Flags } from '@oclif/core';
 import { HermesCommand } from '../../base/command.ts';
+import { loadDatabaseConfig } from '../../base/database-config.ts';
 import { backupArg, describeRows, FOR_TRANSFER, requireFileName } from '../../base/transfer.ts';
 import { Prompts } from '../../terminal/prompts.ts';
 
@@ -20,7 +20,7 @@ export default class Restore extends HermesCommand {
   protected async execute(): Promise<object> {
     const { args, flags } = await this.parse(Restore);
     const file = requireFileName(args.file);
-    const config = await loadConfig({ path: flags.config });
+    const config = await loadDatabaseConfig(flags.config);
     const signal = (await import('../../base/session.ts')).abortOnInterrupt();
     await using closing = new AsyncDisposableStack();
     const backup = closing.use(await this.output.during(`Checking ${file}`, () => openBackup(file, signal)));
