@@ -11,11 +11,11 @@ export const STAND_INS = {
   REGISTRY_IMAGE: 'localhost/registry-stand-in:test',
 };
 
-const CERTIFICATES = '/etc/ssl/certs/ca-certificates.crt';
+export const CERTIFICATES = '/etc/ssl/certs/ca-certificates.crt';
 const PATH = 'ENV PATH=/usr/local/bin:/usr/bin:/bin';
 
 // What the official image does with the variables that compose.yaml sets.
-const POSTGRES_ENTRY = `#!/bin/sh -e
+export const POSTGRES_ENTRY = `#!/bin/sh -e
 data=/var/lib/postgresql/data
 if [ $(id -u) = 0 ]; then mkdir -p $data; chown postgres $data; exec su postgres -c "$0"; fi
 if [ ! -e $data/PG_VERSION ]; then
@@ -26,8 +26,8 @@ fi
 exec /pg/bin/postgres -D $data -F -h '*' -k /tmp
 `;
 
-/** An archive of `copies` (a path in the image, and where it is here), `texts`, busybox, and the programs' libraries. */
-async function archive({ copies, texts = {}, programs = [] }) {
+/** A folder of `copies` (a path in the image, and where it is here), `texts`, busybox, and the programs' libraries. */
+export async function rootFolder({ copies, texts = {}, programs = [] }) {
   const root = tempDir();
   const place = (path) => {
     mkdirSync(dirname(join(root, path)), { recursive: true });
@@ -47,6 +47,11 @@ async function archive({ copies, texts = {}, programs = [] }) {
   for (const [path, text] of Object.entries(files)) writeFileSync(place(path), text, { mode: 0o755 });
   for (const folder of ['tmp', 'root', 'var/lib', 'var/cache']) mkdirSync(place(folder), { recursive: true });
   chmodSync(place('tmp'), 0o1777);
+  return root;
+}
+
+async function archive(contents) {
+  const root = await rootFolder(contents);
   await mustRun('tar', ['--create', '--file', `${root}.tar`, '--directory', root, '.']);
   return `${root}.tar`;
 }
