@@ -1,6 +1,7 @@
 import { type Digest, formatImage, HermesError, type ImageName, parseManifest } from '@hermes/core';
 import {
   type Db,
+  hashOfEntry,
   type LedgerEntry,
   loadApprovalEntries,
   loadCoveringCheckpoint,
@@ -11,6 +12,7 @@ import {
 } from '@hermes/db';
 import { findImage, platformsSeenAt } from '@hermes/review';
 import { readEntry } from './entry.ts';
+import { VerificationError } from './errors.ts';
 import { requireConsistent, type TreeHead } from './head.ts';
 import { parseCheckpoint } from './note.ts';
 import type { Proof } from './proof-file.ts';
@@ -61,7 +63,10 @@ export function draftProof(db: Db, name: ImageName, options: ProofOptions = {}):
     const stored = await loadCoveringCheckpoint(tx, origin, entries.at(-1)?.position ?? 0);
     const size = stored === null ? tree.size : parseCheckpoint(stored.note).size;
     const proven = [];
-    for (const { position, previous, text } of entries) {
+    for (const { position, previous, text, hash } of entries) {
+      if (hashOfEntry(previous, text) !== hash) {
+        throw new VerificationError(`entry ${position} does not match its hash. See: hermes audit verify`);
+      }
       const inclusion = (await tree.inclusionProof(position, size)).map((node) => node.toString('base64'));
       proven.push({ position, previous, text, inclusion });
     }

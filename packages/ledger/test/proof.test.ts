@@ -158,5 +158,10 @@ describeWith(['litewitness', 'witnessctl', 'ssh-agent', 'rekor2'], 'a proof', ()
     const { name, current } = await findImage(record.db, nameOf('other:1'));
     await giveVerdict(record.db, { action: 'rescind', image: name, shown: current.platforms, actor, reason: null });
     await expect(draft('other:1')).rejects.toThrow('is not approved');
+
+    const onlyPins = { maySee: ({ digest }) => digest === index.digest };
+    await expect(draftProof(record.db, nameOf('app:1'), onlyPins)).rejects.toThrow('does not cover');
+    await record.edit(`update events set actor = 'another' where id = (select event from ledger where position = 1)`);
+    await expect(draft('app:1')).rejects.toThrow('entry 1 does not match its hash');
   });
 });

@@ -3,6 +3,8 @@ import type { CheckedProof, Fact } from '@hermes/ledger';
 
 export const CAVEAT = 'A proof cannot know of a later withdrawal, or of a pin that has moved since.';
 
+const INDENT = '  ';
+
 const shownTime = (time: Date): string => `${time.toISOString().slice(0, 19).replace('T', ' ')} UTC`;
 const nameOf = ({ image }: Fact): string => formatImage({ ...image, digest: null });
 const byWhom = ({ actor, time, position }: Fact): string => `by ${actor} at ${shownTime(time)} (entry ${position})`;
@@ -26,7 +28,7 @@ export function proofLines(proof: CheckedProof): string[] {
       : [`Rekor: index ${anchor.logIndex}${anchor.time ? `, at ${shownTime(anchor.time)}` : ''}`]),
     ...(unchecked.cosignatures > 0 ? [`Not checked, for want of a key: ${unchecked.cosignatures} cosignature(s)`] : []),
     ...(unchecked.rekor ? ["Not checked, for want of a key: Rekor's receipt"] : []),
-  ].map((line) => printableLine(line, 2000));
+  ].map((line) => (line.startsWith(INDENT) ? INDENT : '') + printableLine(line, 2000));
 }
 
 function approvalLines(approval: Fact): string[] {
@@ -42,7 +44,7 @@ function approvalLines(approval: Fact): string[] {
   const what = [textOf(platform) ?? [], approval.image.digest].flat().join(' ');
   return [
     `Approved${break_glass === true ? ' by break-glass' : ''}: ${what} ${byWhom(approval)}`,
-    ...Object.entries(more).flatMap(([label, value]) => (value === null ? [] : `  ${label}: ${value}`)),
+    ...Object.entries(more).flatMap(([label, value]) => (value === null ? [] : `${INDENT}${label}: ${value}`)),
   ];
 }
 

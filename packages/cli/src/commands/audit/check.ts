@@ -17,7 +17,7 @@ const MAX_PROOF_SIZE = 64 * 2 ** 20;
 export default class Check extends HermesCommand {
   static override summary = 'Verify a proof, with no database and no network.';
   static override description =
-    'It believes only the keys that you give it, by flag or in the ledger section. Exits 3 if the proof does not hold. A proof shows what the record said at its checkpoint, and cannot know of a later withdrawal.';
+    'It believes only the keys that you give it, by flag or in the ledger section. Exits 3 if the proof does not hold. A proof shows that an approval was given, and cannot know of a later withdrawal.';
   static override examples = [
     'hermes audit check cilium.proof --key "$(cat hermes.vkey)" --witness "$(cat witness.vkey)" --image quay.io/cilium/cilium:v1.18.6',
   ];

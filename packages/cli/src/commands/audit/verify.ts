@@ -80,9 +80,8 @@ export default class Verify extends HermesCommand {
     if (problemCount > problems.length) output.print(`... and ${problemCount - problems.length} more`);
     output.print(`Entries: ${entries}`, `Head: ${head ?? 'none'}`);
     if (knownHeadAt !== null) output.print(`The given head is entry ${knownHeadAt}.`);
-    if (signedSize !== null) output.print(`Signed: ${signedSize} entries of ${origin}`);
-    for (const { name, size } of witnesses)
-      if (size !== null) output.print(`Witness ${name}: confirms ${size} entries`);
+    if (signedSize) output.print(`Signed: ${signedSize} entries of ${origin}`);
+    for (const { name, size } of witnesses) if (size) output.print(`Witness ${name}: confirms ${size} entries`);
     if (anchor !== null) output.print(`Rekor: ${anchor.size} entries, at index ${anchor.logIndex}`);
 
     if (originInUse !== undefined && originInUse !== origin) {
