@@ -1,4 +1,12 @@
-import { type Db, loadEntryHashes, loadLedgerSize, loadSubtrees, mayStoreSubtrees, storeSubtree } from '@hermes/db';
+import {
+  type Db,
+  inLedgerSnapshot,
+  loadEntryHashes,
+  loadLedgerSize,
+  loadSubtrees,
+  mayStoreSubtrees,
+  storeSubtree,
+} from '@hermes/db';
 import { VerificationError } from './errors.ts';
 import { consistencyPath, inclusionPath, leafOfEntry, middleOf, nodeHash, type Range, rootOf } from './merkle.ts';
 
@@ -58,8 +66,7 @@ export class Tree {
 /** Runs `work` on the tree of one snapshot. Nothing here takes a lock that a verdict waits for. */
 export async function withTree<Result>(db: Db, work: (tree: Tree, tx: Db) => Promise<Result>): Promise<Result> {
   if (await mayStoreSubtrees(db)) await storeMissingSubtrees(db);
-  const snapshot = db.transaction().setIsolationLevel('repeatable read').setAccessMode('read only');
-  return snapshot.execute(async (tx) => work(new Tree(tx, await loadLedgerSize(tx), await loadSubtrees(tx)), tx));
+  return inLedgerSnapshot(db, async (tx) => work(new Tree(tx, await loadLedgerSize(tx), await loadSubtrees(tx)), tx));
 }
 
 /** Each is stored by itself, so a first build that is broken off goes on where it stopped. */

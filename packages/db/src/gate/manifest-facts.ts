@@ -37,21 +37,14 @@ export interface ManifestFacts extends Facts<GateImage> {
   readonly content: { readonly digest: Digest; readonly mediaType: string; readonly bytes: Buffer } | null;
 }
 
-// A pin that is older than its column is looked up, which spares an upgrade the rewriting of every tag.
-const PIN_ENTRY = `case when t.pinned then coalesce(t.pin_entry, (
-  select max((select position from ledger where event = pin.id)) from (
-    select id, event_type, details from events
-    where details ->> 'digest' = m.digest and (source <> 'api' or event_type = 'pin') offset 0) pin
-  where pin.event_type = 'pin'
-    and pin.details @> jsonb_build_object('registry', p.registry, 'repository', p.repository, 'tag', t.name))) end`;
-
 // The names come as JSON, whose length the planner does not look at: for arrays it would plan each batch anew.
 const MANIFESTS = `
   select found.* from rows from (json_to_recordset($1) as (registry text, repository text, reference text))
     with ordinality asked (registry, repository, reference, position)
   left join lateral (
     select t.id as tag, t.pinned, t.stub_state, ${REASON('t', 'stub_state')} as reason, ${MILLISECONDS('t.checked_at')} as checked_at,
-      (select digest from manifests where id = t.candidate) as candidate, ${PIN_ENTRY} as pin_entry,
+      (select digest from manifests where id = t.candidate) as candidate,
+      case when t.pinned then coalesce(t.pin_entry, find_pin_entry(p.registry, p.repository, t.name, m.digest)) end as pin_entry,
       m.digest, m.media_type, m.body, case when i.id is not null then ${IMAGE('m.cache_registry', '0')} end as image
     from places p
     left join tags t on t.repository = p.id and t.name = asked.reference

@@ -29,15 +29,19 @@ export function loadLedgerEntries(db: Db, after: number, last: number): Promise<
   return loadEntries(db, sql`l.position > ${after} and l.position <= ${last}`);
 }
 
-// Under this condition the index events_by_digest holds them.
-const BY_DIGEST = sql`events found join ledger on event = found.id and (found.source <> 'api' or found.event_type = 'pin')`;
+/** The events about these digests, with their positions. The offset keeps the planner from reading all of the ledger. */
+function eventsAbout(digests: readonly Digest[]): RawBuilder<unknown> {
+  return sql`(
+    select event_type, details, (select position from ledger where event = events.id) from events
+    where details ->> 'digest' = any(${digests}) and (source <> 'api' or event_type = 'pin') offset 0) found`;
+}
 
 /** The latest approval of each of these platforms' manifests. */
 export function loadApprovalEntries(db: Db, digests: readonly Digest[]): Promise<LedgerEntry[]> {
   return loadEntries(
     db,
-    sql`l.position = any(array(select max(position) from ${BY_DIGEST}
-      where found.details ->> 'digest' = any(${digests}) and found.event_type = 'approve' group by found.details ->> 'digest'))`,
+    sql`l.position = any(array(select max(position) from ${eventsAbout(digests)}
+      where found.event_type = 'approve' group by found.details ->> 'digest'))`,
   );
 }
 
@@ -49,11 +53,11 @@ export function loadPinEntries(
 ): Promise<LedgerEntry[]> {
   return loadEntries(
     db,
-    sql`l.position = any(array(select max(position) from ${BY_DIGEST}
+    sql`l.position = any(array(select max(position) from ${eventsAbout([digest])}
       join places p on p.registry = ${registry} and p.repository = ${repository}
       join tags t on t.repository = p.id and t.name = found.details ->> 'tag' and t.pinned
         and t.manifest = (select id from manifests where digest = ${digest})
-      where found.details ->> 'digest' = ${digest} and found.event_type = 'pin' and t.name = coalesce(${tag}, t.name)
+      where found.event_type = 'pin' and t.name = coalesce(${tag}, t.name)
         and found.details @> jsonb_build_object('registry', p.registry, 'repository', p.repository)
       group by t.name))`,
   );

@@ -1,6 +1,15 @@
 import { sql } from 'kysely';
 import type { Db } from '../database.ts';
 
+export function inLedgerSnapshot<Result>(db: Db, work: (tx: Db) => Promise<Result>): Promise<Result> {
+  const snapshot = db.transaction().setIsolationLevel('repeatable read').setAccessMode('read only');
+  return snapshot.execute(async (tx) => {
+    // The planner overrates a search of events by digest, and would compile it for longer than it runs.
+    await sql`set local jit = off`.execute(tx);
+    return work(tx);
+  });
+}
+
 /** The position of the last entry. */
 export async function loadLedgerSize(db: Db): Promise<number> {
   const { rows } = await sql<{ size: number | null }>`select max(position) as size from ledger`.execute(db);

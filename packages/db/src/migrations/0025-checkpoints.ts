@@ -45,6 +45,20 @@ create trigger post_ledger_alarm after insert on events for each row
 
 -- The position of the entry that set the pin. Null for a pin that is older than this column.
 alter table tags add column pin_entry bigint;
+create constraint trigger served_on_pin_entry after update on tags deferrable initially deferred for each row
+  when (old.pin_entry is distinct from new.pin_entry) execute function raise_served_version();
+
+-- For those older pins, which spares an upgrade the rewriting of every tag. As a part of the gateway's query it would
+-- raise that query's estimated cost for every pin.
+create function find_pin_entry(host text, repository_path text, tag text, pinned text) returns bigint
+language plpgsql stable set search_path from current set jit = off as $$
+begin
+  return (
+    select max((select position from ledger where event = pin.id)) from (
+      select id, event_type, details from events
+      where details ->> 'digest' = pinned and (source <> 'api' or event_type = 'pin') offset 0) pin
+    where event_type = 'pin' and details @> jsonb_build_object('registry', host, 'repository', repository_path, 'tag', tag));
+end $$;
 
 create function note_pin_entry() returns trigger
 language plpgsql security definer set search_path from current as $$

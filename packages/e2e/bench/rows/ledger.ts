@@ -45,8 +45,13 @@ export const ledger: Row = {
     const proof = site.turn('bundle', ['audit', 'prove', `docker.io/${repository}:${tag}`], {
       check: (output) => writeFileSync(proofFile, output),
     });
+    const start = site.turn('bundle', ['audit', 'key'], { check: (output) => assert.match(output, /^hermes.test/) });
     const first = await checkpoint();
-    const { median, lines } = await interleave(lab.times(ROUNDS), 'ms', { checkpoint, proof });
+    const { median, lines } = await interleave(lab.times(ROUNDS), 'ms', {
+      checkpoint,
+      proof,
+      'audit key, which needs no database': start,
+    });
     const checked = JSON.parse(await site.installed(['audit', 'check', '--json', proofFile]));
     assert.deepEqual([checked.digest, checked.size], [digest, size]);
     return [
