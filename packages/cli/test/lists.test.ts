@@ -93,6 +93,12 @@ describeWith(['trivy', 'sample-db', 'script'], 'lists and requests', () => {
       const shown = await world.hermes(`approve --brief ${name}`, 'NO\n');
       expect(shown.stdout).toMatch(/Requested by .*: for the \uFFFD\[31mshop\nRefused this week: 192.0.2.7 \(1\)/);
 
+      const [viewed, [listed]] = await Promise.all([world.json(`view ${name}`), world.json(`list ${name}`)]);
+      expect(viewed).toMatchObject({
+        requested_by: [{ actor: listed.requesters[0] }],
+        refused: [{ address: '192.0.2.7' }],
+      });
+
       const waiting = world.start(`check --wait 5m ${name}`, viewer);
       await waiting.waitForOutput(/Waiting for verdicts/);
       const dismissed = await world.json(['dismiss', '--reason', 'use the other', 'corp.test/unknown:1', name], {
@@ -106,6 +112,8 @@ describeWith(['trivy', 'sample-db', 'script'], 'lists and requests', () => {
         code: 3,
         stdout: expect.stringMatching(/dismissed by .*: use the other/),
       });
+      const lists = await Promise.all([world.json(`list --state pending ${name}`), world.json(`list ${name}`)]);
+      expect(lists).toMatchObject([[], [{ dismissed: true, state: 'scanned', requesters: [] }]]);
       expect((await world.hermes(`check ${name}`)).stderr).toContain('is back in the queue');
     });
   });

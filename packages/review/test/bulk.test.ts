@@ -1,8 +1,9 @@
 import { reportWorker } from '@hermes/db';
 import { buildImage, buildIndex } from '@hermes/testkit';
 import { describe, expect, test } from 'vitest';
-import { approveListed, listForApproval, loadEditions } from '../src/index.ts';
+import { approveListed, dismissImage, listForApproval, loadEditions, requestReview } from '../src/index.ts';
 import { amd64, arm64, reportOf, startReview } from './setup.ts';
+import { useTeam } from './team.ts';
 
 const TERMS = { reason: null, expiry: null, breakGlass: false, cache: null };
 
@@ -118,5 +119,41 @@ describe('the answer', () => {
     expect((await w.events('approve')).map(({ details }) => details.repository)).toEqual(['app', 'copy']);
     await w.rescind('app:1');
     expect((await w.yes(rows[3])).result).toBe('failed');
+  });
+});
+
+describe('with logins of their own', () => {
+  const startTeam = useTeam();
+
+  test('a row says what a rule refuses, and that a yes was only a vote', async () => {
+    const w = await startTeam([{ name: 'two', match: ['origin.test/**'], reviewers: 2, reason: true }]);
+    await w.arrive('app:1', amd64());
+    const editions = await loadEditions(w.db, w.config);
+    async function answer(login, reason) {
+      const [review, { name, current: version }] = [await w.as(login), await w.find('app:1')];
+      const terms = { ...TERMS, reason };
+      const options = { terms, maxSeverity: null, editions };
+      const row = await listForApproval(review, { name, version, chosen: version.platforms }, options);
+      if (row.status !== 'ready') return `${row.status}: ${row.why}`;
+      const done = await approveListed(review, { image: name, root: row.root, shown: row.platforms, editions }, terms);
+      return `${done.result}: ${done.why}`;
+    }
+    expect(await answer('ann', null)).toMatch(/^refused: .* needs a reason/);
+    expect(await answer('ann', 'fine')).toMatch(/^voted: it awaits 1 more reviewer/);
+    expect(await answer('ann', 'fine')).toMatch(/^voted/);
+    expect(await w.served('app:1')).toBe('scanned');
+    expect(await answer('bob', 'fine')).toBe('approved: null');
+  });
+
+  test("the ci login may request, but neither in a person's name nor dismiss", async () => {
+    const w = await startTeam([]);
+    const actor = { source: 'console', name: 'ann', identity: { issuer: 'https://sso.test', subject: 'ann' } };
+    const ci = { db: w.logins.hermes_ci.db, config: w.config, actor };
+    expect((await requestReview(ci, w.nameOf('app:1'), { reason: 'a release' })).result).toBe('requested');
+    const [event] = await w.query("select source, actor, details from events where event_type = 'request'");
+    expect(event).toMatchObject({ source: 'cli', actor: 'ann (hermes_ci)', details: { reason: 'a release' } });
+    expect(event.details.actor_subject).toBeUndefined();
+    await expect(dismissImage(ci, w.nameOf('app:1'), null)).rejects.toThrow(/permission|may not/);
+    expect((await dismissImage(await w.as('ann'), w.nameOf('app:1'), null)).requesters).toEqual(['ann (hermes_ci)']);
   });
 });

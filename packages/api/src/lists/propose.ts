@@ -1,5 +1,5 @@
 import { formatImage } from '@hermes/core';
-import { loadVersion } from '@hermes/db';
+import { loadApprovalRules, loadVersion } from '@hermes/db';
 import {
   expectedFailure,
   findDueForScan,
@@ -11,6 +11,7 @@ import {
 import type { Context, Progress } from '../context.ts';
 import { REPACKED_UNNAMED } from '../images/briefing.ts';
 import { ownAdvisories, scanPlatforms } from '../images/scanning.ts';
+import { mapAtOnce } from './at-once.ts';
 import { type Entry, type Found, findEntry, mergePulls } from './find.ts';
 
 const LOOKUPS_AT_ONCE = 4;
@@ -62,6 +63,7 @@ export async function proposeEntries(
   }
 
   const editions = await loadEditions(db, config);
+  const hasRules = (await loadApprovalRules(db)).length > 0;
   const rows = await mapAtOnce(found, LOOKUPS_AT_ONCE, async (one): Promise<ProposedRow> => {
     context.signal.throwIfAborted();
     const why = one.error ?? failures.get(one) ?? null;
@@ -72,7 +74,7 @@ export async function proposeEntries(
       return { name, root: version?.digest ?? null, status: 'failed', why, platforms: [], notes, requests: [] };
     }
     const chosen = version.platforms.filter(({ digest }) => one.chosen.some((each) => each.digest === digest));
-    const listed = await listForApproval(review, { name, version, chosen }, { ...options, editions });
+    const listed = await listForApproval(review, { name, version, chosen }, { ...options, editions, hasRules });
     const row = { ...listed, notes: [...notes, ...listed.notes] };
     return context.caller.patterns === null ? row : withoutOtherNames(row);
   });
@@ -98,29 +100,4 @@ function count({ length }: readonly unknown[]): string {
 /** Steps that run side by side cannot each have a spinner, so only their warnings are passed on. */
 function quiet(progress: Progress): Progress {
   return { note: () => {}, warn: (message) => progress.warn(message), during: (_, work) => work(() => {}) };
-}
-
-/** A failure is thrown only once all the work that had begun has ended. */
-async function mapAtOnce<Item, Result>(
-  items: readonly Item[],
-  width: number,
-  work: (item: Item) => Promise<Result>,
-): Promise<Result[]> {
-  const results: Result[] = [];
-  const failures: unknown[] = [];
-  const queue = items.entries();
-  const lane = async (): Promise<void> => {
-    for (const [at, item] of queue) {
-      if (failures.length === 0)
-        await work(item).then(
-          (result) => {
-            results[at] = result;
-          },
-          (error: unknown) => failures.push(error),
-        );
-    }
-  };
-  await Promise.all(Array.from({ length: width }, lane));
-  if (failures.length > 0) throw failures[0];
-  return results;
 }

@@ -45,7 +45,7 @@ export const listImages = operation({
     const [wild, plain] = [name.filter((text) => text.includes('*')), name.filter((text) => !text.includes('*'))];
     const names = inField('name', () => plain.map((text) => parseImage(text, aliases)));
     const patterns = inField('name', () => wild.map((text) => parseNamePattern(text, aliases)));
-    const filter = { names, patterns, states: state, flagged };
+    const filter = { names, patterns, states: state, flagged, hidesDismissed: state.length > 0 };
     const { items, next } = await loadRows(context, filter, limit ?? PAGE_SIZE.usual, cursor);
     const isChosen = (row: ImageRow): boolean =>
       platform.length === 0 || platform.some((selector) => selectsPlatform(selector, row.platform));

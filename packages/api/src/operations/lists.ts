@@ -3,6 +3,7 @@ import { loadAuditedImages } from '@hermes/db';
 import { approveListed, expectedFailure, LISTED_RESULTS, LISTING_STATUSES, type ListedResult } from '@hermes/review';
 import { maySee, ROLES } from '../caller.ts';
 import { label } from '../images/label.ts';
+import { mapAtOnce } from '../lists/at-once.ts';
 import { proposeEntries } from '../lists/propose.ts';
 import { operation } from '../operation.ts';
 import { slicePage } from '../paging.ts';
@@ -14,6 +15,7 @@ import { requireSeenVersion } from '../verdicts/seen.ts';
 import type { Types } from '../wire/types.ts';
 
 export const MAX_LIST_LENGTH = 500;
+const APPROVALS_AT_ONCE = 3;
 
 /** Break-glass is for one image at a time. */
 function listTerms(t: Types) {
@@ -121,22 +123,22 @@ export const approveList = operation({
   async handle(context, { images, ...given }) {
     const { progress, signal } = context;
     const [terms, review] = [await readTerms(context, given), await context.review()];
-    const results: ListedResult[] = [];
-    for (const { image, digest: root, platforms, editions } of images) {
-      const version = await requireSeenVersion(context, image, root, platforms).catch(expectedFailure);
-      if (version instanceof Error) {
-        results.push({ result: 'failed', why: version.message });
-        continue;
-      }
-      const shown = platforms.map((seen) => ({ ...seen, flaggedAt: seen.flaggedAt ?? null }));
-      results.push(
-        await approveListed(review, { image, root, shown, editions }, terms, {
+    // Verdicts take turns, but what one checks first can overlap with another's. Each copy has a spinner, so those cannot.
+    const width = terms.cache === null ? APPROVALS_AT_ONCE : 1;
+    const results = await mapAtOnce(
+      images,
+      width,
+      async ({ image, digest: root, platforms, editions }): Promise<ListedResult> => {
+        const version = await requireSeenVersion(context, image, root, platforms).catch(expectedFailure);
+        if (version instanceof Error) return { result: 'failed', why: version.message };
+        const shown = platforms.map((seen) => ({ ...seen, flaggedAt: seen.flaggedAt ?? null }));
+        return approveListed(review, { image, root, shown, editions }, terms, {
           signal,
           aroundCopy: (platform, copy) =>
             progress.during(`Copying ${label(image, platform)} to the cache registry`, copy),
-        }),
-      );
-    }
+        });
+      },
+    );
     return { results };
   },
 });

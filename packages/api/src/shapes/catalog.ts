@@ -26,6 +26,8 @@ export const imageRowShape = (t: Types) =>
     summary: t.Nullable(summaryShape(t)),
     flagged: t.Boolean(),
     voters: t.Array(t.String(), { description: 'Who has voted for it, while it awaits another reviewer.' }),
+    requesters: t.Array(t.String(), { description: 'Who has an open request for it. `/demand` says why.' }),
+    dismissed: t.Boolean({ description: 'Such a row is listed only if no state is asked for.' }),
     breakGlass: t.Boolean(),
     expiresAt: t.Nullable(t.Time()),
     updatedAt: t.Time(),

@@ -23,7 +23,7 @@ const MEASURED_ROWS = 2000;
 export default class List extends HermesCommand {
   static override summary = 'List the images that hermes knows.';
   static override description =
-    'One row for each tag, digest and platform. A stub, which is a name that has not been fetched yet, shows "-" for what is unknown.';
+    'One row for each tag, digest and platform. A stub, which is a name that has not been fetched yet, shows "-" for what is unknown. --state leaves out what was dismissed.';
   static override examples = [
     { description: 'What awaits a decision:', command: 'hermes list --state pending' },
     { description: 'Every tag of one image, for a script:', command: 'hermes list --json quay.io/cilium/cilium' },
@@ -115,6 +115,8 @@ function rowJson(row: ImageRow): object {
     error: row.error,
     fetched: row.fetched,
     voters: row.voters,
+    requesters: row.requesters,
+    dismissed: row.dismissed,
   };
 }
 
@@ -127,6 +129,8 @@ function rowCells(row: ImageRow): Cell[] {
     !row.stub && !row.fetched && 'not fetched from here',
     row.breakGlass && state === 'approved' && 'break-glass',
     row.flagged && 'flagged',
+    row.requesters.length > 0 && `requested by ${row.requesters.join(', ')}`,
+    row.dismissed && 'dismissed',
     row.voters.length > 0 && `awaits another reviewer, after ${row.voters.join(', ')}`,
     row.running && 'running',
     row.expiresAt && `${state === 'approved' ? 'expires' : 'expired'} ${timeText(row.expiresAt)}`,

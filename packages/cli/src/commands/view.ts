@@ -5,12 +5,14 @@ import {
   type StubDetails,
   type VersionDetails,
 } from '@hermes/api/operations/details';
+import { getDemand } from '@hermes/api/operations/requests';
 import { formatImage, type ImageName } from '@hermes/core';
-import { unheldNotes } from '@hermes/review';
+import { demandJson, unheldNotes } from '@hermes/review';
 import { HermesCommand } from '../base/command.ts';
 import { IMAGE_ARG, PLATFORM_FLAG } from '../base/flags.ts';
 import { resolveName } from '../images/name.ts';
 import { parseSelectors } from '../images/platforms.ts';
+import { demandLines } from '../show/demand.ts';
 import { BRIEF_FLAG } from '../show/flags.ts';
 import { imageJson, platformJson, summaryJson, unheldJson } from '../show/image.ts';
 import { type Briefed, factLines, toBriefed, warningLines } from '../show/platform.ts';
@@ -37,9 +39,12 @@ export default class View extends HermesCommand {
       const name = await resolveName(session, args.image);
       const report = flags.json ? 'json' : flags.brief ? undefined : 'table';
       const details = await session.api.call(getDetails, { image: name, platforms: selectors, report });
-      if (details.stub !== null) return viewStub(this.output, details.image, details.stub);
-      if (!flags.json) await printImage(this.output, details, flags.brief);
-      return detailsJson(details);
+      if (details.stub === null && !flags.json) await printImage(this.output, details, flags.brief);
+      const document =
+        details.stub === null ? detailsJson(details) : viewStub(this.output, details.image, details.stub);
+      const demand = await session.api.call(getDemand, { image: name });
+      this.output.print(...demandLines(demand));
+      return { ...document, ...demandJson(demand) };
     });
   }
 }

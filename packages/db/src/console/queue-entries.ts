@@ -1,6 +1,6 @@
 import { type ImageName, isAtLeast, SEVERITIES, type Severity, type State, storable } from '@hermes/core';
 import { type RawBuilder, sql } from 'kysely';
-import { dismissalsOf } from '../demand/dismissals.ts';
+import { isDismissed } from '../demand/dismissals.ts';
 import { requestsFor } from '../demand/requests.ts';
 import { placeId } from '../images/places.ts';
 import { IS_RUNNING } from '../running/fragments.ts';
@@ -122,7 +122,7 @@ export function queueEntries(filter: QueueFilter): RawBuilder<unknown> {
       from (${NAME_REQUESTS}) named
     ) total, lateral (
       select (select count(distinct requested_by) ${requestsFor(...ofRow)}) as requesters,
-        state not in ('approved', 'rejected') and exists (select ${dismissalsOf(...ofRow)}) as dismissed offset 0
+        ${isDismissed(sql`state`, ...ofRow)} as dismissed offset 0
     ) demand
     where ${dismissedCondition(filter)}`;
 }

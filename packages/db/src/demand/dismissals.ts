@@ -14,13 +14,18 @@ export interface Dismissal {
  * The `from` and `where` for the dismissals `d` of a name and the manifest or index that it leads to. That of a stub holds
  * for whatever the stub turns out to be. That of a tag still holds for the image once the tag has left it.
  */
-export function dismissalsOf(
+function dismissalsOf(
   repository: RawBuilder<unknown>,
   tag: RawBuilder<unknown>,
   digest: RawBuilder<unknown>,
 ): RawBuilder<unknown> {
   return sql`from dismissals d where d.repository = ${repository}
     and case when ${tag} is null then d.digest = ${digest} else d.tag = ${tag} and d.digest in ('', ${digest}) end`;
+}
+
+/** Whether a platform or a stub in this state is off the queue. What has a verdict was never on it. */
+export function isDismissed(state: RawBuilder<unknown>, ...name: Parameters<typeof dismissalsOf>): RawBuilder<boolean> {
+  return sql`(${state} not in ('approved', 'rejected') and exists (select ${dismissalsOf(...name)}))`;
 }
 
 export async function loadDismissal(db: Db, name: ImageName): Promise<Dismissal | null> {

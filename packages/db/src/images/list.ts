@@ -9,6 +9,8 @@ import {
 } from '@hermes/core';
 import { type RawBuilder, sql } from 'kysely';
 import type { Db } from '../database.ts';
+import { isDismissed } from '../demand/dismissals.ts';
+import { requestsFor } from '../demand/requests.ts';
 import { likePattern } from '../search/like.ts';
 import { NAMED_FLAGGED, NAMED_STATE, namedPlatforms } from '../search/named-platforms.ts';
 import { toPlatform } from './platforms.ts';
@@ -33,6 +35,9 @@ export interface ImageRow extends Place {
   readonly breakGlass: boolean;
   /** Who has voted for it, while it awaits more votes. */
   readonly voters: readonly string[];
+  /** Who has an open request for it. */
+  readonly requesters: readonly string[];
+  readonly dismissed: boolean;
   readonly expiresAt: Date | null;
   readonly updatedAt: Date;
 }
@@ -51,6 +56,7 @@ export interface ListFilter {
   readonly patterns?: readonly NamePattern[];
   readonly states: readonly State[];
   readonly flagged: boolean;
+  readonly hidesDismissed?: boolean;
   /** The repository to begin with. */
   readonly from?: Place | undefined;
 }
@@ -147,19 +153,25 @@ async function loadRows(
   filter: ListFilter,
   selected: RawBuilder<boolean>,
 ): Promise<Row[]> {
+  const ofRow = [sql`x.repository`, sql`x.tag`, sql`x.root_digest`] as const;
+  const dismissed = isDismissed(sql`x.state`, ...ofRow);
   const { rows } = await sql<Row>`
     select p.registry, p.repository, x.tag, x.digest, x.state, x.pinned, x.candidate, x.stub, x.fetched, x.error, x.summary,
       x.flagged, x."breakGlass", x."expiresAt", x."updatedAt", x.declared, x.claimed,
-      array(select actor from open_votes where manifest = x.manifest order by created_at) as voters
+      array(select actor from open_votes where manifest = x.manifest order by created_at) as voters,
+      case when x.state = 'approved' then '{}' else array(select distinct requested_by ${requestsFor(...ofRow)}) end as requesters,
+      ${dismissed} as dismissed
     from (
       select n.repository, n.tag, coalesce(m.digest, n.digest) as digest, ${NAMED_STATE} as state, n.pinned,
         n.pin is not null as candidate, n.root is null as stub, own.id is not null as fetched, coalesce(m.error, n.error) as error,
         r.summary, ${NAMED_FLAGGED} is true as flagged, coalesce(m.break_glass, false) as "breakGlass", m.expires_at as "expiresAt",
         coalesce(m.updated_at, n.updated_at) as "updatedAt", n.updated_at, n.root, e.manifest, e.ordinal,
+        coalesce(root.digest, n.digest) as root_digest,
         array[m.os, m.arch, m.variant, m.os_version] as declared, array[e.os, e.arch, e.variant, e.os_version] as claimed
       ${namedPlatforms({ repositories: sql`repository = any(${repositories})` })} and ${selected}
     ) x join places p on p.id = x.repository
     where (${filter.states.length === 0} or x.state = any(${filter.states})) and (${!filter.flagged} or x.flagged)
+      and ${filter.hidesDismissed ? sql`not ${dismissed}` : sql`true`}
     order by p.repository, x.tag, x.candidate, x.updated_at, x.root, x.ordinal`.execute(db);
   return rows;
 }

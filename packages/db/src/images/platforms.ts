@@ -59,45 +59,36 @@ export function toPlatform(
 
 type Entry = Pick<PlatformStanding, 'digest' | 'claimed' | 'exposed'>;
 
-export async function loadVersion(db: Db, digest: Digest): Promise<StoredVersion | null> {
-  const root = await db.selectFrom('manifests').select('id').where('digest', '=', digest).executeTakeFirst();
-  if (root === undefined) return null;
-  const entries = await db
-    .selectFrom('manifest_platforms')
-    .selectAll()
-    .where('root', '=', root.id)
-    .orderBy('ordinal')
-    .execute();
-  const rows = await db
-    .selectFrom('manifests')
-    .select([
-      'id',
-      'state',
-      'os',
-      'arch',
-      'variant',
-      'os_version',
-      'error',
-      'scan_report',
-      'scanned_at',
-      'cache_registry',
-    ])
-    .select(['decided_by', 'decided_at', 'reason', 'verdict_report', 'policy_rule', 'expires_at', 'break_glass'])
-    .select(['withheld', 'flagged_at', 'created_at', 'updated_at'])
-    .where('id', '=', sql<number>`any(${entries.map((entry) => entry.manifest)})`)
-    .execute();
+/** The manifest's columns are null for an entry that hermes does not hold, and the entry's too for an index that has none. */
+type VersionRow = Omit<Columns, 'id'> & {
+  root: number;
+  id: number | null;
+  digest: Digest | null;
+  exposed: boolean;
+  claimed: Parameters<typeof toPlatform>;
+};
 
-  const byId = new Map(rows.map((row) => [row.id, row]));
+export async function loadVersion(db: Db, digest: Digest): Promise<StoredVersion | null> {
+  // "offset 0" keeps each step on its index, and leaves the planner nothing to weigh.
+  const { rows } = await sql<VersionRow>`
+    select root.id as root, e.digest, e.exposed, array[e.os, e.arch, e.variant, e.os_version] as claimed, m.*
+    from manifests root
+    left join lateral (select * from manifest_platforms where root = root.id offset 0) e on true
+    left join lateral (
+      select id, state, os, arch, variant, os_version, error, scan_report, scanned_at, cache_registry, decided_by, decided_at,
+        reason, verdict_report, policy_rule, expires_at, break_glass, withheld, flagged_at, created_at, updated_at
+      from manifests where id = e.manifest offset 0
+    ) m on true
+    where root.digest = ${digest} order by e.ordinal`.execute(db);
+  const root = rows[0]?.root;
+  if (root === undefined) return null;
+
   const platforms = new Map<Digest, StoredPlatform>();
-  const standings = entries.map((row): PlatformStanding => {
-    const entry = {
-      digest: row.digest,
-      exposed: row.exposed,
-      claimed: toPlatform(row.os, row.arch, row.variant, row.os_version),
-    };
-    const manifest = byId.get(row.manifest ?? 0);
-    if (manifest === undefined) return { ...entry, state: null, expiresAt: null, reason: null, declared: null };
-    const platform = toStoredPlatform(entry, manifest);
+  const standings = rows.flatMap((row): PlatformStanding | [] => {
+    if (row.digest === null) return [];
+    const entry = { digest: row.digest, exposed: row.exposed, claimed: toPlatform(...row.claimed) };
+    if (row.id === null) return { ...entry, state: null, expiresAt: null, reason: null, declared: null };
+    const platform = toStoredPlatform(entry, { ...row, id: row.id });
     const first = platforms.get(platform.digest);
     if (first === undefined) platforms.set(platform.digest, platform);
     else if (platform.platform !== null && !samePlatform(first, platform)) {
@@ -105,7 +96,7 @@ export async function loadVersion(db: Db, digest: Digest): Promise<StoredVersion
     }
     return platform;
   });
-  return { manifestId: root.id, digest, platforms: await markTables(db, digest, [...platforms.values()]), standings };
+  return { manifestId: root, digest, platforms: await markTables(db, digest, [...platforms.values()]), standings };
 }
 
 async function markTables(db: Db, root: Digest, platforms: StoredPlatform[]): Promise<StoredPlatform[]> {

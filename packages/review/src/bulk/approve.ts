@@ -3,7 +3,7 @@ import { loadPlatform, loadTag } from '@hermes/db';
 import type { Review } from '../context.ts';
 import { expectedFailure } from '../observe/ask.ts';
 import { type ApprovalOptions, type ApprovalTerms, grantApproval, planApproval } from '../verdicts/approval.ts';
-import type { Shown } from '../verdicts/rules.ts';
+import { type Shown, StaleVerdictError } from '../verdicts/rules.ts';
 
 export const LISTED_RESULTS = ['approved', 'voted', 'unchanged', 'failed'] as const;
 
@@ -29,20 +29,26 @@ export function approveListed(
   terms: ApprovalTerms,
   options: ApprovalOptions = {},
 ): Promise<ListedResult> {
-  return approve(review, row, terms, options).catch((error: unknown) => {
-    options.signal?.throwIfAborted();
-    return { result: 'failed', why: expectedFailure(error).message };
-  });
+  const again = async (error: unknown): Promise<ListedResult> => {
+    if (!(error instanceof StaleVerdictError)) throw error;
+    const shown = await Promise.all(row.shown.map((seen) => afterOwnApproval(review, seen)));
+    return approve(review, row, shown, terms, options);
+  };
+  return approve(review, row, row.shown, terms, options)
+    .catch(again)
+    .catch((error: unknown) => {
+      options.signal?.throwIfAborted();
+      return { result: 'failed', why: expectedFailure(error).message };
+    });
 }
 
 async function approve(
   review: Review,
   row: ListedApproval,
+  shown: readonly Shown[],
   terms: ApprovalTerms,
   options: ApprovalOptions,
 ): Promise<ListedResult> {
-  const shown: Shown[] = [];
-  for (const seen of row.shown) shown.push(await afterOwnApproval(review, seen));
   const plan = await planApproval(review, { ...row, shown, terms });
   const wasApproved = row.shown.every(({ state }) => state === 'approved');
   if (plan.steps.length === 0 && wasApproved) return { result: 'unchanged', why: null };

@@ -66,13 +66,15 @@ export interface ListingOptions {
   readonly maxSeverity: Severity | null;
   /** What `loadEditions` gave before the first row was made. */
   readonly editions: string;
+  /** False if there is no approval rule, which spares asking them about each row. */
+  readonly hasRules?: boolean;
 }
 
 /** What a reviewer must see of an image among many, and whether their one answer covers it. It changes nothing. */
 export async function listForApproval(
   review: Review,
   { name, version, chosen }: { name: ImageName; version: StoredVersion; chosen: readonly StoredPlatform[] },
-  { terms, maxSeverity, editions }: ListingOptions,
+  { terms, maxSeverity, editions, hasRules = true }: ListingOptions,
 ): Promise<ListedImage> {
   const { db } = review;
   // A lazy-loading table is approved with its image, whose warnings name it.
@@ -90,6 +92,7 @@ export async function listForApproval(
 
   const obstacle = findObstacle(name, open, platforms, maxSeverity);
   if (obstacle !== null) return { ...row, ...obstacle };
+  if (!hasRules && open.every(({ state }) => state !== 'approved')) return { ...row, status: 'ready', why: null };
   const request = { image: name, root: version.digest, shown: platforms, terms, editions };
   const plan = await planApproval(review, request).catch(expectedFailure);
   if (plan instanceof Error) return { ...row, status: 'refused', why: plan.message };
