@@ -5,6 +5,7 @@ import { parseArgs } from 'node:util';
 import { messageOf } from '@hermes/core';
 import { unmetNeeds } from '@hermes/testkit';
 import { Lab } from './lab/lab.ts';
+import { admission } from './rows/admission.ts';
 import { cold, due, scale } from './rows/cold.ts';
 import { briefing, find, firstPage, list } from './rows/commands.ts';
 import { herd, slow } from './rows/crowds.ts';
@@ -20,7 +21,7 @@ import { scan, update } from './rows/scan.ts';
 import { flow } from './rows/verdicts.ts';
 
 const ROWS: Readonly<Record<string, Row>> = {
-  ...{ hot, flow, refusal, tokens, cold, due, cached, proxied, pull, herd, slow, scan, update, rescan },
+  ...{ hot, flow, refusal, tokens, cold, due, cached, proxied, pull, herd, slow, scan, update, rescan, admission },
   ...{ list, find, briefing, onboard, record, ledger, scale, 'first-page': firstPage },
 };
 

@@ -4,6 +4,7 @@ import { afterAll, beforeAll, expect, it } from 'vitest';
 import { openTab, signIn, startBrowser, type Tab, violations } from './support/browser.ts';
 import { pageOf } from './support/client.ts';
 import { report, vulnerabilities } from './support/reports.ts';
+import { addRunning } from './support/running.ts';
 import { API, addHostile, addLargeUpdate, addSample, HOSTILE, image, MARKUP, MOVED } from './support/sample.ts';
 import { startWorld, type World } from './support/world.ts';
 
@@ -16,6 +17,7 @@ describeWith(['chromium'], 'in a browser', () => {
     await addSample(world);
     await addHostile(world);
     await addLargeUpdate(world);
+    await addRunning(world);
     page = await openTab(browser);
     await signIn(page, world.site);
   });
@@ -33,6 +35,7 @@ describeWith(['chromium'], 'in a browser', () => {
     ['an empty list', '/?state=voided'],
     ['flagged images', '/flagged'],
     ['expiring images', '/expiring'],
+    ['running images', '/running'],
     ['a search', '/search?q=SAMPLE-1011'],
     ['the log', '/events?type=verdicts'],
     ['a moved tag', pageOf(MOVED, '&severity=high')],

@@ -37,7 +37,7 @@ export const scanner = section('The worker.', {
   ),
   rescan_interval: duration('How often approved images are scanned again, beside when new advisories come.', '24h'),
   idle_after: duration(
-    'How long an approved image must have had no tag and no pull before it is no longer rescanned or flagged. `0s`: never.',
+    'How long an approved image must have had no tag, no pull and no container before it is no longer rescanned or flagged. `0s`: never.',
     '0s',
   ),
 });

@@ -11,6 +11,7 @@ const ROOT = join(import.meta.dirname, '../../../..');
 export interface Bundles {
   readonly cli: string;
   readonly gateway: string;
+  readonly admission: string;
 }
 
 /** An installation with a Postgres of its own. */
@@ -29,11 +30,15 @@ export interface Site extends Hermes {
 
 export async function buildBundles(): Promise<Bundles> {
   const dir = tempDir();
-  for (const name of ['cli', 'gateway']) {
+  for (const name of ['cli', 'gateway', 'admission']) {
     await mustRun(process.execPath, [join(ROOT, 'infra/bundle/bundle.ts'), name]);
     cpSync(join(ROOT, 'dist', name), join(dir, name), { recursive: true });
   }
-  return { cli: join(dir, 'cli/bin/hermes.js'), gateway: join(dir, 'gateway/lib/main.js') };
+  return {
+    cli: join(dir, 'cli/bin/hermes.js'),
+    gateway: join(dir, 'gateway/lib/main.js'),
+    admission: join(dir, 'admission/lib/main.js'),
+  };
 }
 
 export async function createSite(bundles: Bundles, settings: Settings = {}): Promise<Site> {
