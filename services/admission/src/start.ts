@@ -23,7 +23,11 @@ export async function startAdmission(config: Config, logger: Logger): Promise<Ru
   const { addr, metrics_addr } = config.admission;
   // Parts are stopped in the reverse of the order in which they start, also when a later one fails to.
   await using parts = new AsyncDisposableStack();
-  const database = await openDatabase(config, { name: 'hermes-admission', timeout: DATABASE_TIMEOUT_MS });
+  const database = await openDatabase(config, {
+    name: 'hermes-admission',
+    connections: 6,
+    timeout: DATABASE_TIMEOUT_MS,
+  });
   parts.defer(() => database.close());
   const metrics = createMetrics(config, database.db);
   if (config.inventory.clusters.length > 0) {
@@ -59,7 +63,11 @@ async function startWebhook(
 ): Promise<string> {
   const { tls, mode } = config.admission;
   const cluster = nodePlatforms(config);
-  const demand = new Demand(config, database, logger);
+  // Connections of its own, so that no review that only reads waits behind its writes.
+  const writer = await openDatabase(config, { name: 'hermes-admission', connections: 3, timeout: DATABASE_TIMEOUT_MS });
+  parts.defer(() => writer.close());
+  await writer.jobs.preload();
+  const demand = new Demand(config, writer, logger);
   parts.defer(() => demand.close());
   const gate = new Gate(config, database);
   const routes = webhookRoutes({

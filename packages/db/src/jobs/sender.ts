@@ -45,6 +45,11 @@ export class JobSender {
     return (await (await this.#started()).update(kind, job, { id, priority, startAfter: '0 seconds' })).updated > 0;
   }
 
+  /** For a service whose requests must not wait while pg-boss loads. */
+  async preload(): Promise<void> {
+    await this.#started();
+  }
+
   async close(): Promise<void> {
     await this.#boss?.then((boss) => boss.stop({ graceful: false })).catch(() => {});
   }

@@ -68,7 +68,8 @@ async function offer(pool: Pool, reviews: readonly Review[], seconds: number): P
   const sent: Promise<number>[] = [];
   for (let at = 0; at < seconds * PER_SECOND; at++) {
     const due = began + (at * 1000) / PER_SECOND;
-    if (due > performance.now()) await sleep(due - performance.now());
+    const early = due - performance.now();
+    if (early > 0) await sleep(early);
     const timing = send(reviews[at % reviews.length] as Review, Math.min(due, performance.now()));
     // It is awaited below, and a failure before then must not end the process.
     timing.catch(() => {});

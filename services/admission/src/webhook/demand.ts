@@ -4,7 +4,8 @@ import {
   claimCheck,
   type Database,
   DatabaseError,
-  loadManifestFacts,
+  type ManifestFactsReader,
+  manifestFactsReader,
   recordGatewayEvents,
   recordStub,
 } from '@hermes/db';
@@ -23,6 +24,7 @@ export class Demand {
   readonly #config: Config;
   readonly #database: Database;
   readonly #logger: Logger;
+  readonly #readFacts: ManifestFactsReader;
   readonly #events: EventBatcher;
   readonly #budget: StubBudget;
   readonly #recent: LRUCache<string, true>;
@@ -32,6 +34,7 @@ export class Demand {
     this.#config = config;
     this.#database = database;
     this.#logger = logger;
+    this.#readFacts = manifestFactsReader(database.pool);
     this.#events = new EventBatcher(
       (batch) => recordGatewayEvents(database.db, batch),
       logger,
@@ -105,12 +108,12 @@ export class Demand {
 
   /** Has a worker look whether the tag has moved upstream. */
   #checkTag(name: ImageName, tag: string): void {
-    const { db, pool } = this.#database;
+    const interval = this.#config.server.tag_check_interval;
     const tagged = imageAt(name, tag);
     this.#inBackground(`check ${formatImage(tagged)}`, async () => {
-      const { tag: row, content } = await loadManifestFacts(pool, name, tag);
-      if (row === null || content === null) return;
-      if (await claimCheck(db, 'tags', row.id, this.#config.server.tag_check_interval)) await this.#resolve(tagged);
+      const { tag: row, content } = await this.#readFacts(name, tag);
+      if (row === null || content === null || Date.now() - row.checkedAt < interval) return;
+      if (await claimCheck(this.#database.db, 'tags', row.id, interval)) await this.#resolve(tagged);
     });
   }
 

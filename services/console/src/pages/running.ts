@@ -64,7 +64,7 @@ export async function runningPage(c: Context): Promise<Response> {
       <div class="toolbar" id="statuses" data-live>${choices('pills', 'Status', filters)}</div>
       <div class="toolbar apart">
         <form class="filters" action="running" role="search">
-          ${hiddenFields({ status })}${searchField('Image, namespace or workload', query)}
+          ${hiddenFields({ status })}${searchField('Image or workload', query)}
           <select name="cluster" aria-label="Cluster">${options([['', 'Every cluster'], ...names], cluster)}</select>
           <button class="button">Filter</button>
         </form>
