@@ -101,7 +101,8 @@ export async function findImage(db: Db, typed: ImageName): Promise<StoredImage |
   if (current === null) return { kind: 'stub', name, tag };
   const candidate = tag.candidate && (await loadVersionAt(db, name, tag.candidate));
   if (candidate === null) return { kind: 'resolved', name, tag, current, candidate };
-  return { kind: 'resolved', name, tag, current, candidate, advance: await loadAdvance(db, current, candidate) };
+  const served = (await loadVersionAt(db, name, current.digest)) ?? current;
+  return { kind: 'resolved', name, tag, current, candidate, advance: await loadAdvance(db, served, candidate) };
 }
 
 /** The approved platforms that a tag would lose if its pin advanced, when nothing else holds it back. */

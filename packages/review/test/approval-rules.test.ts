@@ -4,6 +4,7 @@ import {
   linkApproved,
   loadBlobFacts,
   loadLogin,
+  loadPublicTags,
   loadQueue,
   loadSession,
   loadVersionAt,
@@ -15,7 +16,14 @@ import {
 } from '@hermes/db';
 import { buildImage, buildIndex } from '@hermes/testkit';
 import { describe, expect, it } from 'vitest';
-import { adoptApprovalRules, applyPolicy, findRuleWarnings, giveVerdict, grantApproval } from '../src/index.ts';
+import {
+  adoptApprovalRules,
+  applyPolicy,
+  findRuleWarnings,
+  giveVerdict,
+  grantApproval,
+  requestReview,
+} from '../src/index.ts';
 import { ACTOR, amd64, arm64, reportOf } from './setup.ts';
 import { useTeam, withSeverity } from './team.ts';
 
@@ -79,6 +87,19 @@ describe('two reviewers', () => {
     expect(daysLeft(await platform('prod/app:1'))).toBe(3);
     expect(await approveAs('cem', 'prod/app:1')).toBe('approved');
     expect(daysLeft(await platform('prod/app:1'))).toBe(9);
+  });
+
+  it('copy nothing for a first vote, and are not asked again under a name that is served', async () => {
+    const { as, plan, approveAs, push, events } = await withImage([TWO]);
+    const cache = { registry: 'docker.io', prefix: 'cache' };
+    expect((await plan(await as('ann'), 'prod/app:1', { cache })).steps).toMatchObject([
+      { verdict: true, copy: false },
+    ]);
+    await approveAs('ann', 'prod/app:1');
+    expect((await plan(await as('bob'), 'prod/app:1', { cache })).steps).toMatchObject([{ verdict: true, copy: true }]);
+    await approveAs('bob', 'prod/app:1');
+    push('prod/copy:1', amd64());
+    expect([await approveAs('bob', 'prod/copy:1'), (await events('vote')).length]).toEqual(['approved', 2]);
   });
 
   it("cannot stretch another's vote by SQL", async () => {
@@ -387,6 +408,24 @@ describe('another name', () => {
     expect(images.map(({ platforms }) => platforms[0].state)).toEqual(['approved', 'scanned', 'scanned', 'scanned']);
     for (const name of ['ann', 'bob']) await team.approveAs(name, 'prod/app:1');
     expect(await team.served('prod/app:1')).toBe(version(1).digest);
+  });
+
+  it('that holds an image back does not suggest it, keep a pin for it, or forget a request for it', async () => {
+    const team = await approvedInDev(index);
+    const { db, nameOf, approveAs, query } = team;
+    team.push('prod/app:1', index);
+    await adopt(team, 'prod/app:1', index);
+    expect(await loadPublicTags(db, nameOf('prod/app'))).toEqual([]);
+    await requestReview(team.review, nameOf('prod/app:1'), { reason: 'release' });
+    expect(await query('select from review_requests')).toHaveLength(1);
+    // It has no arm64, but the pin never served one here.
+    await team.arrive('prod/app:1', amd64(7));
+    for (const name of ['ann', 'bob']) await approveAs(name, 'prod/app:1');
+    expect(await team.served('prod/app:1')).toBe(amd64(7).digest);
+
+    await requestReview(team.review, nameOf(`prod/app@${index.digest}`), { reason: 'rollback' });
+    for (const name of ['ann', 'bob']) await approveAs(name, `prod/app@${index.digest}`);
+    expect(await query('select from review_requests')).toEqual([]);
   });
 
   it('is not hidden by taking entries out of an index for a moment', async () => {

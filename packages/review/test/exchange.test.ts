@@ -82,7 +82,7 @@ it('carries approvals, reports, expiries and pins to a registry of another name,
   expect(inside.registry.requests).toEqual([]);
 });
 
-it('does not void an image that has yet to arrive', async () => {
+it('voids an image only once it has arrived', async () => {
   const { inside, carry, approve } = await startBoth([], { server: { tag_check_interval: '1s' } });
   await approve('app:1', amd64());
   await carry();
@@ -95,7 +95,8 @@ it('does not void an image that has yet to arrive', async () => {
   expect(await verify()).toEqual([]);
   inside.push('app:1', amd64());
   await verify();
-  expect(await inside.query('select from images where imported')).toEqual([]);
+  inside.registry.deleteManifest('app', amd64().digest);
+  expect(await verify()).toEqual([amd64().digest]);
 });
 
 describe('withdrawals', () => {

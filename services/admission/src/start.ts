@@ -4,7 +4,7 @@ import type { Config, ListenAddress, Logger, Service } from '@hermes/config';
 import { listenOn } from '@hermes/config/listen';
 import { HermesError, messageOf } from '@hermes/core';
 import { type Database, openDatabase } from '@hermes/db';
-import { nodePlatforms } from '@hermes/review';
+import { findRuleWarnings, nodePlatforms } from '@hermes/review';
 import { createMetrics, type Metrics } from './metrics.ts';
 import { platformsOf } from './pods/platforms.ts';
 import { healthRoutes, listenerFor, metricsRoutes, webhookRoutes } from './routes.ts';
@@ -29,6 +29,7 @@ export async function startAdmission(config: Config, logger: Logger): Promise<Ru
     timeout: DATABASE_TIMEOUT_MS,
   });
   parts.defer(() => database.close());
+  for (const { message, fix } of await findRuleWarnings(database.db, config)) logger.warn({ fix }, message);
   const metrics = createMetrics(config, database.db);
   if (config.inventory.clusters.length > 0) {
     // Kubernetes's client takes a while to load, so that is done before any review can wait for it.

@@ -251,3 +251,11 @@ it('backs up a partitioned table as one, and gives a target its partitions besid
     { tableowner: 'pg_database_owner' },
   ]);
 });
+
+it('keeps the approval rules of the database that it restores into', async () => {
+  const store = await create();
+  const path = await backUp(store);
+  await store.query(`insert into approval_rules values ('two', '{*/*}', '{}', false, false, false, null, '{}', 2)`);
+  await restore(store, path);
+  expect(await store.query('select name from approval_rules')).toEqual([{ name: 'two' }]);
+});

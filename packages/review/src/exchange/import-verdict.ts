@@ -3,6 +3,7 @@ import {
   type Actor,
   type Digest,
   diffFindings,
+  formatPlace,
   type ImageName,
   type JsonObject,
   type Platform,
@@ -151,6 +152,14 @@ async function approve(
   const approved = await requirePlatform(tx, image);
   if (findings.length > 0) await flagFindings(tx, config, { image, platform: approved }, { actor, findings });
   const notes = [
+    ...(names.length > 1
+      ? [
+          `also in ${names
+            .filter((name) => name !== image)
+            .map(formatPlace)
+            .join(', ')}`,
+        ]
+      : []),
     ...(findings.length > 0 ? [`flagged for findings that nobody accepted: ${findings.length}`] : []),
     ...(Number(approved.expiresAt) === Number(verdict.expiresAt) ? [] : ['shortened by the approval rules']),
   ];

@@ -22,6 +22,7 @@ import type { Review } from '../context.ts';
 import { requirePlatform, requireSeenAt } from '../find.ts';
 import { markUnseen } from '../policy/hidden.ts';
 import { approveOrVote } from '../rules/approve.ts';
+import { needsVotes } from '../rules/standing.ts';
 import { ApprovalRuleError, type Awaiting, applyRules, type Named } from '../rules/terms.ts';
 import { isListed, openReadable } from '../upstream.ts';
 import { loadEditions, refuseIfEditionsChanged } from './editions.ts';
@@ -114,10 +115,12 @@ export async function planApproval(review: Review, request: ApprovalRequest): Pr
     const standing = await loadRuleStanding(review.db, image, platform.manifestId, review.actor);
     // Someone's vote on a renewal can be seconded on the terms that the approval has already.
     const isSeconded = !terms.breakGlass && standing.votes.length > 0;
-    const verdict = standing.held || isSeconded || (await changesAnything(review, proposed, platform));
+    const verdict = standing.held || isSeconded || (await changesAnything(review, proposed, platform, standing));
     if (verdict) stateAfter({ ...proposed, isHeld: standing.held }, name, platform);
-    const ruled = verdict ? tryRules(standing, proposed, seen.digest, request) : { notes: [] };
-    const copy = terms.cache !== null && !(await hasCopy(review, platform, terms.cache));
+    const { waits, ...ruled } = verdict
+      ? tryRules(standing, proposed, seen.digest, request)
+      : { notes: [], waits: false };
+    const copy = terms.cache !== null && !waits && !(await hasCopy(review, platform, terms.cache));
     if (verdict || copy) steps.push({ platform, verdict, copy, ...ruled });
   }
   return { ...request, editions: request.editions ?? (await loadEditions(review.db, review.config)), steps };
@@ -128,14 +131,19 @@ function tryRules(
   proposed: Verdict,
   digest: Digest,
   { terms, tolerant }: ApprovalRequest,
-): Pick<ApprovalStep, 'notes' | 'lacksReason'> {
+): Pick<ApprovalStep, 'notes' | 'lacksReason'> & { waits: boolean } {
   try {
-    return { notes: applyRules(standing, proposed, digest, namedIn(terms)).notes };
+    const { notes, awaiting } = applyRules(standing, proposed, digest, namedIn(terms));
+    const waits = awaiting !== null;
+    const uncached =
+      waits && terms.cache !== null ? ['A vote copies nothing to the cache: the last reviewer must ask for that.'] : [];
+    return { notes: [...notes, ...uncached], waits };
   } catch (error) {
     if (!tolerant || !(error instanceof ApprovalRuleError)) throw error;
     return {
       notes: error.lacksReason ? [] : [`You cannot approve it: ${error.fault}`],
       lacksReason: error.lacksReason,
+      waits: true,
     };
   }
 }
@@ -216,12 +224,19 @@ function verdictOn(
   };
 }
 
-async function changesAnything({ db, config }: Review, verdict: Verdict, platform: StoredPlatform): Promise<boolean> {
+async function changesAnything(
+  { db, config }: Review,
+  verdict: Verdict,
+  platform: StoredPlatform,
+  { rules }: RuleStanding,
+): Promise<boolean> {
   const { action, image, reason, expiresAt } = verdict;
   if (action === 'break-glass') return !outlastsBreakGlass(platform, expiresAt);
   if (platform.state !== 'approved' || platform.breakGlass || platform.flaggedAt !== null) return true;
   if (expiresAt?.getTime() !== platform.expiresAt?.getTime()) return true;
   if (reason !== null && reason !== platform.reason) return true;
+  // It is served under this name already, so votes would be asked for nothing.
+  if (rules.some(needsVotes)) return false;
   const here = (await loadSightings(db, platform.digest)).find((sighting) => samePlace(sighting, image));
   if (!here?.approvedHere) return true;
   // A host that was forgotten is trusted again through a new approval.

@@ -48,7 +48,7 @@ async function nextPin(tx: Db, tag: StoredTag, { mayDrop }: { mayDrop: boolean }
   if (!tag.pinned) return judge(current.standings, Date.now()).state === 'approved' ? current.digest : null;
   const candidate = tag.candidate && (await loadVersionAt(tx, tag, tag.candidate));
   if (candidate === null) return null;
-  const { kind } = await loadAdvance(tx, current, candidate);
+  const { kind } = await loadAdvance(tx, (await loadVersionAt(tx, tag, current.digest)) ?? current, candidate);
   return kind === 'ready' || (kind === 'drops' && mayDrop) ? candidate.digest : null;
 }
 

@@ -111,7 +111,8 @@ async function applyToPlatform(tx: Db, verdict: Verdict, seen: Shown): Promise<S
     image,
     details: {
       platform: platform.platform && formatPlatform(platform.platform),
-      from: platform.state,
+      // Where it was held back it awaited a verdict, so this is no renewal.
+      from: verdict.isHeld && platform.state === 'approved' ? 'scanned' : platform.state,
       reason,
       report,
       rule,

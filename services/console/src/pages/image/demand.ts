@@ -1,4 +1,5 @@
 import { formatPlatform, printable } from '@hermes/core';
+import { loadVersionAt } from '@hermes/db';
 import { type Demand, loadDemand } from '@hermes/review';
 import type { Context } from '../../context.ts';
 import { hereWith } from '../../http/links.ts';
@@ -18,7 +19,8 @@ export async function demandParts(
   { name, image }: Lookup,
   subject: Subject | null,
 ): Promise<{ notices: Content; card: Content }> {
-  const state = subject?.platform.state ?? image?.tag?.stubState;
+  const here = subject && (await loadVersionAt(c.var.site.db, name, subject.platform.digest));
+  const state = here?.standings[0]?.state ?? image?.tag?.stubState;
   if (state === 'approved' || state === 'rejected') return { notices: null, card: null };
   const demand = await loadDemand(c.var.site.db, { ...name, digest: subject?.version.digest ?? name.digest });
   return { notices: demandNotices(demand), card: await requestCard(c, subject) };
