@@ -444,6 +444,16 @@ describe('another name', () => {
     expect(await team.served(`prod/app@${index.digest}`)).toBe('scanned');
   });
 
+  it('is not escaped by storing an entry of a known index as approved', async () => {
+    const team = await startTeam([TWO]);
+    team.push('prod/app:1', index);
+    const { digest, mediaType, bytes } = arm64();
+    team.registry.deleteManifest('prod/app', digest);
+    await team.observe('prod/app:1');
+    const insert = `insert into manifests (digest, media_type, body, state) values ('${digest}', '${mediaType}', '\\x${bytes.toString('hex')}', 'approved')`;
+    await expect(team.sqlAs('ann', insert)).rejects.toThrow('two needs more votes');
+  });
+
   it('can be opened by break-glass, or by removing the rule', async () => {
     const team = await approvedInDev();
     team.push('prod/app:1', amd64());

@@ -71,6 +71,9 @@ begin
   perform release_holds(new.id);
   return null;
 end $$;
+-- An index may have listed it before it was stored.
+create trigger check_new_approval after insert on manifests for each row
+  when (new.state = 'approved') execute function check_approval();
 -- Only cutting an approval short needs no new one.
 create trigger check_approval after update on manifests for each row
   when (new.state = 'approved' and (coalesce(new.expires_at, 'infinity') > coalesce(old.expires_at, 'infinity')

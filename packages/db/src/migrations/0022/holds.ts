@@ -23,7 +23,6 @@ declare
 begin
   select * into place from places where id = repository_id;
   if not exists (select from approval_rules rule where rule_covers(rule, place.registry, place.repository)) then return; end if;
-  perform lock_rules();
   for held in
     select m.id, m.digest, rule from manifests m, holding_rule(m.id, place.registry, place.repository) rule
     where m.digest = any(digests) and rule is not null
@@ -40,6 +39,7 @@ end $$;
 create function hold_image() returns trigger language plpgsql security definer set search_path from current as $$
 begin
   if not exists (select from approval_rules) then return new; end if;
+  perform lock_rules();
   perform hold_back(new.repository, array(
     select digest from manifests where id = new.manifest union select digest from manifest_platforms where root = new.manifest));
   return new;
@@ -49,6 +49,7 @@ create trigger hold before insert on images for each row execute function hold_i
 create function hold_entry() returns trigger language plpgsql security definer set search_path from current as $$
 begin
   if not exists (select from approval_rules) then return new; end if;
+  perform lock_rules();
   perform hold_back(repository, array[new.digest]) from images where manifest = new.root;
   return new;
 end $$;
