@@ -3,7 +3,7 @@ import { readdirSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { createServer as createTlsServer } from 'node:https';
 import { connect } from 'node:net';
-import { createCertificates } from '@hermes/testkit';
+import { createCertificates, run } from '@hermes/testkit';
 import { afterEach, expect, it, onTestFinished, vi } from 'vitest';
 import { httpClient } from '../src/http/client.ts';
 import { UnreachableError } from '../src/index.ts';
@@ -42,6 +42,17 @@ function ask(url, { caFile = '', told = [] } = {}) {
 it('registers every topic', () => {
   const files = readdirSync(new URL('../src/operations', import.meta.url)).filter((file) => file !== 'index.ts');
   expect(Object.keys(TOPICS)).toHaveLength(files.length);
+});
+
+it('loads no schema library for a command that uses the database', async () => {
+  const script = `const loaded = [];
+    (await import('node:module')).registerHooks({ load: (url, context, next) => (loaded.push(url), next(url, context)) });
+    await import('${new URL('../src/index.ts', import.meta.url)}');
+    await import('${new URL('../src/operations/index.ts', import.meta.url)}');
+    console.log(loaded.join('\\n'));`;
+  const { stdout } = await run(process.execPath, ['--input-type=module', '-e', script]);
+  expect(stdout).toContain('operations/approvals.ts');
+  expect(stdout).not.toMatch(/node_modules\/(@sinclair|ajv)\//);
 });
 
 it('takes the token to no address that a redirect names', async () => {

@@ -75,6 +75,12 @@ describeWith(['trivy', 'docker-registry'], 'commands with a token', () => {
     expect(own.stdout).toContain(`<${CVE}>`);
   });
 
+  it('let no pipeline scan a digest under a tag that does not lead to it', async () => {
+    const unscanned = world.registry.put('shop/app', 'nightly', cleanImage({ seed: 'nightly' }));
+    await world.json(`scan corp/shop/app:release@${unscanned.digest}`, { env: ci });
+    expect((await world.events('scan', unscanned)).map(({ details }) => details.tag ?? null)).toEqual([null]);
+  });
+
   it("copy to the server's cache registry, and to no other place", async () => {
     await world.json(`approve --yes --cache ${cache.host}/elsewhere corp/vault/app:1`, { code: 2 });
     const { stdout, stderr } = await world.hermes('approve --yes --cache corp/vault/app:1');

@@ -183,6 +183,14 @@ describe('every operation', () => {
     expect(await decided(others)).toEqual(before);
   });
 
+  it('does not tell a token with patterns how a digest stands that its repository lacks', async () => {
+    const token = await makeToken(world.db, 'ci', { patterns: ['registry.example/shop/*'] });
+    const { json } = await call(token, 'POST /checks', { images: [{ image: `${OWN}@${foreign.digest}` }] });
+    expect(json.images).toMatchObject([{ state: 'not_found', platforms: [] }]);
+    const listed = await call(token, `GET /images/${OWN}:listing`);
+    expect(listed.json.platforms).toMatchObject([{ digest: own.digest }]);
+  });
+
   // Last, since these verdicts hold.
   it('admits a reviewer, and answers as the document says', async () => {
     const token = await makeToken(world.db, 'reviewer');

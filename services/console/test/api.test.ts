@@ -197,6 +197,14 @@ it('dials no private host that is not listed or trusted, whoever names it', asyn
   expect(stranger.requests).toEqual([]);
 });
 
+it('looks once at an image that a check repeats', async () => {
+  world.registry.put('repeated', '1', cleanImage({ seed: 'repeated' }));
+  const [repeated, absent] = ['1', '2'].map((tag) => ({ image: `registry.example/repeated:${tag}` }));
+  const { json } = await call('POST /checks', { images: [repeated, absent, ...Array(50).fill(repeated)] });
+  expect(json.images.map(({ state }) => state)).toEqual(['queued', 'not_found', ...Array(50).fill('queued')]);
+  expect(world.registry.requests.filter(({ repository }) => repository === 'repeated').length).toBeLessThan(5);
+});
+
 it('lets a viewer check an image without queueing it', async () => {
   const image = 'registry.example/looked:1';
   world.registry.put('looked', '1', cleanImage({ seed: 'looked' }));

@@ -52,6 +52,7 @@ export class Inquiry {
   /** Only the first call may ask the registry. */
   async #stand(): Promise<Standing> {
     const { db, config, caller } = this.#context;
+    this.#context.signal.throwIfAborted();
     const directory = await this.#context.directory();
     const name = this.#name;
     const objection = upstreamObjection(config, directory.caches, name);

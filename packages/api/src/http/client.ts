@@ -121,6 +121,9 @@ function strangeAnswer({ url }: Remote, { statusCode, headers }: Answer): Hermes
       `${url} redirects to ${target}, and the token is not sent there. Set api.url to the console's own URL`,
     );
   }
+  if ([413, 414, 431].includes(statusCode)) {
+    return new HermesError(`the request is too large for ${url} or a proxy before it: it answered ${statusCode}`);
+  }
   if (statusCode >= 500) return new UnreachableError(`the API at ${url} is not available: it answered ${statusCode}`);
   return new HermesError(
     `${url} answered ${statusCode}, and not as hermes's API does. api.url must be the console's URL`,

@@ -76,6 +76,10 @@ function describe({ id, topic, operation, input, output }: Endpoint): JsonObject
     ...(hasBody(operation) && {
       requestBody: { required: body.required.length > 0, content: { 'application/json': { schema: body } } },
     }),
-    responses: { 200: { description: 'Done.', content }, default: FAILURE },
+    responses: {
+      200: { description: 'Done.', content },
+      431: { description: 'The URL and headers are over 16 KiB.' },
+      default: FAILURE,
+    },
   };
 }

@@ -1,5 +1,5 @@
-import { type Actor, formatImage, HermesError, type ImageName } from '@hermes/core';
-import { loadPlatform, type StoredPlatform, type StoredVersion } from '@hermes/db';
+import { type Actor, formatImage, formatPlace, HermesError, type ImageName, samePlace } from '@hermes/core';
+import { loadPlatform, loadSightings, type StoredPlatform, type StoredVersion } from '@hermes/db';
 import {
   hasOutdatedReport,
   hasWorkerFor,
@@ -15,7 +15,7 @@ import {
   reuseReport,
 } from '@hermes/review';
 import type { Context } from '../context.ts';
-import { NoWorkerError } from '../errors.ts';
+import { ForbiddenError, NoWorkerError } from '../errors.ts';
 import type { LocalScanner } from '../local.ts';
 import { isWorkersOwnTrouble } from './afresh.ts';
 import { label } from './label.ts';
@@ -105,7 +105,7 @@ export function rescan(context: Context, image: PlatformName): Promise<void> {
   return progress.during(`Rescanning ${formatImage(image)}`, (onProgress) =>
     context.cleansUp(
       onWorkerOrHere(context, onProgress, {
-        request: (actor) => requestRescan(database, { image, actor }, { signal }),
+        request: async (actor) => requestRescan(database, { image: await jobName(context, image), actor }, { signal }),
         here: (scanner, review) => scanner.rescanPlatform(review, { image, onProgress, signal }),
       }),
     ),
@@ -113,12 +113,28 @@ export function rescan(context: Context, image: PlatformName): Promise<void> {
 }
 
 function scan(context: Context, image: PlatformName, force: boolean, onProgress: OnProgress): Promise<void> {
-  const { database, signal } = context;
+  const { database, signal, caller } = context;
+  const mayLift = caller.role === 'reviewer';
   return onWorkerOrHere(context, onProgress, {
-    request: (actor) =>
-      requestScan(database, { image, force, actor, mayLift: context.caller.role === 'reviewer' }, { signal }),
+    request: async (actor) =>
+      requestScan(database, { image: await jobName(context, image), force, actor, mayLift }, { signal }),
     here: (scanner, review) => scanner.scanPlatform(review, { image, force, store: true, onProgress, signal }),
   });
+}
+
+/**
+ * A job's name goes on record and to policy, so a pipeline's must be one under which hermes has seen the digest. Postgres
+ * holds a pipeline's own login to that, but the server queues with a reviewer's rights.
+ */
+async function jobName({ db, caller, local }: Context, image: PlatformName): Promise<PlatformName> {
+  if (local !== null || caller.role === 'reviewer') return image;
+  const here = (await loadSightings(db, image.digest)).find((sighting) => samePlace(sighting, image));
+  if (here === undefined) {
+    throw new ForbiddenError(
+      `hermes has not seen ${image.digest} in ${formatPlace(image)}, so it cannot be scanned under that name`,
+    );
+  }
+  return { ...image, tag: here.tags.find((tag) => tag === image.tag) ?? null };
 }
 
 async function onWorkerOrHere(

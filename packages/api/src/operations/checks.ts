@@ -47,7 +47,11 @@ export const checkImages = operation({
     }),
   async handle(context, { images: wanted, wait = 0 }) {
     for (const { image } of wanted) requireVisible(context, image);
-    const images = await watchImages(context, wanted, wait * 1000);
+    // Each costs a job and a request to its registry, so one that repeats is looked at once.
+    const distinct = new Map(wanted.map((each) => [JSON.stringify(each), each]));
+    const checked = await watchImages(context, [...distinct.values()], wait * 1000);
+    const byKey = new Map([...distinct.keys()].map((key, at) => [key, checked[at]]));
+    const images = wanted.flatMap((each) => byKey.get(JSON.stringify(each)) ?? []);
     return { passed: images.every(({ state }) => state === 'approved'), images };
   },
 });

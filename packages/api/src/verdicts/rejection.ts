@@ -25,8 +25,13 @@ import { describePlan, describeWithdrawal, narrowed, type Plan, type Withdrawal 
 const LOOK_UP_LIFETIME = 600_000;
 const MOST_LOOK_UPS = 20;
 
+interface LookUp {
+  readonly found: Unfetched;
+  readonly at: number;
+}
+
 // What plans found, so that the rejection which follows need not ask the registry again: that may be down by then.
-const lookUps = new WeakMap<Database, Map<string, { found: Unfetched; at: number }>>();
+const lookUps = new WeakMap<Database, Map<string, LookUp>>();
 
 /** What rejecting a name would take; or, if its pinned tag has moved, the two versions to choose from. */
 export async function planRejection(
@@ -133,10 +138,12 @@ function onlyOpen<Whole extends Parameters<typeof narrowed>[0]>(scope: Whole): W
 }
 
 function remember({ database, caller }: Context, found: Unfetched): void {
-  const recent = lookUps.get(database) ?? new Map();
+  // What could not be fetched may have been since, and is then to be held to the caller's patterns again.
+  if (found.stubs.length > 0 && caller.patterns !== null) return;
+  const recent = lookUps.get(database) ?? new Map<string, LookUp>();
   lookUps.set(database, recent);
   recent.set(`${caller.key} ${formatImage(found.name)}`, { found, at: Date.now() });
-  if (recent.size > MOST_LOOK_UPS) recent.delete(recent.keys().next().value);
+  for (const oldest of [...recent.keys()].slice(0, -MOST_LOOK_UPS)) recent.delete(oldest);
 }
 
 function recall({ database, caller }: Context, name: ImageName, digest: Digest | null): Unfetched | null {

@@ -49,7 +49,7 @@ export async function inReach<Item extends { readonly digest: Digest }>(
   return reached;
 }
 
-export async function requireInReach(
+async function requireInReach(
   context: Context,
   name: ImageName,
   platforms: readonly { readonly digest: Digest }[],

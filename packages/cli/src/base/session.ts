@@ -2,9 +2,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { type Client, directClient, type OutputOf, type Page, type Paging } from '@hermes/api';
 import { getSettings } from '@hermes/api/operations/settings';
 import { type Config, loadConfig } from '@hermes/config';
-import { type Actor, type Aliases, type CacheLocation, HermesError, type Place } from '@hermes/core';
-import { type Database, type Db, type Directory, type Login, openDatabase } from '@hermes/db';
-import type { Review } from '@hermes/review';
+import { type Aliases, type CacheLocation, HermesError } from '@hermes/core';
+import { type Database, openDatabase } from '@hermes/db';
 import type { Output } from '../terminal/output.ts';
 import { Prompts } from '../terminal/prompts.ts';
 import { findApi } from './api-credentials.ts';
@@ -100,34 +99,6 @@ export class Session {
         ? `this token has the role ${role}, and may not give verdicts; use a reviewer's token`
         : `the database login ${(await this.direct.login()).name} may not give verdicts; use a reviewer's login`,
     );
-  }
-
-  get database(): Database {
-    return this.direct.database;
-  }
-
-  get db(): Db {
-    return this.database.db;
-  }
-
-  async directory(): Promise<Directory> {
-    return (await this.direct.context()).directory();
-  }
-
-  login(): Promise<Login> {
-    return this.direct.login();
-  }
-
-  async actor(): Promise<Actor> {
-    return (await this.direct.context()).caller.actor;
-  }
-
-  async review(): Promise<Review> {
-    return (await this.direct.context()).review();
-  }
-
-  async allowWorkers(place: Place): Promise<void> {
-    await (await this.direct.context()).local?.allowWorkers(place);
   }
 
   /** For work that removes its files and processes when `signal` aborts: the command waits for it before it exits. */

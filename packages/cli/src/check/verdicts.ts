@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type OutputOf, UnauthenticatedError, UnreachableError } from '@hermes/api';
 import { checkImages, LONGEST_WAIT } from '@hermes/api/operations/checks';
+import { messageOf } from '@hermes/core';
 import { DatabaseError } from '@hermes/db';
 import type { Session } from '../base/session.ts';
 import type { Selectors } from '../images/platforms.ts';
@@ -22,7 +23,7 @@ export async function checkWanted(
     image: name,
     platforms: asked.flatMap((each) => each ?? selectors),
   }));
-  for (;;) {
+  for (let warned = false; ; ) {
     const began = Date.now();
     try {
       const seconds = Math.min(Math.max(0, deadline - began) / 1000, LONGEST_WAIT);
@@ -32,6 +33,8 @@ export async function checkWanted(
       const ranOut = error instanceof UnauthenticatedError && Date.now() - began > PAUSE;
       const isOutage = error instanceof UnreachableError || (error instanceof DatabaseError && error.outage);
       if (!session.isRemote || !(ranOut || isOutage) || Date.now() >= deadline) throw error;
+      if (isOutage && !warned) session.output.warn(`${messageOf(error)}. The wait goes on.`);
+      warned ||= isOutage;
       await sleep(PAUSE, null, { signal: session.signal });
     }
   }

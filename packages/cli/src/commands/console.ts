@@ -46,7 +46,8 @@ With console.url set, the console is taken to run there. Otherwise, if nothing a
       ? null
       : await this.withDatabase(flags, async (session) => {
           await session.requireReviewer();
-          return createSignInLink(session.db, url, (await session.actor()).name);
+          const { db, caller } = await session.direct.context();
+          return createSignInLink(db, url, caller.actor.name);
         });
     this.output.note(link ? 'Open this link to sign in. It works once, within 10 minutes:' : 'Sign in with OIDC at:');
     this.output.print(link ?? url);

@@ -39,7 +39,8 @@ A password comes from GATEWAY_DB_PASSWORD, SCANNER_DB_PASSWORD, CI_DB_PASSWORD, 
     const both = flags.rotate?.find((role) => given.get(role));
     if (both) throw new UsageError(`${variableOf(both)} gives a password, so leave out --rotate ${both}`);
 
-    return this.withDatabase(flags, async ({ config, db, database }) => {
+    return this.withDatabase(flags, async ({ config, direct: { database } }) => {
+      const { db } = database;
       if (database.location.embedded) {
         throw new HermesError('only its own user can reach the embedded database; see: hermes db copy --help');
       }
