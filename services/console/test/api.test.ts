@@ -66,6 +66,7 @@ describe('a verdict', () => {
     for (const line of ['POST /rejections', 'POST /rescissions']) {
       expect(await call(line, again)).toMatchObject(problem(409, 'stale', 'from scanned to approved'));
     }
+    expect(await call('POST /rejections', { image, digest: null, platforms: [] })).toMatchObject({ status: 400 });
     expect((await call('POST /rescissions', await look(image))).json.platforms).toMatchObject([{ state: 'rescinded' }]);
   });
 

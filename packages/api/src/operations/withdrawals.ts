@@ -56,7 +56,8 @@ export const rejectImage = operation({
   output: withdrawalShape,
   async handle(context, { image, digest, platforms, unfetched, reason = null }) {
     requireVisible(context, image);
-    if (digest === null || unfetched) return rejectNew(context, { name: image, digest, seen: platforms }, reason);
+    if (unfetched) return rejectNew(context, { name: image, digest, seen: platforms }, reason);
+    if (digest === null) throw new FieldError('digest', 'digest may be null only with unfetched, as a plan gives it');
     if (platforms.length === 0) throw new FieldError('platforms', 'platforms must name what is to be rejected');
     return withdraw(context, 'reject', { image, digest, platforms, reason });
   },
