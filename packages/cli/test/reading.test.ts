@@ -109,6 +109,15 @@ describeWith(['trivy'], 'the commands that read, through the API', () => {
     expect(world.registry.requests).toEqual([]);
   });
 
+  it('lets doctor check the token, and for a reviewer the workers', async () => {
+    const checksOf = async (options) =>
+      (await world.json('doctor', options)).checks.map(({ check }) => check.split(' ')[0]);
+    expect(await checksOf({})).toEqual(expect.arrayContaining(['api', 'worker', 'feeds']));
+    expect(await checksOf({ env: team })).toEqual(['api']);
+    const refused = await world.json('doctor', { code: 1, env: { HERMES_API_TOKEN: 'hermes_unknown' } });
+    expect(refused.checks).toMatchObject([{ check: 'api', status: 'broken' }]);
+  });
+
   it('follows the events that a token may see', async () => {
     const following = world.start('events --follow --json -n 1 --type verdicts', team);
     onTestFinished(() => following.stop());

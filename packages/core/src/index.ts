@@ -66,6 +66,7 @@ export * from './signatures/signer.ts';
 export * from './text/printable.ts';
 export * from './text/running.ts';
 export * from './text/spelling.ts';
+export { timeText } from './text/time.ts';
 export * from './text/units.ts';
 export * from './vex/apply.ts';
 export { impliesDockerHub, type VexSubject } from './vex/image.ts';

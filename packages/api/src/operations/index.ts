@@ -2,6 +2,7 @@ import * as approvals from './approvals.ts';
 import * as catalog from './catalog.ts';
 import * as checks from './checks.ts';
 import * as details from './details.ts';
+import * as diagnosis from './diagnosis.ts';
 import * as differences from './differences.ts';
 import * as events from './events.ts';
 import * as exchange from './exchange.ts';
@@ -27,6 +28,7 @@ export const TOPICS = {
   catalog,
   checks,
   details,
+  diagnosis,
   differences,
   events,
   exchange,
@@ -40,8 +42,8 @@ export const TOPICS = {
   registries,
   reports,
   requests,
-  scans,
   running,
+  scans,
   settings,
   tokens,
   withdrawals,

@@ -1,5 +1,5 @@
 import { type Compared, compareImages } from '@hermes/api/operations/differences';
-import { type ImageName, shortDigest } from '@hermes/core';
+import { type ImageName, shortDigest, timeText } from '@hermes/core';
 import { HermesCommand } from '../base/command.ts';
 import { EXIT } from '../base/failure.ts';
 import { imageArg, PLATFORM_FLAG } from '../base/flags.ts';
@@ -7,7 +7,7 @@ import { resolveName } from '../images/name.ts';
 import { parseSelectors } from '../images/platforms.ts';
 import { differenceCounts, differenceJson, differenceLines } from '../show/difference.ts';
 import { imageJson, label, machineJson, summaryJson } from '../show/image.ts';
-import { findingsText, timeText } from '../show/state.ts';
+import { findingsText } from '../show/state.ts';
 import { type Styled, styled } from '../terminal/text.ts';
 
 export default class Diff extends HermesCommand {

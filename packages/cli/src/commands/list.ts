@@ -1,13 +1,13 @@
 import type { InputOf, Paging, Shape } from '@hermes/api';
 import { listImages } from '@hermes/api/operations/catalog';
 import type { imageRowShape } from '@hermes/api/shapes/catalog';
-import { formatFormerPin, parsePlatformSelector, parseStates, shortDigest } from '@hermes/core';
+import { formatFormerPin, parsePlatformSelector, parseStates, shortDigest, timeText } from '@hermes/core';
 import { Args, Flags } from '@oclif/core';
 import { HermesCommand } from '../base/command.ts';
 import { PLATFORM_FLAG, STATE_FLAG } from '../base/flags.ts';
 import type { Session } from '../base/session.ts';
 import { summaryJson } from '../show/image.ts';
-import { findingsText, stateText, timeText } from '../show/state.ts';
+import { findingsText, stateText } from '../show/state.ts';
 import { FixedTable } from '../terminal/fixed-table.ts';
 import type { Output } from '../terminal/output.ts';
 import type { Cell } from '../terminal/table.ts';

@@ -1,11 +1,10 @@
 import type { OutputOf } from '@hermes/api';
 import { listPulls } from '@hermes/api/operations/pulls';
-import { formatDuration, formatImage, shortDigest } from '@hermes/core';
+import { formatDuration, formatImage, shortDigest, timeText } from '@hermes/core';
 import { HermesCommand } from '../base/command.ts';
 import { IMAGE_ARG } from '../base/flags.ts';
 import { resolveName } from '../images/name.ts';
 import { imageJson } from '../show/image.ts';
-import { timeText } from '../show/state.ts';
 import { Table } from '../terminal/table.ts';
 import { render } from '../terminal/text.ts';
 

@@ -1,10 +1,9 @@
 import type { OutputOf } from '@hermes/api';
 import { deleteCluster, listRunning } from '@hermes/api/operations/running';
-import { formatImage, RUNNING_STATUSES, type RunningStatus, shortDigest, UsageError } from '@hermes/core';
+import { formatImage, RUNNING_STATUSES, type RunningStatus, shortDigest, timeText, UsageError } from '@hermes/core';
 import { Args, Flags } from '@oclif/core';
 import { HermesCommand } from '../base/command.ts';
 import type { Session } from '../base/session.ts';
-import { timeText } from '../show/state.ts';
 import { type Cell, oneLine, Table } from '../terminal/table.ts';
 import { type Line, render, styled } from '../terminal/text.ts';
 

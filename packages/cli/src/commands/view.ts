@@ -6,7 +6,7 @@ import {
   type VersionDetails,
 } from '@hermes/api/operations/details';
 import { getDemand } from '@hermes/api/operations/requests';
-import { formatImage, type ImageName } from '@hermes/core';
+import { formatImage, type ImageName, timeText } from '@hermes/core';
 import { demandJson, unheldNotes } from '@hermes/review';
 import { HermesCommand } from '../base/command.ts';
 import { IMAGE_ARG, PLATFORM_FLAG } from '../base/flags.ts';
@@ -18,7 +18,7 @@ import { imageJson, platformJson, summaryJson, unheldJson } from '../show/image.
 import { type Briefed, factLines, toBriefed, warningLines } from '../show/platform.ts';
 import { briefingLines, tableLines } from '../show/screen.ts';
 import { signaturesJson } from '../show/signatures.ts';
-import { stateText, timeText } from '../show/state.ts';
+import { stateText } from '../show/state.ts';
 import type { Output } from '../terminal/output.ts';
 import { styled } from '../terminal/text.ts';
 

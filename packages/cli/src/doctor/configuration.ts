@@ -1,8 +1,7 @@
+import { broken, ok, type Result, warning } from '@hermes/api/diagnosis/result';
 import type { Config } from '@hermes/config';
 import { readCertificate } from '@hermes/config/certificate';
-import { messageOf, policyWarnings } from '@hermes/core';
-import { timeText } from '../show/state.ts';
-import { broken, ok, type Result, warning } from './result.ts';
+import { messageOf, policyWarnings, timeText } from '@hermes/core';
 
 const RENEWAL_TIME = 14 * 86_400_000;
 

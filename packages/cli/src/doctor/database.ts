@@ -1,26 +1,17 @@
+import { broken, ok, type Result, warning } from '@hermes/api/diagnosis/result';
+import { checkServices } from '@hermes/api/diagnosis/services';
 import type { Config } from '@hermes/config';
-import { formatDuration, messageOf } from '@hermes/core';
+import { messageOf } from '@hermes/core';
 import {
   type Database,
-  type Db,
   findStrayLock,
   findWrongRights,
-  type LiveWorker,
   loadLiveWorkers,
   loadLogin,
-  loadQueueStats,
   openDatabase,
   sharesSessions,
 } from '@hermes/db';
-import { findRuleWarnings } from '@hermes/review';
-import { checkFeeds } from './exploits.ts';
-import { checkLedger } from './ledger.ts';
-import { checkQuotas } from './quotas.ts';
-import { broken, ok, type Result, warning } from './result.ts';
 import { checkStores } from './stores.ts';
-import { checkAge, checkScansAwaitingJava } from './trivy.ts';
-
-const LONG_WAIT_MINUTES = 30;
 
 export interface DatabaseResults {
   readonly results: Result[];
@@ -44,13 +35,7 @@ export async function checkDatabase(config: Config): Promise<DatabaseResults> {
         ok('database', `${location.description}, as ${name}, which ${rights}`),
         ...(await checkSessions(database)),
         ...(await findWrongRights(db)).map((fault) => warning('roles', fault, 'Then run "hermes db roles".')),
-        ...(await findRuleWarnings(db, config)).map(({ message, fix }) => warning('approval rules', message, fix)),
-        ...checkWorkers(workers),
-        ...(await checkQueues(db)),
-        ...(await checkScansAwaitingJava(db)),
-        ...(await checkQuotas(db)),
-        ...(await checkFeeds(db, config)),
-        ...(await checkLedger(db, config)),
+        ...(await checkServices(db, config)),
         ...(await checkStores(db, config)),
       ];
       return { results, workerScans: workers.some(({ problem }) => problem === null) };
@@ -76,33 +61,4 @@ async function checkSessions(database: Database): Promise<Result[]> {
   if (stray !== null)
     results.push(warning('migration lock', `${stray.fault}, so the next migration will fail`, stray.remedy));
   return results;
-}
-
-function checkWorkers(workers: readonly LiveWorker[]): Result[] {
-  if (workers.length === 0) {
-    const detail = 'none is running, so there are no automatic scans, policy verdicts, rescans or webhooks';
-    return [warning('workers', detail, 'Run "hermes serve", or the scanner service, on this database.')];
-  }
-  return workers.flatMap(({ host, problem, runner, trivyVersion, databaseUpdatedAt }) => {
-    const check = `worker ${host}`;
-    if (problem !== null) return [broken(check, problem, `Mend that on ${host}. The worker tries again by itself.`)];
-    if (runner === null)
-      return [warning(check, 'it is still starting trivy, or fetching its database', 'Try again in a few minutes.')];
-    return [
-      ok(check, `trivy ${trivyVersion} (${runner})`),
-      ...(databaseUpdatedAt ? [checkAge(check, databaseUpdatedAt)] : []),
-    ];
-  });
-}
-
-async function checkQueues(db: Db): Promise<Result[]> {
-  return (await loadQueueStats(db))
-    .filter(({ oldestSeconds }) => oldestSeconds > LONG_WAIT_MINUTES * 60)
-    .map(({ queue, depth, oldestSeconds }) =>
-      warning(
-        `queue ${queue}`,
-        `${depth} waiting, the oldest for ${formatDuration(Math.round(oldestSeconds / 60) * 60_000)}`,
-        'Start more workers, or raise scanner.concurrency.',
-      ),
-    );
 }

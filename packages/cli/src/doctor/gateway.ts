@@ -1,10 +1,10 @@
 import { Agent as PlainAgent } from 'node:http';
 import { Agent as SecureAgent } from 'node:https';
+import { broken, ok, type Result, warning } from '@hermes/api/diagnosis/result';
 import type { Config } from '@hermes/config';
 import { messageOf } from '@hermes/core';
 import { proxyFor } from '@hermes/registry';
 import { askGateway, askLocalGateway, type GatewayAnswer, localUrl } from '../base/ask-gateway.ts';
-import { broken, ok, type Result, warning } from './result.ts';
 
 type Server = Config['server'];
 

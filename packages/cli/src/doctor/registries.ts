@@ -1,9 +1,9 @@
+import { checkQuota } from '@hermes/api/diagnosis/quotas';
+import { broken, ok, type Result, warning } from '@hermes/api/diagnosis/result';
 import type { Config } from '@hermes/config';
 import { DOCKER_HUB, messageOf } from '@hermes/core';
 import type { RegistryClient } from '@hermes/registry';
 import { connectRegistries, isRegistryError, nullIfNotFound, withOwnAccess } from '@hermes/review';
-import { checkQuota } from './quotas.ts';
-import { broken, ok, type Result, warning } from './result.ts';
 
 const TIMEOUT = 10_000;
 // It need not exist: a registry checks a login before it looks for the name.

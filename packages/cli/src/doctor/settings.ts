@@ -1,5 +1,5 @@
+import { type Result, warning } from '@hermes/api/diagnosis/result';
 import { type Setting, strayVariables } from '@hermes/config/inspect';
-import { type Result, warning } from './result.ts';
 
 export function checkVariables(): Result[] {
   return strayVariables().map(({ name, meant }) =>

@@ -1,9 +1,9 @@
 import { readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
+import { ok, type Result, warning } from '@hermes/api/diagnosis/result';
 import type { Config } from '@hermes/config';
 import { formatSize, messageOf } from '@hermes/core';
 import { type Db, loadScanStoreSizes } from '@hermes/db';
-import { ok, type Result, warning } from './result.ts';
 
 /** The size of each cache. The folders are this machine's: other gateways and workers have their own. */
 export async function checkStores(db: Db, { scanner, server, trivy }: Config): Promise<Result[]> {

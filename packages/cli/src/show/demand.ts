@@ -1,7 +1,6 @@
-import { printableLine } from '@hermes/core';
+import { printableLine, timeText } from '@hermes/core';
 import type { Demand } from '@hermes/review';
 import type { Section } from '../terminal/fit.ts';
-import { timeText } from './state.ts';
 
 const MAX_ADDRESSES_SHOWN = 5;
 

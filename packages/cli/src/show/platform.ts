@@ -7,12 +7,13 @@ import {
   type ImageName,
   type Platform,
   type ReportSummary,
+  timeText,
 } from '@hermes/core';
 import { formatVersion, type Warning } from '@hermes/review';
 import { type Cell, Table } from '../terminal/table.ts';
 import { type Line, styled } from '../terminal/text.ts';
 import { severitiesText } from './findings.ts';
-import { stateText, timeText } from './state.ts';
+import { stateText } from './state.ts';
 
 /** A caption and its value. One with no value is left out. */
 export type Fact = readonly [caption: string, value: Cell | null | undefined | false];

@@ -15,11 +15,6 @@ export function stateText(state: State): Styled {
   return styled(COLOURS[state], state);
 }
 
-/** To the minute, in UTC, so that reviewers in different places quote the same time. */
-export function timeText(time: Date): string {
-  return `${time.toISOString().slice(0, 16).replace('T', ' ')} UTC`;
-}
-
 /** The counts by severity, the worst first. */
 export function findingsText(summary: ReportSummary, { fixable }: { fixable: boolean }): string {
   const { outcome, counts } = summary;

@@ -1,7 +1,7 @@
 import type { OutputOf, Shape } from '@hermes/api';
 import type { getCaller } from '@hermes/api/operations/tokens';
 import type { tokenShape } from '@hermes/api/shapes/token';
-import { timeText } from './state.ts';
+import { timeText } from '@hermes/core';
 
 export function patternsText(patterns: readonly string[] | null): string {
   return patterns?.join(', ') ?? 'all images';

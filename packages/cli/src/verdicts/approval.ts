@@ -3,7 +3,7 @@ import { getDemand } from '@hermes/api/operations/requests';
 import { rejectImage } from '@hermes/api/operations/withdrawals';
 import type { PlatformInfo } from '@hermes/api/shapes/platform';
 import type { Proposal, Terms } from '@hermes/api/verdicts/proposal';
-import { formatImage, formatPlatform, type ImageName, platformFlags } from '@hermes/core';
+import { formatImage, formatPlatform, type ImageName, platformFlags, timeText } from '@hermes/core';
 import type { Awaiting, Demand } from '@hermes/review';
 import type { Session } from '../base/session.ts';
 import { demandLines, demandSection } from '../show/demand.ts';
@@ -11,7 +11,7 @@ import { label } from '../show/image.ts';
 import { otherNameLines, otherNameSection } from '../show/other-names.ts';
 import { type Briefed, toBriefed, warningLines } from '../show/platform.ts';
 import { briefingLines, type Detail, presentScreen, tableLines } from '../show/screen.ts';
-import { findingsText, timeText } from '../show/state.ts';
+import { findingsText } from '../show/state.ts';
 import { printWithdrawn } from './withdrawal.ts';
 
 /** Shows all that the reviewer should know before they answer, and gives who needs the image. */

@@ -5,3 +5,8 @@ export function timeOf(value: unknown): Date | null {
   const time = typeof value === 'string' && TIME.test(value.trim()) ? new Date(value.trim()) : null;
   return time === null || Number.isNaN(time.getTime()) ? null : time;
 }
+
+/** To the minute, in UTC, so that reviewers in different places quote the same time. */
+export function timeText(time: Date): string {
+  return `${time.toISOString().slice(0, 16).replace('T', ' ')} UTC`;
+}

@@ -1,9 +1,8 @@
 import { ROLES } from '@hermes/api';
 import { createToken } from '@hermes/api/operations/tokens';
-import { parseExpiry, parseTokenName } from '@hermes/core';
+import { parseExpiry, parseTokenName, timeText } from '@hermes/core';
 import { Args, Flags } from '@oclif/core';
 import { HermesCommand } from '../../base/command.ts';
-import { timeText } from '../../show/state.ts';
 import { patternsText, tokenJson } from '../../show/token.ts';
 
 const REPEATED = { multiple: true, multipleNonGreedy: true } as const;

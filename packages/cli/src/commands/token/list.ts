@@ -1,7 +1,7 @@
 import { listTokens } from '@hermes/api/operations/tokens';
+import { timeText } from '@hermes/core';
 import { Flags } from '@oclif/core';
 import { HermesCommand } from '../../base/command.ts';
-import { timeText } from '../../show/state.ts';
 import { patternsText, tokenJson } from '../../show/token.ts';
 import { Table } from '../../terminal/table.ts';
 

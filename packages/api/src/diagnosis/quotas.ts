@@ -1,8 +1,7 @@
-import { formatDuration } from '@hermes/core';
+import { formatDuration, timeText } from '@hermes/core';
 import { countDeferred, type Db, loadQuotas } from '@hermes/db';
 import type { Quota } from '@hermes/registry';
 import { deferralText, spareQuota } from '@hermes/review';
-import { timeText } from '../show/state.ts';
 import { ok, type Result, warning } from './result.ts';
 
 const LOGINS = { anonymous: 'with no login', configured: 'with its login', docker: "with Docker's login" };
