@@ -1,7 +1,7 @@
 import type { Config } from '@hermes/config';
 import { RUNNING_STATUSES } from '@hermes/core';
 import { type Db, loadClusters } from '@hermes/db';
-import { loadRunning } from '@hermes/review';
+import { loadRunningTotals } from '@hermes/review';
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
 
 const HOOKS = ['mutate', 'validate'] as const;
@@ -70,7 +70,7 @@ function inventoryGauges(config: Config, db: Db, registry: Registry): () => Prom
     'status',
   ]);
   return async () => {
-    const read = await Promise.all([loadClusters(db), loadRunning(db, config)]).catch(() => null);
+    const read = await Promise.all([loadClusters(db), loadRunningTotals(db, config)]).catch(() => null);
     synced.reset();
     containers.reset();
     if (read === null) return;

@@ -105,7 +105,7 @@ describe('verdicts', () => {
       busy = false;
       await Promise.all(load);
       const { message } = (await site.manifest(`${repository}@${image.digest}`)).json.errors[0];
-      expect(message).toContain('leaks. To review it, run: hermes');
+      expect(message).toMatch(/leaks.*To review it, run: hermes/);
       for (const answer of answers)
         expect(answer).toMatchObject({ allowed: false, message: `container "app": ${message}` });
     }

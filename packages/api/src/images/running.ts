@@ -1,6 +1,13 @@
 import { type Digest, formatWorkload, type RunningWorkload } from '@hermes/core';
 import { type Cluster, loadClusters } from '@hermes/db';
-import { cautionsOnSearch, loadRunning, type RunningImage, workloadsByManifest, workloadsOf } from '@hermes/review';
+import {
+  cautionsOnSearch,
+  loadRunning,
+  loadRunningTotals,
+  type RunningImage,
+  workloadsByManifest,
+  workloadsOf,
+} from '@hermes/review';
 import { type Caller, maySee } from '../caller.ts';
 import type { Context } from '../context.ts';
 import type { Page } from '../paging.ts';
@@ -45,11 +52,18 @@ export async function withRunning<Item extends { digest: Digest }>(
   context: Context,
   found: Found<Item>,
 ): Promise<Found<Item & { running: RunningWorkload[] }>> {
-  const [clusters, running] = await Promise.all([visibleClusters(context), visibleRunning(context)]);
+  const [clusters, running, totals] = await Promise.all([
+    visibleClusters(context),
+    visibleRunning(
+      context,
+      found.items.map(({ digest }) => digest),
+    ),
+    loadRunningTotals(context.db, context.config),
+  ]);
   const workloads = workloadsByManifest(running);
   return {
     ...found,
     items: found.items.map((item) => ({ ...item, running: workloads(item.digest) })),
-    cautions: [...found.cautions, ...cautionsOnSearch(clusters, running)],
+    cautions: [...found.cautions, ...cautionsOnSearch(clusters, visibleAmong(context.caller, totals))],
   };
 }

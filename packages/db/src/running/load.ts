@@ -35,8 +35,17 @@ export async function loadClusters(db: Db): Promise<Cluster[]> {
   return rows;
 }
 
-/** With `digests`, it leaves out most containers that cannot be running one of those manifests. */
-export async function loadContainerGroups(db: Db, digests: readonly Digest[] | null): Promise<ContainerGroup[]> {
+/**
+ * With `digests`, it leaves out most containers that cannot be running one of those manifests. With `totals`, there are far
+ * fewer groups, whose namespace, workload and container are empty.
+ */
+export async function loadContainerGroups(
+  db: Db,
+  { digests, totals = false }: { digests: readonly Digest[] | null; totals?: boolean },
+): Promise<ContainerGroup[]> {
+  const owner = totals
+    ? sql`'' as namespace, '' as workload, '' as "workloadKind", '' as container`
+    : sql`namespace, workload, workload_kind as "workloadKind", container`;
   const related = sql`
     select unnest(${digests}::text[])
     union select root.digest from manifests m join manifest_platforms e on e.manifest = m.id join manifests root on root.id = e.root
@@ -50,7 +59,7 @@ export async function loadContainerGroups(db: Db, digests: readonly Digest[] | n
     select c.*, (select m.digest from places p join tags t on t.repository = p.id join manifests m on m.id = t.manifest
       where p.registry = c.registry and p.repository = c.repository and t.name = c.tag and t.pinned) as pin
     from (
-      select cluster, namespace, workload, workload_kind as "workloadKind", container, image, registry, repository, tag,
+      select cluster, ${owner}, image, registry, repository, tag,
         named_digest as named, os, arch, started, digest, is_image_id as "isImageId", count(*) as pods
       from running_containers where ${digests === null ? sql`true` : sql`digest = any(array(${related})) or digest is null`}
       group by 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15

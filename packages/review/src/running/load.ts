@@ -30,14 +30,24 @@ export async function loadRunning(
   config: Config,
   digests: readonly Digest[] | null = null,
 ): Promise<RunningImage[]> {
-  const groups = await loadContainerGroups(db, digests);
+  const all = await judgeGroups(db, config, await loadContainerGroups(db, { digests }));
+  const wanted = digests && new Set(digests);
+  return wanted === null ? all : all.filter((each) => runsAny(each, wanted));
+}
+
+/** The same by cluster and image alone, which is much less to read. */
+export async function loadRunningTotals(db: Db, config: Config): Promise<RunningImage[]> {
+  return judgeGroups(db, config, await loadContainerGroups(db, { digests: null, totals: true }));
+}
+
+async function judgeGroups(db: Db, config: Config, groups: readonly ContainerGroup[]): Promise<RunningImage[]> {
   if (groups.length === 0) return [];
   const mentioned = new Set(
     groups.flatMap(({ digest, name, pin }) => [digest ?? [], name?.digest ?? [], pin ?? []].flat()),
   );
   const known = await loadKnownContent(db, [...mentioned]);
   const [usual, now] = [nodePlatforms(config), Date.now()];
-  const all = groups.map((group): RunningImage => {
+  return groups.map((group): RunningImage => {
     // What has not started is about to get the pin.
     const digest = group.digest ?? (group.started ? null : group.pin);
     const nodes = group.node === null ? usual : [{ ...group.node, variant: null }];
@@ -54,8 +64,6 @@ export async function loadRunning(
       flagged: platforms.some((each) => each.flagged && isApproved(each, now)),
     };
   });
-  const wanted = digests && new Set(digests);
-  return wanted === null ? all : all.filter((each) => runsAny(each, wanted));
 }
 
 export function runsAny(

@@ -18,7 +18,9 @@ export function loadKubeConfig({ kubeconfig, context }: ClusterSettings): KubeCo
     config.loadFromFile(kubeconfig);
   } catch (error) {
     // A parser's message goes on to quote the file, which holds secrets.
-    throw new HermesError(`cannot read ${kubeconfig}: ${messageOf(error).split('\n')[0]}`);
+    throw new HermesError(
+      `cannot read ${kubeconfig}: ${(error as NodeJS.ErrnoException).code ?? messageOf(error).split('\n')[0]}`,
+    );
   }
   if (context !== '') config.setCurrentContext(context);
   if (!config.getCurrentCluster()) {

@@ -7,7 +7,7 @@ import {
   UsageError,
 } from '@hermes/core';
 import { type AffectedImage, type AffectedPackage, findAffected, loadClusters, type Paged } from '@hermes/db';
-import { cautionsOnSearch, loadRunning, workloadsByManifest } from '@hermes/review';
+import { cautionsOnSearch, loadRunning, loadRunningTotals, workloadsByManifest } from '@hermes/review';
 import type { Context } from '../context.ts';
 import { imageLink, linkTo } from '../http/links.ts';
 import { pageParam, textParam } from '../http/query.ts';
@@ -31,8 +31,18 @@ export async function searchPage(c: Context): Promise<Response> {
   const answer = query === '' ? null : await findAffected(c.var.site.db, query, pageParam(c)).catch(keepUsageError);
   const found = answer instanceof UsageError ? null : answer;
   const { db, config } = c.var.site;
-  const running = found === null ? [] : await loadRunning(db, config);
-  const cautions = found && [...found.cautions, ...cautionsOnSearch(await loadClusters(db), running)];
+  const running =
+    found === null
+      ? []
+      : await loadRunning(
+          db,
+          config,
+          found.rows.map(({ digest }) => digest),
+        );
+  const cautions = found && [
+    ...found.cautions,
+    ...cautionsOnSearch(await loadClusters(db), await loadRunningTotals(db, config)),
+  ];
   const body = html`${heading('Search', 'Looks through the current report of every image. Approved images come first.')}
     ${answer instanceof UsageError && html`<div role="alert">${notice('danger', sentence(answer.message))}</div>`}
     ${cautions?.map((caution) => notice('warning', caution))}
