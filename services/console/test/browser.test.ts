@@ -100,6 +100,8 @@ describeWith(['chromium'], 'in a browser', () => {
   });
 
   it('is worked by keyboard, and keeps the focus through a live update', async () => {
+    // Running images would go first, whatever the requests.
+    await world.query('delete from clusters');
     await visit('/');
     await page.getByText('Live', { exact: true }).waitFor();
     for (const key of ['j', 'j', 'j', 'k']) await page.keyboard.press(key);
