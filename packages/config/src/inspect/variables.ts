@@ -32,12 +32,13 @@ function variablesIn({ properties }: Schema, path: Path): string[] {
 
 function nearestVariable(name: string, known: readonly string[]): string | undefined {
   const withoutPrefix = (variable: string): string => variable.replace(/^HERMES[\W_]*/, '');
+  const withoutSection = (variable: string): string => variable.slice(variable.indexOf('_') + 1);
   const [typed, choices] = [withoutPrefix(name), known.map(withoutPrefix)];
   const meant =
     closestSpelling(typed, choices) ??
     // Too long, as DB_USERNAME or REGISTRIES_0_HOST.
     choices.findLast((choice) => typed.startsWith(choice)) ??
     // Cut short, as DB_PASS, or without its section, as TLS_CERT.
-    choices.find((choice) => (typed.includes('_') && choice.startsWith(typed)) || choice.endsWith(`_${typed}`));
+    choices.find((choice) => (typed.includes('_') && choice.startsWith(typed)) || withoutSection(choice) === typed);
   return meant && `HERMES_${meant}`;
 }
