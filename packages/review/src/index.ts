@@ -4,7 +4,7 @@ export * from './attachments/referrers.ts';
 export * from './attachments/tag.ts';
 export * from './briefing.ts';
 export * from './bulk/approve.ts';
-export * from './bulk/due.ts';
+export { findDueForScan } from './bulk/due.ts';
 export * from './bulk/listing.ts';
 export * from './cache/copy.ts';
 export { placeOfCopy } from './cache/mount-source.ts';

@@ -1,7 +1,14 @@
 import { reportWorker } from '@hermes/db';
 import { buildImage, buildIndex } from '@hermes/testkit';
 import { describe, expect, test } from 'vitest';
-import { approveListed, dismissImage, listForApproval, loadEditions, requestReview } from '../src/index.ts';
+import {
+  approveListed,
+  dismissImage,
+  findDueForScan,
+  listForApproval,
+  loadEditions,
+  requestReview,
+} from '../src/index.ts';
 import { amd64, arm64, reportOf, startReview } from './setup.ts';
 import { useTeam } from './team.ts';
 
@@ -88,6 +95,14 @@ test("a list leaves break-glass and a rule's approval as they are, and renews on
     expect((await w.row(name, { terms: { reason: 'again' } })).status).toBe('unchanged');
     expect((await w.row(name, { terms: { expiry: { after: 86_400_000 } } })).status).toBe('ready');
   }
+});
+
+test('a list that renews has break-glass scanned first, and one that does not leaves it alone', async () => {
+  const w = await start();
+  const { digest } = w.push('app:1', amd64());
+  await w.give('break-glass', 'app:1', (await w.observe('app:1')).current.platforms, { reason: 'incident' });
+  const due = async (terms) => [...(await findDueForScan(w.db, [await w.platform('app:1')], terms, null))];
+  expect([await due(TERMS), await due({ ...TERMS, expiry: { at: null } })]).toEqual([[], [digest]]);
 });
 
 describe('the answer', () => {

@@ -45,6 +45,7 @@ export async function proposeEntries(
   const dueDigests = await findDueForScan(
     db,
     found.flatMap(({ chosen }) => chosen),
+    options.terms,
     await ownAdvisories(context),
   );
   const due = found.filter(({ chosen }) => chosen.some(({ digest }) => dueDigests.has(digest)));

@@ -2,14 +2,21 @@ import type { Digest } from '@hermes/core';
 import type { Db, StoredPlatform } from '@hermes/db';
 import { findBehind } from '../advisories.ts';
 import { hasOutdatedReport, needsScan } from '../scans.ts';
+import type { ApprovalTerms } from '../verdicts/approval.ts';
+
+/** Whether a list on these terms also takes the images that are approved already. */
+export function renews({ expiry, cache }: ApprovalTerms): boolean {
+  return expiry !== null || cache !== null;
+}
 
 /** The platforms that need a scan or a rescan before a person decides. `advisories` is the date of the caller's own. */
 export async function findDueForScan(
   db: Db,
   platforms: readonly StoredPlatform[],
+  terms: ApprovalTerms,
   advisories: Date | null,
 ): Promise<Set<Digest>> {
-  const open = platforms.filter(({ state }) => state !== 'rejected' && state !== 'approved');
+  const open = platforms.filter(({ state }) => state !== 'rejected' && (state !== 'approved' || renews(terms)));
   const behind = await findBehind(
     db,
     open.map((platform) => ({ platform })),

@@ -29,6 +29,7 @@ import { type ApprovalTerms, planApproval } from '../verdicts/approval.ts';
 import { rejectedError, type Shown } from '../verdicts/rules.ts';
 import { indexWarning } from '../warnings.ts';
 import { whyAboveCeiling } from './ceiling.ts';
+import { renews } from './due.ts';
 
 export const LISTING_STATUSES = ['ready', 'unchanged', 'held', 'refused', 'rejected', 'unscanned'] as const;
 
@@ -105,7 +106,7 @@ export async function listForApproval(
  * make a rule's approval or break-glass last for ever. A person's approval elsewhere is still given under this name too.
  */
 async function staysAsItIs(db: Db, name: ImageName, platform: StoredPlatform, terms: ApprovalTerms): Promise<boolean> {
-  if (platform.state !== 'approved' || terms.expiry !== null || terms.cache !== null) return false;
+  if (platform.state !== 'approved' || renews(terms)) return false;
   // An approval rule may hold back in this repository what is approved elsewhere.
   if ((await loadVersionAt(db, name, platform.digest))?.standings[0]?.state !== 'approved') return false;
   if (platform.breakGlass || platform.policyRule !== null || platform.flaggedAt !== null) return true;
