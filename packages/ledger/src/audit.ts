@@ -4,10 +4,11 @@ import type { KeyObject } from 'node:crypto';
 import type { VerifierKey } from '@hermes/core';
 import type { Audit, Problem } from '@hermes/db';
 import { askWitness } from './ask-witness.ts';
+import { readEntry } from './entry.ts';
 import { UnavailableError, VerificationError } from './errors.ts';
 import type { Signer } from './keys.ts';
 import { type Checkpoint, openCheckpoint } from './note.ts';
-import { recompute } from './recompute.ts';
+import { type Recomputed, recompute } from './recompute.ts';
 import { type Anchoring, verifyReceipt } from './rekor.ts';
 import type { RecordSource } from './source.ts';
 import type { Witness } from './witness.ts';
@@ -19,6 +20,8 @@ export interface AuditTrust {
   readonly rekorKey: KeyObject | null;
   /** A checkpoint that the auditor kept. */
   readonly kept: Checkpoint | null;
+  /** How often witnesses are sent a checkpoint, in milliseconds. */
+  readonly interval: number;
 }
 
 export interface WitnessedProblem {
@@ -43,13 +46,23 @@ interface Claim {
   readonly checkpoint: Checkpoint;
 }
 
+/** How long after a checkpoint was due an entry may still wait for a witness. */
+const GRACE_MS = 3_600_000;
+
+/** With no key, only an earlier head comes from outside. */
+export async function auditUnwitnessed(source: RecordSource, knownHead: string | null): Promise<WitnessedAudit> {
+  const audit = knownHead === null ? await source.audit(null) : (await auditEntries(source, knownHead, [])).audit;
+  return { ...audit, signedSize: null, witnesses: [], anchor: null };
+}
+
 export async function auditWitnessed(
   source: RecordSource,
   trust: AuditTrust,
   { knownHead, signal }: { readonly knownHead: string | null; readonly signal: AbortSignal },
 ): Promise<WitnessedAudit> {
-  const { key, signer, witnesses, rekorKey, kept } = trust;
+  const { key, signer, witnesses, rekorKey, kept, interval } = trust;
   const origin = key.name;
+  const began = Date.now();
   const problems: WitnessedProblem[] = [];
 
   async function claim(kind: Claim['kind'], by: string, find: () => Promise<Checkpoint | null>): Promise<Claim | null> {
@@ -96,16 +109,9 @@ export async function auditWitnessed(
       return checkpoint;
     }));
 
-  const audit = await source.audit(knownHead);
   const claims = [latest, given, ...cosigned, anchored].filter((each) => each !== null);
-  const tree = await recompute(
-    source,
-    audit.entries,
-    claims.map(({ checkpoint }) => checkpoint.size),
-  );
-  if (audit.problemCount === 0 && (tree.brokenAt !== null || tree.head !== audit.head)) {
-    problems.push({ kind: 'edited', message: 'the entries that were read do not form the chain that was audited' });
-  }
+  const sizes = claims.map(({ checkpoint }) => checkpoint.size);
+  const { audit, tree } = await auditEntries(source, knownHead, sizes);
   const matching = claims.filter(({ kind, by, checkpoint: { size, root } }) => {
     if (tree.roots.get(size)?.equals(root)) return true;
     const fault =
@@ -118,13 +124,12 @@ export async function auditWitnessed(
   const sizeOf = (each: Claim | null | undefined): number | null =>
     each && matching.includes(each) ? each.checkpoint.size : null;
 
-  if (audit.entries > 0) {
-    for (const { by } of cosigned.filter((each) => each?.checkpoint.size === 0) as Claim[]) {
-      problems.push({ kind: 'unconfirmed', message: `${by}: it has cosigned none of these entries` });
-    }
-    if (rekorKey !== null && anchored === null && !problems.some(({ kind }) => kind === 'rekor')) {
-      problems.push({ kind: 'unconfirmed', message: `no checkpoint of ${origin} has a receipt from Rekor` });
-    }
+  for (const each of matching.filter(({ kind, checkpoint }) => kind === 'witness' && checkpoint.size < tree.size)) {
+    const lag = await describeLag(source, each.checkpoint.size, began, interval + GRACE_MS);
+    if (lag !== null) problems.push({ kind: 'unconfirmed', message: `${each.by}: ${lag}` });
+  }
+  if (tree.size > 0 && rekorKey !== null && anchored === null && !problems.some(({ kind }) => kind === 'rekor')) {
+    problems.push({ kind: 'unconfirmed', message: `no checkpoint of ${origin} has a receipt from Rekor` });
   }
   const anchoredSize = sizeOf(anchored);
   return {
@@ -135,4 +140,33 @@ export async function auditWitnessed(
     witnesses: witnesses.map((witness, index) => ({ name: witness.key.name, size: sizeOf(cosigned[index]) })),
     anchor: anchoring === undefined || anchoredSize === null ? null : { ...anchoring, size: anchoredSize },
   };
+}
+
+/** The source's own audit, in which the chain and the known head are checked again here: a server could say anything. */
+async function auditEntries(
+  source: RecordSource,
+  knownHead: string | null,
+  sizes: readonly number[],
+): Promise<{ audit: Audit; tree: Recomputed }> {
+  const said = await source.audit(knownHead);
+  const tree = await recompute(source, said.entries, sizes, knownHead);
+  const isClean = said.problems.length === 0;
+  const found: Problem[] = [];
+  if (isClean && (tree.brokenAt !== null || tree.head !== said.head || tree.size !== said.entries)) {
+    found.push({ kind: 'edited', message: 'the entries that were read do not form the chain that was audited' });
+  } else if (isClean && knownHead !== null && tree.foundAt === null) {
+    found.push({ kind: 'head', message: `${knownHead} is not among the entries that were read` });
+  }
+  const problems = [...found, ...said.problems];
+  const problemCount = Math.max(problems.length, said.problemCount);
+  return { audit: { ...said, knownHeadAt: isClean ? tree.foundAt : said.knownHeadAt, problems, problemCount }, tree };
+}
+
+/** A witness that is sent nothing any more goes on confirming the old entries, while all later ones can be changed. */
+async function describeLag(source: RecordSource, size: number, now: number, allowed: number): Promise<string | null> {
+  if (size === 0) return 'it has cosigned none of these entries';
+  const [next] = await source.entries(size, size + 1);
+  const { time } = readEntry(next?.text ?? '');
+  if (Math.abs(now - time.getTime()) <= allowed) return null;
+  return `it has cosigned nothing from entry ${size + 1} on, which is dated ${time.toJSON()}: checkpoints have stopped reaching it`;
 }

@@ -35,14 +35,21 @@ export interface Fact extends EntryEvent {
   readonly position: number;
 }
 
+export interface Pin extends Fact {
+  /** The entry that pinned the tag to something else. */
+  readonly move: Fact | null;
+}
+
 export interface CheckedProof {
   readonly digest: Digest;
   readonly origin: string;
   readonly size: number;
   readonly approvals: readonly Fact[];
-  readonly pins: readonly Fact[];
+  readonly pins: readonly Pin[];
   /** What the index also lists, for which the proof has no approval. */
   readonly unproven: readonly { readonly digest: string; readonly platform: string | null }[];
+  /** The digest is an index that no pin vouches for, and a runtime could pick an entry of it that has no approval. */
+  readonly partial: boolean;
   readonly cosignatures: readonly { readonly name: string; readonly time: Date }[];
   readonly anchor: Anchoring | null;
   /** What the file holds that the checker gave no key for. */
@@ -58,39 +65,65 @@ export function checkProof(proof: Proof, { key, witnesses, quorum, rekorKey }: P
 
   const facts = proof.entries.map((entry) => factOf(entry, checkpoint));
   const approvals = facts.filter(({ type }) => type === 'approve');
-  const pins = facts.filter(({ type }) => type === 'pin');
+  const pins = pinsAmong(facts, proof.digest);
   const listed = listedBelow(proof);
   const isPlatform = (digest: string | null): boolean =>
     digest === proof.digest || listed.some((each) => each.digest === digest);
-  const stray =
-    approvals.find(({ image }) => !isPlatform(image.digest)) ?? pins.find(({ image }) => image.digest !== proof.digest);
+  const stray = approvals.find(({ image }) => !isPlatform(image.digest));
   if (stray !== undefined) throw new VerificationError(`entry ${stray.position} is not about ${proof.digest}`);
   if (approvals.length === 0) throw new VerificationError('it shows no approval');
 
   // Anyone can write an index around an approved image. Only one that hermes pinned is believed about its attestations.
-  const unproven = listed
-    .filter((entry) => !approvals.some(({ image }) => image.digest === entry.digest))
+  const unapproved = listed.filter((entry) => !approvals.some(({ image }) => image.digest === entry.digest));
+  const unproven = unapproved
     .filter((entry) => !(pins.length > 0 && entry.isAttestation))
     .map(({ digest, platform }) => ({ digest, platform }));
+  const partial = pins.length === 0 && unapproved.some(({ isAttestation }) => !isAttestation);
   const unchecked = {
     cosignatures: checkpoint.signatures.length - 1 - cosignatures.length,
     rekor: proof.rekor !== null && anchor === null,
   };
   const { origin, size } = checkpoint;
-  return { digest: proof.digest, origin, size, approvals, pins, unproven, cosignatures, anchor, unchecked };
+  return { digest: proof.digest, origin, size, approvals, pins, unproven, partial, cosignatures, anchor, unchecked };
 }
 
-/** Throws unless the proof is one of this image: its tag is pinned to the digest, and its digest is approved or pinned. */
-export function requireImage({ digest, approvals, pins, unproven }: CheckedProof, image: ImageName): void {
-  const tagged = formatImage({ ...image, digest: null });
-  if (image.tag !== null && !pins.some((pin) => formatImage({ ...pin.image, digest: null }) === tagged)) {
-    throw new VerificationError(`it shows no pin of ${tagged}`);
+/** Throws unless the proof is one of this image. A pin that has moved on counts only where the digest is named too. */
+export function requireImage({ digest, approvals, pins, partial }: CheckedProof, image: ImageName): void {
+  if (image.tag !== null) {
+    const pin = pins.find((each) => tagOf(each.image) === tagOf(image));
+    if (pin === undefined) throw new VerificationError(`it shows no pin of ${tagOf(image)}`);
+    if (pin.move !== null && image.digest === null) {
+      throw new VerificationError(`it shows that ${tagOf(image)} has moved on to ${pin.move.image.digest}`);
+    }
   }
   if (image.digest === null || approvals.some((approval) => approval.image.digest === image.digest)) return;
   if (image.digest !== digest) throw new VerificationError(`it shows no approval of ${image.digest}`);
-  if (pins.length === 0 && unproven.length > 0) {
-    throw new VerificationError(`it shows neither a pin of the index ${digest} nor an approval of all that it lists`);
+  if (partial) {
+    throw new VerificationError(
+      `it shows neither a pin of the index ${digest} nor an approval of all its platforms: name the digest of one platform`,
+    );
   }
+}
+
+function tagOf(image: ImageName): string {
+  return formatImage({ ...image, digest: null });
+}
+
+function pinsAmong(facts: readonly Fact[], digest: Digest): Pin[] {
+  const all = facts.filter(({ type }) => type === 'pin');
+  const [own, others] = [
+    all.filter(({ image }) => image.digest === digest),
+    all.filter(({ image }) => image.digest !== digest),
+  ];
+  const moves = new Map(others.map((move) => [tagOf(move.image), move]));
+  const pins = own.map((pin) => {
+    const move = moves.get(tagOf(pin.image));
+    return { ...pin, move: move !== undefined && move.position > pin.position ? move : null };
+  });
+  const used = new Set(pins.map(({ move }) => move));
+  const stray = others.find((each) => !used.has(each));
+  if (stray !== undefined) throw new VerificationError(`entry ${stray.position} is not about ${digest}`);
+  return pins;
 }
 
 function checkCosignatures(

@@ -1,4 +1,4 @@
-export { type AuditTrust, auditWitnessed, type WitnessedAudit } from './audit.ts';
+export { type AuditTrust, auditUnwitnessed, auditWitnessed, type WitnessedAudit } from './audit.ts';
 export { type CheckedProof, checkProof, type Fact, type ProofTrust, requireImage } from './check.ts';
 export { VerificationError } from './errors.ts';
 export { loadTreeHead } from './head.ts';

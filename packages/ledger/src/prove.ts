@@ -1,4 +1,4 @@
-import { type Digest, formatImage, HermesError, type ImageName, parseManifest } from '@hermes/core';
+import { type Digest, formatImage, HermesError, type ImageName, isApproved, parseManifest } from '@hermes/core';
 import {
   type Db,
   hashOfEntry,
@@ -31,7 +31,7 @@ export interface ProofOptions {
   readonly maySee?: (name: ImageName) => boolean;
 }
 
-/** Proves the approvals and the pin that stand now. */
+/** Proves the approvals that stand now, and the pin, also one that has moved on. */
 export function draftProof(db: Db, name: ImageName, options: ProofOptions = {}): Promise<ProofDraft> {
   const isVisible = ({ text }: LedgerEntry): boolean => options.maySee?.(readEntry(text).image) ?? true;
   return withTree(db, async (tree, tx) => {
@@ -46,7 +46,7 @@ export function draftProof(db: Db, name: ImageName, options: ProofOptions = {}):
     // An approval rule may hold an approved digest back in this repository.
     const version = image.kind === 'stub' ? null : await loadVersionAt(tx, name, image.current.digest);
     const platforms = version?.standings ?? [];
-    const approved = platforms.filter(({ state }) => state === 'approved').map(({ digest }) => digest);
+    const approved = platforms.filter((each) => isApproved(each, Date.now())).map(({ digest }) => digest);
     const approvals = await loadApprovalEntries(tx, approved);
     if (image.kind === 'stub' || approvals.length === 0) {
       throw new HermesError(`${formatImage(name)} is not approved, so there is nothing to prove`);

@@ -5,7 +5,7 @@ import { type JsonObject, objectOf, verifierKeyOf } from '@hermes/core';
 import { UnavailableError, VerificationError } from './errors.ts';
 import { isIncluded, leafHash } from './merkle.ts';
 import { type Checkpoint, parseCheckpoint } from './note.ts';
-import { describeAnswer, post } from './post.ts';
+import { describeAnswer, send } from './send.ts';
 
 export interface Rekor {
   readonly url: string;
@@ -31,12 +31,12 @@ export async function anchor(
 ): Promise<Anchoring & { readonly receipt: JsonObject }> {
   const { url, version, key } = rekor;
   const body = JSON.stringify(proposedEntry(version, text, privateKey));
-  const answer = await post(`${url}/api/v${version}/log/entries`, {
-    type: 'application/json',
-    body,
-    timeout: TIMEOUT_MS,
+  const answer = await send(
+    `${url}/api/v${version}/log/entries`,
+    { type: 'application/json', body },
+    TIMEOUT_MS,
     signal,
-  });
+  );
   if (answer.status !== 201 && answer.status !== 200) {
     const hint = [404, 405, 501].includes(answer.status) ? ': check ledger.rekor.url and ledger.rekor.version' : '';
     throw new UnavailableError(`${describeAnswer(answer)}${hint}`);

@@ -1,9 +1,10 @@
 // The client of c2sp.org/tlog-witness.
 
+import { hash } from 'node:crypto';
 import type { VerifierKey } from '@hermes/core';
 import { UnavailableError, VerificationError } from './errors.ts';
 import { type Checkpoint, type Cosignature, findCosignature, parseSignatures } from './note.ts';
-import { describeAnswer, post } from './post.ts';
+import { describeAnswer, send } from './send.ts';
 
 export interface Witness {
   readonly url: string;
@@ -22,7 +23,7 @@ export async function addCheckpoint(
   signal: AbortSignal,
 ): Promise<Cosignature | { readonly knownSize: number }> {
   const body = [`old ${oldSize}`, ...proof.map((node) => node.toString('base64')), '', checkpoint.note].join('\n');
-  const answer = await post(`${url}/add-checkpoint`, { type: 'text/plain', body, timeout: TIMEOUT_MS, signal });
+  const answer = await send(`${url}/add-checkpoint`, { type: 'text/plain', body }, TIMEOUT_MS, signal);
   const { status } = answer;
   if (status === 409 && /^\d{1,15}\n?$/.test(answer.body) && Number(answer.body) !== oldSize) {
     return { knownSize: Number(answer.body) };
@@ -46,4 +47,29 @@ export async function addCheckpoint(
     );
   }
   return cosignature;
+}
+
+const ESCAPES: Readonly<Record<string, string>> = {
+  '&': '&amp;',
+  "'": '&#39;',
+  '<': '&lt;',
+  '>': '&gt;',
+  '"': '&#34;',
+};
+
+/**
+ * The size that a witness publishes for an origin, by the protocol's route for monitors or on litewitness's front page.
+ * Null if it publishes none. Nothing is verified, so it can show a fault but never confirm a record.
+ */
+export async function findPublishedSize({ url }: Witness, origin: string, signal: AbortSignal): Promise<number | null> {
+  const places = [
+    { path: `/${hash('sha256', origin)}/checkpoint`, before: `\n${origin}\n` },
+    { path: '/', before: `\n- ${origin.replace(/[&'<>"]/g, (each) => ESCAPES[each] ?? each)}\n  (size ` },
+  ];
+  for (const { path, before } of places) {
+    const { status, body } = await send(url + path, null, TIMEOUT_MS, signal);
+    const [size] = /^\d{1,15}(?=[,\n])/.exec(`\n${body}`.split(before)[1] ?? '') ?? [];
+    if (status === 200 && size !== undefined) return Number(size);
+  }
+  return null;
 }

@@ -138,10 +138,15 @@ describeWith(['litewitness', 'witnessctl', 'ssh-agent', 'rekor2'], 'a proof', ()
     for (const text of ['app:1', `app:1@${index.digest}`, `app@${amd.digest}`]) about(world.proof, text)();
     expect(about(world.proof, 'app:2')).toThrow('no pin of origin.test/app:2');
     expect(about(world.proof, `app:1@${arm.digest}`)).toThrow('no approval of');
-    const around = buildIndex([amd, buildAttestation(amd)]);
     const entries = world.proof.entries.slice(0, 1);
-    const forged = { ...world.proof, digest: around.digest, indexes: [around.bytes.toString('base64')], entries };
-    expect(about(forged, `app@${around.digest}`)).toThrow('neither a pin');
+    const unpinned = ({ digest, bytes }) => ({ ...world.proof, digest, indexes: [bytes.toString('base64')], entries });
+    const around = buildIndex([amd, other]);
+    expect(check(unpinned(around)).partial).toBe(true);
+    expect(about(unpinned(around), `app@${around.digest}`)).toThrow('neither a pin');
+    // No runtime picks an attestation, and nobody approves one.
+    const attested = buildIndex([amd, buildAttestation(amd)]);
+    about(unpinned(attested), `app@${attested.digest}`)();
+    expect(check(unpinned(attested))).toMatchObject({ partial: false, unproven: [{ platform: 'unknown/unknown' }] });
   });
 
   it('is made only of what stands now', async () => {
@@ -154,7 +159,19 @@ describeWith(['litewitness', 'witnessctl', 'ssh-agent', 'rekor2'], 'a proof', ()
     const next = registry.put('other', '1', buildImage({ seed: 3 }));
     await approve('other:1', next.digest);
     expect(await draft('other:1')).toMatchObject({ digest: next.digest, checkpoint: null, head: { size: 8 } });
-    expect(await types(`other:1@${other.digest}`)).toEqual(['approve']);
+    await record.round();
+    for (const text of [`other:1@${other.digest}`, `other@${other.digest}`]) {
+      const former = await draft(text);
+      expect(check(former).pins).toMatchObject([
+        { position: 4, move: { position: 8, image: { digest: next.digest } } },
+      ]);
+      requireImage(check(former), nameOf(text));
+      expect(() => requireImage(check(former), nameOf('other:1'))).toThrow(`moved on to ${next.digest}`);
+      const entries = [...(await draft('other:1')).entries, former.entries[1]];
+      expect(() => check({ ...former, digest: next.digest, entries })).toThrow('entry 4 is not about');
+    }
+    await record.edit(`update manifests set expires_at = now() - interval '1 s' where digest = '${other.digest}'`);
+    await expect(draft(`other@${other.digest}`)).rejects.toThrow('is not approved');
     const { name, current } = await findImage(record.db, nameOf('other:1'));
     await giveVerdict(record.db, { action: 'rescind', image: name, shown: current.platforms, actor, reason: null });
     await expect(draft('other:1')).rejects.toThrow('is not approved');

@@ -5,7 +5,6 @@ import { configFrom } from '@hermes/config';
 import { loadCheckpoint, loadLedgerEntries, loadLedgerSteps, openDatabase, verifyLedger } from '@hermes/db';
 import { tempDir } from '@hermes/testkit';
 import { createDatabase } from '@hermes/testkit/vitest';
-import { onTestFinished } from 'vitest';
 import { auditWitnessed, readSigner, runLedgerRound } from '../src/index.ts';
 
 export const { signal } = new AbortController();
@@ -17,11 +16,11 @@ export const databaseSource = (db) => ({
 });
 
 /** A database with an origin and a key of its own, which the `witnesses` are told of. */
-export async function createRecord({ witnesses = [], rekor, ...settings } = {}, defer = onTestFinished) {
+export async function createRecord(options, defer) {
   const store = await createDatabase();
   const key_file = join(tempDir(), 'ledger.pem');
   writeFileSync(key_file, generateKeyPairSync('ed25519').privateKey.export({ type: 'pkcs8', format: 'pem' }));
-  const configure = async () => {
+  const configure = async ({ witnesses = [], rekor, ...settings }) => {
     const ledger = {
       origin: `hermes.test/${randomUUID()}`,
       key_file,
@@ -33,14 +32,20 @@ export async function createRecord({ witnesses = [], rekor, ...settings } = {}, 
     for (const witness of witnesses) await witness.addLog?.(signer.key.text);
     return { config, signer };
   };
-  const first = await configure();
+  const first = await configure(options);
   const database = await openDatabase(first.config);
   const { db } = database;
   defer(() => database.close().then(store.drop));
 
   const record = {
     ...{ ...first, database, db, query: store.query },
-    takeNewOrigin: async () => Object.assign(record, await configure()),
+    takeNewOrigin: async (others) => Object.assign(record, await configure(others)),
+    /** Empty again and under a new origin, which costs less than a new database. */
+    async renew(others = {}) {
+      const tables = ['events', 'ledger', 'ledger_subtrees', 'ledger_checkpoints', 'ledger_rounds', 'ledger_steps'];
+      await record.edit(tables.map((table) => `delete from ${table}`).join('; '));
+      return record.takeNewOrigin(others);
+    },
     /** Entries that change no state. */
     append: (count, actor = 'honest') =>
       store.query(
@@ -64,7 +69,15 @@ export async function createRecord({ witnesses = [], rekor, ...settings } = {}, 
     /** By someone who has no private key. */
     async audit(trust = {}, source = databaseSource(db)) {
       const { witnesses } = record.config.ledger;
-      const given = { key: record.signer.key, signer: null, witnesses, rekorKey: null, kept: null, ...trust };
+      const given = {
+        key: record.signer.key,
+        signer: null,
+        witnesses,
+        rekorKey: null,
+        kept: null,
+        interval: 0,
+        ...trust,
+      };
       const audit = await auditWitnessed(source, given, { knownHead: null, signal });
       return { ...audit, said: audit.problems.map(({ kind, message }) => `${kind}: ${message}`).join('\n') };
     },

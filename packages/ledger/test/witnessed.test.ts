@@ -1,18 +1,22 @@
+import { hash } from 'node:crypto';
 import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
+import { verifierKeyOf } from '@hermes/core';
 import { backUpDatabase, loadCheckpoint, lockReview, openBackup, restoreDatabase } from '@hermes/db';
 import { startRekor, startWitness, tempDir, waitFor } from '@hermes/testkit';
 import { describeWith } from '@hermes/testkit/vitest';
 import { afterAll, beforeAll, expect, it, onTestFinished, vi } from 'vitest';
-import { loadTreeHead, parseCheckpoint, readRekorKey, runLedgerRound } from '../src/index.ts';
+import { auditUnwitnessed, loadTreeHead, parseCheckpoint, readRekorKey, runLedgerRound } from '../src/index.ts';
 import { isIncluded, leafOfEntry, rootOf } from '../src/merkle.ts';
 import { withTree } from '../src/tree.ts';
 import { createRecord, databaseSource, signal } from './rig.ts';
 
 const STEP = 'witness witness.test';
 const FINE = { checkpoint: null, [STEP]: null };
+
+const shared = await createRecord({}, afterAll);
 
 async function serve(listener) {
   const server = createServer(listener);
@@ -22,7 +26,7 @@ async function serve(listener) {
 }
 
 it('builds the tree from stored subtrees while a verdict holds the lock, and drops those of another chain', async () => {
-  const record = await createRecord();
+  const record = await shared.renew();
   const leavesNow = async () =>
     (await record.query('select hash from ledger order by position')).map(({ hash }) => leafOfEntry(hash));
   await record.append(3100);
@@ -59,7 +63,7 @@ describeWith(['litewitness', 'witnessctl', 'ssh-agent', 'rekor2'], 'with a real 
 
   /** Five entries, cosigned at three and at five. */
   async function witnessed() {
-    const record = await createRecord({ witnesses: [witness] });
+    const record = await shared.renew({ witnesses: [witness] });
     for (const count of [3, 2]) {
       await record.append(count);
       expect(await record.round()).toEqual(FINE);
@@ -68,7 +72,7 @@ describeWith(['litewitness', 'witnessctl', 'ssh-agent', 'rekor2'], 'with a real 
   }
 
   it('has growth cosigned, from nothing and across subtrees', async () => {
-    const record = await createRecord({ witnesses: [witness] });
+    const record = await shared.renew({ witnesses: [witness] });
     let size = 0;
     for (const count of [0, 1, 0, 6, 1017, 1, 1030]) {
       await record.append(count);
@@ -80,7 +84,7 @@ describeWith(['litewitness', 'witnessctl', 'ssh-agent', 'rekor2'], 'with a real 
   });
 
   it('does not believe stored subtrees that hide a rewrite from the worker', async () => {
-    const record = await createRecord({ witnesses: [witness] });
+    const record = await shared.renew({ witnesses: [witness] });
     await record.append(1024);
     await record.round();
     await record.cutTo(1000);
@@ -109,7 +113,7 @@ describeWith(['litewitness', 'witnessctl', 'ssh-agent', 'rekor2'], 'with a real 
     expect((await record.round()).checkpoint).toContain('no other is signed');
 
     await record.edit(`${ALL_GONE} where size > ${kept}`);
-    expect((await record.audit()).said).toMatch(kept < 3 ? /^unconfirmed: .*started afresh/ : /^witness: /);
+    expect((await record.audit()).said).toMatch(/^witness: .* 5 entries/m);
     expect((await record.audit({ signer })).said).toMatch(cause);
     expect((await record.audit({ kept: mine, witnesses: [] })).said).toMatch(/^checkpoint: the given checkpoint/m);
 
@@ -123,12 +127,50 @@ describeWith(['litewitness', 'witnessctl', 'ssh-agent', 'rekor2'], 'with a real 
   });
 
   it("takes no checkpoint on another's key, and no entries but those that were audited", async () => {
-    const [record, other] = [await witnessed(), await createRecord()];
-    const key = { ...other.signer.key, name: record.signer.key.name };
+    const record = await witnessed();
+    const key = { ...record.signer.key, publicKey: record.config.ledger.witnesses[0].key.publicKey };
     expect((await record.audit({ key })).said).toMatch(/^checkpoint: .* is not signed by the key/);
     const source = databaseSource(record.db);
     const entries = async (...range) => (await source.entries(...range)).map((entry) => ({ ...entry, text: '[]' }));
     expect((await record.audit({}, { ...source, entries })).said).toMatch(/^edited: /);
+
+    const { head } = await source.audit(null);
+    const audit = async () => ({ ...(await source.audit(null)), knownHeadAt: 1, problemCount: -1 });
+    expect(await auditUnwitnessed({ ...source, audit }, head)).toMatchObject({ problemCount: 0, knownHeadAt: 5 });
+    expect(await auditUnwitnessed({ ...source, audit }, '0'.repeat(64))).toMatchObject({
+      problems: [{ kind: 'head' }],
+      problemCount: 1,
+      knownHeadAt: null,
+    });
+  });
+
+  it('finds a cut whose checkpoints are mislabelled or gone, by what the witness publishes', async () => {
+    const record = await witnessed();
+    const { origin, witnesses } = record.config.ledger;
+    const { note } = await loadCheckpoint(record.db, { origin });
+    await record.cutTo(3);
+    await record.edit('delete from ledger_checkpoints where size = 5; update ledger_checkpoints set size = 5');
+    expect((await record.audit()).said).toMatch(/^witness: .*cut short/);
+
+    // This litewitness has no route for monitors.
+    await record.edit(ALL_GONE);
+    const route = `/${hash('sha256', origin)}/checkpoint`;
+    const url = await serve((request, response) => response.end(request.url === route ? note : ''));
+    const saidAt = async (url) => (await record.audit({ witnesses: [{ ...witnesses[0], url }] })).said;
+    expect(await saidAt(url)).toMatch(/^witness: .*cut short/m);
+    expect(await saidAt(`${url}/other`)).toMatch(/^unconfirmed: witness .* give any as --checkpoint$/m);
+  });
+
+  it('confirms no record whose checkpoints have stopped, and a round dated in the future stops none', async () => {
+    const record = await witnessed();
+    await record.query(
+      `insert into events (source, event_type, created_at) values ('cli', 'reopen', now() - interval '2 hours')`,
+    );
+    expect((await record.audit()).said).toMatch(/^unconfirmed: .* nothing from entry 6 on/);
+    expect((await record.audit({ interval: 86_400_000 })).said).toBe('');
+    await record.edit(`update ledger_rounds set started_at = now() + interval '1 year', finished_at = null`);
+    await record.round();
+    expect(await record.audit()).toMatchObject({ said: '', witnesses: [{ size: 6 }] });
   });
 
   it('finds nothing while the record grows and a worker moves the witness on', async () => {
@@ -160,7 +202,7 @@ describeWith(['litewitness', 'witnessctl', 'ssh-agent', 'rekor2'], 'with a real 
   });
 
   it('believes no witness that has seen nothing, does not know the log, signs with another key or replays', async () => {
-    const record = await createRecord({ witnesses: [witness] });
+    const record = await shared.renew({ witnesses: [witness] });
     const { ledger } = record.config;
     const [real] = ledger.witnesses;
     await record.append(2);
@@ -185,11 +227,12 @@ describeWith(['litewitness', 'witnessctl', 'ssh-agent', 'rekor2'], 'with a real 
   });
 
   it('sends once among several workers, and a witness that hangs holds up neither a verdict nor another', async () => {
-    const other = await startWitness('slow.test');
-    await other.stop();
     let asked = 0;
-    const slow = { key: other.key, url: await serve(() => asked++) };
-    const record = await createRecord({ witnesses: [slow, witness] });
+    const slow = {
+      key: verifierKeyOf('slow.test', 'witness', Buffer.alloc(32, 1)).text,
+      url: await serve(() => asked++),
+    };
+    const record = await shared.renew({ witnesses: [slow, witness] });
     await record.append(1);
     const stopping = new AbortController();
     const rounds = [1, 2, 3, 4].map(() => runLedgerRound(record.db, record.config.ledger, stopping.signal));
@@ -215,14 +258,14 @@ describeWith(['litewitness', 'witnessctl', 'ssh-agent', 'rekor2'], 'with a real 
     await using backup = await openBackup(file);
     await restoreDatabase(record.database, backup);
     expect((await record.round())[STEP]).toContain('restored from a backup');
-    await record.takeNewOrigin();
+    await record.takeNewOrigin({ witnesses: [witness] });
     expect(await record.round()).toEqual(FINE);
     expect(await record.audit()).toMatchObject({ said: '', witnesses: [{ size: 5 }] });
     expect((await record.events('ledger_origin')).at(-1)).toMatchObject({ previous, size: 5 });
   });
 
   it('anchors each checkpoint once, tells Rekor nothing but a hash, and verifies the receipt', async () => {
-    const record = await createRecord({ rekor });
+    const record = await shared.renew({ rekor });
     const { ledger } = record.config;
     const rekorKey = readRekorKey(rekor.publicKeyFile, 'the key');
     await record.append(2);

@@ -1,4 +1,4 @@
-import { formatImage, printableLine, textOf } from '@hermes/core';
+import { formatImage, objectOf, printableLine, textOf } from '@hermes/core';
 import type { CheckedProof, Fact } from '@hermes/ledger';
 
 export const CAVEAT = 'A proof cannot know of a later withdrawal, or of a pin that has moved since.';
@@ -17,7 +17,10 @@ export function proofLines(proof: CheckedProof): string[] {
   const { digest, origin, size, approvals, pins, unproven, cosignatures, anchor, unchecked } = proof;
   return [
     `Image: ${digest}`,
-    ...pins.map((pin) => `Pinned: ${nameOf(pin)} ${byWhom(pin)}`),
+    ...pins.flatMap(({ move, ...pin }) => [
+      `${move === null ? 'Pinned' : 'Formerly pinned'}: ${nameOf(pin)} ${byWhom(pin)}`,
+      ...(move === null ? [] : [`${INDENT}Moved on: to ${move.image.digest} ${byWhom(move)}`]),
+    ]),
     ...(pins.length === 0 ? ['No pin of a tag is shown.'] : []),
     ...approvals.flatMap(approvalLines),
     ...unproven.map((entry) => `No approval is shown for: ${entry.platform ?? 'no platform'} ${entry.digest}`),
@@ -33,11 +36,15 @@ export function proofLines(proof: CheckedProof): string[] {
 
 function approvalLines(approval: Fact): string[] {
   const { platform, rule, reason, expires_at, break_glass, actor_issuer, actor_subject, voters } = approval.details;
+  const { bypassed_rules } = approval.details;
+  const { decided_by, decided_at } = objectOf(approval.details.imported);
   const more = {
     As: nameOf(approval),
     Identity: textOf(actor_subject) && `${actor_subject} at ${actor_issuer}`,
     Voters: Array.isArray(voters) ? voters.join(', ') : null,
+    Imported: textOf(decided_by) && `from a file that names ${decided_by}, at ${decided_at}`,
     Rule: textOf(rule),
+    'Bypassed rules': Array.isArray(bypassed_rules) ? bypassed_rules.join(', ') : null,
     Reason: textOf(reason),
     [hasExpired(approval) ? 'EXPIRED' : 'Expires']: textOf(expires_at),
   };
@@ -56,7 +63,7 @@ export function proofJson({ approvals, pins, anchor, ...rest }: CheckedProof): o
   return {
     ...rest,
     approvals: approvals.map((approval) => ({ ...factJson(approval), expired: hasExpired(approval) })),
-    pins: pins.map(factJson),
+    pins: pins.map((pin) => ({ ...factJson(pin), move: pin.move && factJson(pin.move) })),
     rekor: anchor && { log_index: anchor.logIndex, time: anchor.time },
   };
 }

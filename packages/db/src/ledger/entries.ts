@@ -32,7 +32,7 @@ export function loadLedgerEntries(db: Db, after: number, last: number): Promise<
 /** The events about these digests, with their positions. The offset keeps the planner from reading all of the ledger. */
 function eventsAbout(digests: readonly Digest[]): RawBuilder<unknown> {
   return sql`(
-    select event_type, details, (select position from ledger where event = events.id) from events
+    select id, event_type, details, (select position from ledger where event = events.id) from events
     where details ->> 'digest' = any(${digests}) and (source <> 'api' or event_type = 'pin') offset 0) found`;
 }
 
@@ -45,21 +45,26 @@ export function loadApprovalEntries(db: Db, digests: readonly Digest[]): Promise
   );
 }
 
-/** The entries of the pins that lead to a digest now: of the name's tag, or with none, of any in its repository. */
+/**
+ * The last entry that pinned the name's tag to a digest, and the one that moved it on, if any. A name with no tag stands
+ * for each tag of its repository.
+ */
 export function loadPinEntries(
   db: Db,
   { registry, repository, tag }: ImageName,
   digest: Digest,
 ): Promise<LedgerEntry[]> {
+  const place = JSON.stringify({ registry, repository, tag: tag ?? undefined });
   return loadEntries(
     db,
-    sql`l.position = any(array(select max(position) from ${eventsAbout([digest])}
-      join places p on p.registry = ${registry} and p.repository = ${repository}
-      join tags t on t.repository = p.id and t.name = found.details ->> 'tag' and t.pinned
-        and t.manifest = (select id from manifests where digest = ${digest})
-      where found.event_type = 'pin' and t.name = coalesce(${tag}, t.name)
-        and found.details @> jsonb_build_object('registry', p.registry, 'repository', p.repository)
-      group by t.name))`,
+    sql`l.position = any(array(select unnest(array[pin.position, next.position]) from (
+        select distinct on (details ->> 'tag') * from ${eventsAbout([digest])}
+        where event_type = 'pin' and details @> ${place}::jsonb order by details ->> 'tag', position desc
+      ) pin left join lateral (
+        select min((select position from ledger where event = e.id)) as position from events e
+        where e.details ->> 'repository' = ${repository} and e.event_type = 'pin' and e.id > pin.id
+          and e.details @> jsonb_build_object('registry', ${registry}::text, 'tag', pin.details ->> 'tag')
+      ) next on true))`,
   );
 }
 

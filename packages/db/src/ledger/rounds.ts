@@ -7,11 +7,14 @@ const LEASE = sql`interval '1 minute'`;
 
 /** Whether this worker is the one to do the round that is due. `interval` is in milliseconds. */
 export async function claimLedgerRound(db: Db, origin: string, interval: number): Promise<boolean> {
+  // A start in the future, as after a clock was set back, would stop all rounds with no alarm.
+  const isAhead = sql`r.started_at > now() + ${LEASE}`;
+  const isDue = sql`(r.started_at <= now() - ${interval} * interval '1 ms' or ${isAhead})`;
   const { rows } = await sql`
     insert into ledger_rounds as r select ${origin}, now()
-    where not exists (select from ledger_rounds where origin = ${origin} and started_at > now() - ${interval} * interval '1 ms')
+    where not exists (select from ledger_rounds r where origin = ${origin} and not ${isDue})
     on conflict (origin) do update set started_at = now(), finished_at = null
-      where r.started_at <= now() - ${interval} * interval '1 ms' and (r.finished_at is not null or r.started_at <= now() - ${LEASE})
+      where ${isDue} and (r.finished_at is not null or r.started_at <= now() - ${LEASE} or ${isAhead})
     returning origin`.execute(db);
   return rows.length > 0;
 }

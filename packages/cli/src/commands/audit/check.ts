@@ -62,7 +62,10 @@ export default class Check extends HermesCommand {
       process.exitCode = EXIT.rejected;
       return { valid: false, problem: error.message };
     }
-    this.output.print(...proofLines(proof), styled('green', 'The proof holds.'), CAVEAT);
+    const verdict = proof.partial
+      ? styled('yellow', 'The proof holds for the approved platforms alone. No pin vouches for their index.')
+      : styled('green', 'The proof holds.');
+    this.output.print(...proofLines(proof), verdict, CAVEAT);
     if (proof.approvals.some(hasExpired)) this.output.warn('An approval in it has expired since.');
     if (proof.cosignatures.length === 0) this.output.warn("No witness was checked, so it rests on the operator's key.");
     return { valid: true, ...proofJson(proof), caveat: CAVEAT };

@@ -1,7 +1,7 @@
 import { listLedgerOrigins } from '@hermes/api/operations/ledger';
 import { readTextFile } from '@hermes/config';
 import { messageOf, printableLine, quoted, UsageError } from '@hermes/core';
-import { type AuditTrust, auditWitnessed, openCheckpoint, type WitnessedAudit } from '@hermes/ledger';
+import { type AuditTrust, auditUnwitnessed, auditWitnessed, openCheckpoint, type WitnessedAudit } from '@hermes/ledger';
 import { Flags } from '@oclif/core';
 import { keyFlags } from '../../audit/flags.ts';
 import { recordSource } from '../../audit/source.ts';
@@ -47,8 +47,8 @@ export default class Verify extends HermesCommand {
       const source = recordSource(api);
       const audit =
         trust === null
-          ? { ...(await source.audit(knownHead)), signedSize: null, witnesses: [], anchor: null }
-          : await auditWitnessed(source, trust, { knownHead, signal });
+          ? await auditUnwitnessed(source, knownHead)
+          : await auditWitnessed(source, { ...trust, interval: config.ledger.interval }, { knownHead, signal });
       const origin = trust?.key.name ?? null;
       const [inUse] = (await api.call(listLedgerOrigins, {})).origins;
       this.#show(audit, origin, inUse);
@@ -95,12 +95,14 @@ export default class Verify extends HermesCommand {
     const unseen = entries - Math.max(0, ...witnesses.map(({ size }) => size ?? 0));
     if (origin === null || problemCount > 0) return;
     if (witnesses.length === 0)
-      output.warn("No witness was asked, so whoever has the record's key could have written it anew.");
+      output.warn(
+        "No witness was asked, so the database's owner could have written the record anew and had it signed.",
+      );
     else if (unseen > 0) output.warn(`No witness has seen the last ${unseen} of the entries yet.`);
   }
 }
 
-function forAudit(trust: Trust | null, checkpointFile: string | undefined): AuditTrust | null {
+function forAudit(trust: Trust | null, checkpointFile: string | undefined): Omit<AuditTrust, 'interval'> | null {
   if (trust === null) {
     if (checkpointFile !== undefined) throw missingKeyError();
     return null;

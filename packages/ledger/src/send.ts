@@ -1,21 +1,19 @@
 import { printableLine } from '@hermes/core';
-import type { Answer } from './dial.ts';
+import type { Answer, Content } from './dial.ts';
 import { UnavailableError } from './errors.ts';
 
-interface Post {
-  readonly type: string;
-  readonly body: string;
-  readonly timeout: number;
-  readonly signal: AbortSignal;
-}
-
-/** Posts to an address that the operator or the auditor gave. */
-export async function post(address: string, { type, body, timeout, signal }: Post): Promise<Answer> {
+/** Sends a request to an address that the operator or the auditor gave. */
+export async function send(
+  address: string,
+  content: Content | null,
+  timeout: number,
+  signal: AbortSignal,
+): Promise<Answer> {
   // Most commands that load this package dial nobody.
   const { dial } = await import('./dial.ts');
   const late = AbortSignal.timeout(timeout);
   try {
-    return await dial(new URL(address), type, body, AbortSignal.any([signal, late]));
+    return await dial(new URL(address), content, AbortSignal.any([signal, late]));
   } catch (error) {
     signal.throwIfAborted();
     const { code, name } = error as NodeJS.ErrnoException;
