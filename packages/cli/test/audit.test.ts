@@ -10,10 +10,34 @@ import { startGateway } from '@hermes/gateway';
 import { cleanImage, freePort, startRekor, startWitness, tempDir, waitFor } from '@hermes/testkit';
 import { describeWith } from '@hermes/testkit/vitest';
 import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
+import { proofLines } from '../src/audit/show-proof.ts';
 import { createWorldThrough } from './both-ways.ts';
 
 const ORIGIN = 'hermes.test/7f3a';
 const IMAGE = 'corp.test/team/app:1';
+
+it('shows a pin that has moved on, and what sets an approval apart', () => {
+  const image = { registry: 'corp.test', repository: 'app', tag: '1', digest: 'old' };
+  const fact = { position: 1, actor: 'ann', time: new Date(0), image, details: {} };
+  const details = {
+    ...{ break_glass: true, bypassed_rules: ['two people'], expires_at: '1970-01-02' },
+    imported: { decided_by: 'bob', decided_at: 'noon' },
+  };
+  const lines = proofLines({
+    ...{ digest: 'old', origin: ORIGIN, size: 3, unproven: [], cosignatures: [], anchor: null, unchecked: {} },
+    approvals: [{ ...fact, details }],
+    pins: [{ ...fact, position: 2, move: { ...fact, position: 3, image: { ...image, digest: 'new' } } }],
+  });
+  expect(lines.slice(1, -1).map((line) => line.replace(/ by ann at .*/, ''))).toEqual([
+    'Formerly pinned: corp.test/app:1',
+    '  Moved on: to new',
+    'Approved by break-glass: old',
+    '  As: corp.test/app:1',
+    '  Imported: from a file that names bob, at noon',
+    '  Bypassed rules: two people',
+    '  EXPIRED: 1970-01-02',
+  ]);
+});
 
 // One story, in order. The operator has the database and the private key; the auditor has a token and public keys.
 describeWith(['trivy', 'litewitness', 'witnessctl', 'ssh-agent', 'rekor2'], 'a witnessed record', () => {

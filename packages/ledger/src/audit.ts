@@ -20,7 +20,7 @@ export interface AuditTrust {
   readonly rekorKey: KeyObject | null;
   /** A checkpoint that the auditor kept. */
   readonly kept: Checkpoint | null;
-  /** How often witnesses are sent a checkpoint, in milliseconds. */
+  /** How often a checkpoint goes out, in milliseconds. */
   readonly interval: number;
 }
 
@@ -46,7 +46,7 @@ interface Claim {
   readonly checkpoint: Checkpoint;
 }
 
-/** How long after a checkpoint was due an entry may still wait for a witness. */
+/** How long after a checkpoint was due an entry may still wait for a witness or for Rekor. */
 const GRACE_MS = 3_600_000;
 
 /** With no key, only an earlier head comes from outside. */
@@ -124,7 +124,7 @@ export async function auditWitnessed(
   const sizeOf = (each: Claim | null | undefined): number | null =>
     each && matching.includes(each) ? each.checkpoint.size : null;
 
-  for (const each of matching.filter(({ kind, checkpoint }) => kind === 'witness' && checkpoint.size < tree.size)) {
+  for (const each of matching.filter(({ kind, checkpoint }) => kind !== 'checkpoint' && checkpoint.size < tree.size)) {
     const lag = await describeLag(source, each.checkpoint.size, began, interval + GRACE_MS);
     if (lag !== null) problems.push({ kind: 'unconfirmed', message: `${each.by}: ${lag}` });
   }
@@ -162,11 +162,11 @@ async function auditEntries(
   return { audit: { ...said, knownHeadAt: isClean ? tree.foundAt : said.knownHeadAt, problems, problemCount }, tree };
 }
 
-/** A witness that is sent nothing any more goes on confirming the old entries, while all later ones can be changed. */
+/** Once checkpoints stop, a witness or a receipt goes on confirming the old entries, while all later ones can be changed. */
 async function describeLag(source: RecordSource, size: number, now: number, allowed: number): Promise<string | null> {
   if (size === 0) return 'it has cosigned none of these entries';
   const [next] = await source.entries(size, size + 1);
   const { time } = readEntry(next?.text ?? '');
   if (Math.abs(now - time.getTime()) <= allowed) return null;
-  return `it has cosigned nothing from entry ${size + 1} on, which is dated ${time.toJSON()}: checkpoints have stopped reaching it`;
+  return `it covers nothing from entry ${size + 1} on, which is dated ${time.toJSON()}: checkpoints have stopped going out`;
 }

@@ -14,6 +14,7 @@ import { withTree } from '../src/tree.ts';
 import { createRecord, databaseSource, signal } from './rig.ts';
 
 const STEP = 'witness witness.test';
+const OLD_ENTRY = `insert into events (source, event_type, created_at) values ('cli', 'reopen', now() - interval '2 hours')`;
 const FINE = { checkpoint: null, [STEP]: null };
 
 const shared = await createRecord({}, afterAll);
@@ -163,9 +164,7 @@ describeWith(['litewitness', 'witnessctl', 'ssh-agent', 'rekor2'], 'with a real 
 
   it('confirms no record whose checkpoints have stopped, and a round dated in the future stops none', async () => {
     const record = await witnessed();
-    await record.query(
-      `insert into events (source, event_type, created_at) values ('cli', 'reopen', now() - interval '2 hours')`,
-    );
+    await record.query(OLD_ENTRY);
     expect((await record.audit()).said).toMatch(/^unconfirmed: .* nothing from entry 6 on/);
     expect((await record.audit({ interval: 86_400_000 })).said).toBe('');
     await record.edit(`update ledger_rounds set started_at = now() + interval '1 year', finished_at = null`);
@@ -281,11 +280,12 @@ describeWith(['litewitness', 'witnessctl', 'ssh-agent', 'rekor2'], 'with a real 
     expect(published).toContain('hashedrekord');
     expect(published).not.toContain('hermes.test');
 
+    await record.query(OLD_ENTRY);
+    expect((await record.audit({ rekorKey })).said).toMatch(/^unconfirmed: the anchored .* nothing from entry 4 on/);
     await record.edit(
       `update ledger_checkpoints set receipt = (select receipt from ledger_checkpoints where size = 2)`,
     );
     expect((await record.audit({ rekorKey })).said).toMatch(/^rekor: .* something other than this checkpoint$/);
-    await record.append(1);
     const wrongKey = { ...ledger, rekor: { ...ledger.rekor, public_key_file: ledger.key_file } };
     expect((await record.round(wrongKey)).rekor).toContain("not signed by the log's key");
     expect(await loadCheckpoint(record.db, { origin: ledger.origin })).toMatchObject({ size: 4, receipt: null });
