@@ -43,8 +43,9 @@ export async function claimWantedVoided(tx: Db, interval: number, most: number):
   const { rows } = await sql<{ digest: Digest }>`
     update manifests set verified_at = now() where id = any(array(
       select id from manifests m where state = 'voided' and verified_at <= ${ago(interval)} and exists (
-        select from manifest_platforms e join images i on i.manifest = e.root
-        where e.manifest = m.id and i.requested_at > m.verified_at)
+        select from manifest_platforms e join manifests root on root.id = e.root join images i on i.manifest = e.root
+        join request_counts asked on asked.digest = root.digest and asked.repository = i.repository
+        where e.manifest = m.id and asked.requested_at > m.verified_at)
       limit ${most} for no key update skip locked))
     returning digest`.execute(tx);
   return rows.map((row) => row.digest);

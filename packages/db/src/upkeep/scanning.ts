@@ -35,7 +35,7 @@ export async function loadRoots(db: Db, digest: Digest): Promise<Root[]> {
     where m.digest = ${digest} and (root.id <> m.id
       or not exists (select from manifest_platforms where manifest = m.id and root <> m.id)
       or exists (select from tags where manifest = m.id or candidate = m.id)
-      or exists (select from images where manifest = m.id and requests > 0))
+      or exists (select from images i join request_counts asked using (repository) where i.manifest = m.id and asked.digest = m.digest))
     limit 100`.execute(db);
   return rows;
 }

@@ -11,7 +11,9 @@ export function upkeep() {
     const world = await createWorld(test);
     const [stub, failed, pinned, moved] = [1, 2, 3, 4].map((seed) => helmChart({ name: `chart-${seed}` }));
     const [usual, unusual] = [cleanImage(), cleanImage({ platform: 'linux/s390x' })];
-    await world.observe(buildIndex([usual, unusual]), 'index');
+    const asked = cleanImage({ platform: 'linux/ppc64le' });
+    await world.observe(buildIndex([usual, unusual, asked]), 'index');
+    await world.refuse({ ...world.name('index'), tag: null, digest: asked.digest });
     for (const [tag, image] of [
       ['stub', stub],
       ['failed', failed],
@@ -31,7 +33,7 @@ export function upkeep() {
       update reminders set due_at = now() where kind = 'scan'`);
 
     await world.startWorker();
-    for (const image of [stub, failed, moved, usual]) await world.reaches(image, 'scanned');
+    for (const image of [stub, failed, moved, usual, asked]) await world.reaches(image, 'scanned');
     await world.idle();
     expect(await world.state(unusual)).toBe('queued');
     expect(await loadTag(world.db, pin, 'pin')).toMatchObject({

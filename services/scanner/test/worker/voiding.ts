@@ -27,7 +27,7 @@ export function voiding() {
       { source: 'scanner', details: { tag: '1', reason: expect.stringContaining(chart.layers[0].digest) } },
     ]);
 
-    const ask = () => world.sql('update images set requested_at = now()');
+    const ask = () => world.refuse({ ...world.name('1'), digest: chart.digest }, 'validate_voided');
     await ask();
     await eventually(() => world.downloads(chart) === 2);
     await world.idle();

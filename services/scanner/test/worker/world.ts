@@ -5,7 +5,7 @@ import { text } from 'node:stream/consumers';
 import { configFrom } from '@hermes/config';
 import { createLogger } from '@hermes/config/logger';
 import { formatImage, imageAt } from '@hermes/core';
-import { loadPlatform, openDatabase, recordStub, trustRegistry } from '@hermes/db';
+import { loadPlatform, openDatabase, recordGatewayEvents, recordStub, trustRegistry } from '@hermes/db';
 import { connectRegistries, giveVerdict, observeImage, requestScan } from '@hermes/review';
 import {
   cleanImage,
@@ -99,6 +99,12 @@ export async function createWorld({ onTestFinished }, settings = {}, { server, l
     async pull(name) {
       await recordStub(db, name, name.digest ?? name.tag, 1000);
       await database.jobs.send('resolve', name, { key: formatImage(name) });
+    },
+
+    /** Records a refused pull, as a gateway does. */
+    refuse({ registry, repository, tag, digest }, event_type = 'validate_pending') {
+      const event = { event_type, image_id: null, tag_id: null, actor: null, count: 1, at: Date.now() };
+      return recordGatewayEvents(db, [{ ...event, details: { registry, repository, tag, digest } }]);
     },
 
     /** Pushes an image and stores it, queued. Gives the name by which it is scanned. */
