@@ -16,6 +16,33 @@ policy: [{ name: signed, match: "*", when: { signed_by: release }, action: appro
 });
 
 test.each([
+  'https://github.com/*',
+  'https://github.com/acme*',
+  'https://gitlab.com/*/shop//.gitlab-ci.yml@*',
+  '*/acme/shop/*',
+  '*acme.example',
+  '*@acme.example*',
+  'ci@*',
+  '^https://github\\.com/.+$',
+  '^[a-z]+@.+$',
+])('the identity %s, which a stranger can get, needs a source repository', async (identity) => {
+  await expect(configFrom({ signers: [{ ...keyless, identity }] })).rejects.toThrow('would trust everyone');
+  const signers = [{ ...keyless, identity, source_repository: 'https://github.com/acme/*' }];
+  expect(await configFrom({ signers })).toMatchObject({ signers });
+});
+
+test.each([
+  'https://github.com/acme/*',
+  '*@acme.example',
+  '*@*.acme.example',
+  'spiffe://acme/*',
+  '^.+@acme\\.example$',
+])('the identity %s is narrow enough', async (identity) => {
+  const signers = [{ ...keyless, issuer: 'https://*.acme.example', identity }];
+  expect(await configFrom({ signers })).toMatchObject({ signers });
+});
+
+test.each([
   [{ signers: [{ name: 'a' }] }, 'needs key_file, or both issuer and identity'],
   [{ signers: [{ ...keyless, issuer: undefined }] }, 'needs key_file, or both'],
   [{ signers: [{ ...keyless, identity: '' }] }, 'identity'],

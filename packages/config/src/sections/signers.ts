@@ -52,7 +52,9 @@ const signer = refined(keys, (values, key): Signer => {
   if (issuer === null || identity === null) throw key.error('needs key_file, or both issuer and identity');
   if (matchesAnyone(issuer)) throw key.at('issuer').error('would trust every issuer');
   if (matchesAnyone(identity) && (source_repository === null || matchesAnyone(source_repository))) {
-    throw key.at('identity').error('would trust everyone at that issuer; narrow it, or add source_repository');
+    throw key
+      .at('identity')
+      .error('would trust everyone who takes such a name at that issuer; narrow it, or add source_repository');
   }
   return values;
 });

@@ -74,7 +74,23 @@ export function parseClaimPattern(pattern: string): string {
   return pattern;
 }
 
-/** Whether a pattern is so wide that it takes a made-up value. */
+const STRANGERS = [
+  'https://stranger.invalid/x@y',
+  'stranger@stranger.invalid',
+  'https://github.com/x9z/x9z',
+  'https://github.com/x9z/x9z/.github/workflows/release.yml@refs/heads/main',
+  'https://github.com/x9z/x9z/.github/workflows/release.yml@refs/tags/v1.0.0',
+  'https://gitlab.com/x9z/x9z',
+  'https://gitlab.com/x9z/x9z//.gitlab-ci.yml@refs/heads/main',
+];
+
+/** Whether a pattern takes a value that anyone can get, by registering an account or a domain, or by naming a branch. */
 export function matchesAnyone(pattern: string): boolean {
-  return matchesClaim(pattern, 'https://stranger.invalid/x@y');
+  if (STRANGERS.some((stranger) => matchesClaim(pattern, stranger))) return true;
+  const [head = '', ...rest] = pattern.split('*');
+  const tail = rest.at(-1);
+  if (pattern.startsWith('^') || tail === undefined) return false;
+  if (pattern.includes('/')) return head === '' || /^https:\/\/git(hub|lab)\.com\/?[^/]*$/.test(head);
+  // An email address has to end in a whole domain.
+  return !/@|\.[^.]+\./.test(tail);
 }
