@@ -17,17 +17,31 @@ function actionFor(rules, signatureCheck) {
     ...{ name: `${at}`, match: ['*/*'], action, expires: null },
     when: { signed_by, min_age: 0, ignore: [] },
   }));
-  const subject = {
+  return evaluatePolicy(policy, subjectWith(signatureCheck), 1).action;
+}
+
+function subjectWith(signatureCheck) {
+  return {
     ...{ names: [{ ...place, tag: '1' }], state: 'scanned', outcome: 'clean', findings: [], firstSeenAt: new Date(0) },
     ...{ predecessorFindings: null, signers: [signer('a'), signer('b')], signatureChecks: [signatureCheck] },
   };
-  return evaluatePolicy(policy, subject, 1).action;
 }
 
 test('signed_by holds for any signer that it names, and for no other', () => {
   expect(actionFor([['approve', ['b', 'a']]], CHECKS.signed)).toBe('approve');
   expect(actionFor([['approve', ['b']]], CHECKS.signed)).toBeNull();
   expect(actionFor([['approve', ['a']]], CHECKS.invalid)).toBeNull();
+});
+
+test('unread VEX holds an approval back if it may bring back what an earlier rule lacks the data to judge', () => {
+  const rule = (action, when) => ({ name: action, match: ['*/*'], action, when: { min_age: 0, ignore: [], ...when } });
+  const policy = [rule('reject', { min_severity: 'CRITICAL', known_exploited: true }), rule('approve')];
+  const hidden = [{ finding: { id: 'CVE-1', severity: 'CRITICAL' }, attested: true, author: 'a', file: 'vex' }];
+  const actionWith = (signatureCheck) => {
+    const subject = { ...subjectWith(signatureCheck), hidden, signers: [{ ...signer('a'), trusted_for: ['vex'] }] };
+    return evaluatePolicy(policy, subject, 1).action;
+  };
+  expect([actionWith(CHECKS.unsigned), actionWith(CHECKS.unreachable)]).toEqual(['approve', null]);
 });
 
 test('in every policy of up to three rules, unread signatures give only a verdict that no outcome would change', () => {

@@ -40,6 +40,7 @@ export interface Warning {
     | 'signer_lost'
     | 'signer_changed'
     | 'signer_unknown'
+    | 'unsigned_table'
     | 'approval_rule'
     | 'vote'
     | 'held_back'

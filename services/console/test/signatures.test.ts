@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { configFrom } from '@hermes/config';
 import { claimChecksOf } from '@hermes/db';
 import { readSigners, storeSignatureLook } from '@hermes/review';
-import { tempDir } from '@hermes/testkit';
+import { buildIndex, tempDir } from '@hermes/testkit';
 import { createDatabase } from '@hermes/testkit/vitest';
 import { expect, it } from 'vitest';
 import { pageOf, signedIn } from './support/client.ts';
@@ -39,6 +39,9 @@ it('says who signed and from which source, as text, and warns of an update that 
   expect(text).toMatch(/Signed by ?release, as provenance.*Source ?javascript:alert.*Commit ?c0ffee/);
   expect(html).not.toContain(MARKUP);
   expect(html).not.toContain('href="javascript');
+  expect(text).not.toContain('not the whole of this index');
+  await world.add('registry.example/shop/app:index', buildIndex([first]));
+  expect((await client.get(pageOf('registry.example/shop/app:index'))).text).toContain('not the whole of this index');
 
   await world.decide('approve', name, first);
   await add('unsigned', []);

@@ -27,9 +27,10 @@ export function checkUnreadVex(when: PolicyConditions, subject: PolicySubject, n
   if (untold === null) return null;
   const fewest = findings.filter(({ kind }) => kind === 'secret');
   const most = [...findings, ...hidden.filter(({ attested }) => attested).map(({ finding }) => finding)];
-  const outcomes = [fewest, findings, most].map((some) =>
-    checkFindings(when, { ...subject, findings: some }, now).checks.every(({ holds }) => holds),
-  );
+  const outcomes = [fewest, findings, most].map((some) => {
+    const held = checkFindings(when, { ...subject, findings: some }, now).checks.map(({ holds }) => holds);
+    return held.includes(false) ? 'fails' : held.includes(null) ? 'may hold' : 'holds';
+  });
   if (new Set(outcomes).size === 1) return null;
   return {
     holds: null,

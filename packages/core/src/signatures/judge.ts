@@ -14,6 +14,8 @@ export interface SignatureCheck extends Place {
   /** Why the last look could not read everything. */
   readonly problem: string | null;
   readonly evidence: readonly Evidence[];
+  /** Of signatures that the registry no longer has. They approve nothing. */
+  readonly deleted: readonly Evidence[];
   /** Why signatures did not verify. */
   readonly faults: readonly string[];
 }

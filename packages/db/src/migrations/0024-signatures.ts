@@ -15,6 +15,8 @@ create table signature_checks (
   failures integer not null default 0,
   -- The manifests under cosign's tags that were read in full, which need no second download.
   read_tags text[] not null default '{}',
+  -- The evidence of trusted signatures that have since left the registry. Only warnings read it.
+  deleted jsonb not null default '[]',
   -- When a change of its attestations last brought back a finding that VEX hid.
   unhidden_at timestamptz
 );

@@ -14,7 +14,7 @@ export function imagesAbove(digest: Digest): RawBuilder<unknown> {
 export async function loadSignatureChecks(db: Db, digest: Digest): Promise<SignatureCheck[]> {
   const { rows } = await sql<SignatureCheck>`
     select i.id as "imageId", p.registry, p.repository, m.digest, c.checked_at as "checkedAt",
-      coalesce(c.anchors, '{}') as anchors, c.problem,
+      coalesce(c.anchors, '{}') as anchors, c.problem, coalesce(c.deleted, '[]') as deleted,
       array(select distinct evidence from signatures where image = i.id and evidence is not null order by 1) as evidence,
       array(select distinct fault from signatures where image = i.id and fault is not null order by 1 limit ${MOST_FAULTS}) as faults
     from images i join places p on p.id = i.repository join manifests m on m.id = i.manifest

@@ -7,6 +7,8 @@ import { imagesAbove } from './load.ts';
 
 // Longer than a look may take. After that, its worker is taken for dead.
 const LEASE_MS = 120_000;
+// Transactions commit out of the order of their ids, so an image may appear behind those that have a row.
+const LATE_IDS = 500;
 const HAS_VEX = sql`image in (select image from signatures where vex is not null)`;
 
 /** A manifest or index whose signatures this worker is to look at now. */
@@ -23,9 +25,10 @@ export interface ClaimedCheck extends Place {
 /** Gives a row to the next `most` images after an id. Returns the last id, or null if there are none. */
 export async function addSignatureChecks(db: Db, afterId: number, most: number): Promise<number | null> {
   const { rows } = await sql<{ last: number | null }>`
-    with next as (select id from images where id > ${afterId} order by id limit ${most}),
-      added as (insert into signature_checks (image) select id from next on conflict do nothing)
-    select max(id) as last from next`.execute(db);
+    with next as (select id from images where id > ${afterId - LATE_IDS} order by id limit ${most + LATE_IDS}),
+      added as (insert into signature_checks (image) select id from next
+        where not exists (select from signature_checks where image = id) on conflict do nothing)
+    select max(id) as last from next where id > ${afterId}`.execute(db);
   return rows[0]?.last ?? null;
 }
 

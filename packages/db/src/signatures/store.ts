@@ -65,6 +65,14 @@ export async function changeSignatures(
       as given (source text, id text, basis text, evidence jsonb, fault text, vex text)`.execute(tx);
 }
 
+export async function noteDeletedSignatures(tx: Db, imageId: number, evidence: readonly Evidence[]): Promise<void> {
+  if (evidence.length === 0) return;
+  await sql`
+    update signature_checks set deleted = (
+      select jsonb_agg(distinct one) from jsonb_array_elements(deleted || ${JSON.stringify(evidence)}::jsonb) one)
+    where image = ${imageId}`.execute(tx);
+}
+
 export async function noteUnhiding(tx: Db, imageId: number): Promise<void> {
   await sql`update signature_checks set unhidden_at = clock_timestamp() where image = ${imageId}`.execute(tx);
 }

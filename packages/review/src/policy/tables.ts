@@ -1,7 +1,8 @@
 import type { Config } from '@hermes/config';
-import { awaitsVerdict, coveredNames, type Place } from '@hermes/core';
-import { type Db, loadRulesOnPolicy, loadTablePairs, type StoredPlatform } from '@hermes/db';
+import { awaitsVerdict, coveredNames, judgeSignatures, type Place, type PolicyRule, samePlace } from '@hermes/core';
+import { type Db, loadRulesOnPolicy, loadSignatureChecks, loadTablePairs, type StoredPlatform } from '@hermes/db';
 import { longestExpiry, needsVotes } from '../rules/standing.ts';
+import { readSigners } from '../signatures/signers.ts';
 import { applyVerdict } from '../verdicts/verdict.ts';
 import { loadNames } from './names.ts';
 
@@ -13,8 +14,10 @@ export async function approveTables(tx: Db, config: Config, place: Place, platfo
   const pairs = await loadTablePairs(tx, place, platform);
   for (const { image, table } of pairs) {
     const rule = config.policy.find(({ name }) => image.state === 'approved' && name === image.policyRule);
-    const [name] = rule === undefined ? [] : coveredNames(rule, await loadNames(tx, table.digest));
+    const names = rule === undefined ? [] : coveredNames(rule, await loadNames(tx, table.digest));
+    const [name] = names;
     if (rule === undefined || name === undefined || !lagsBehind(table, image)) continue;
+    if (!(await isSignedFor(tx, config, rule, names, table))) continue;
     const actor = { source: 'scanner', name: `policy:${rule.name}` } as const;
     const { reason, expiresAt } = image;
     // A table is never assessed, so an approval rule's condition may hold for it and not for its image.
@@ -31,6 +34,22 @@ export async function approveTables(tx: Db, config: Config, place: Place, platfo
     });
   }
   return pairs.some(({ table }) => table.digest === platform.digest);
+}
+
+/** Anyone who can push can list a signed image beside a table of their own, which decides what files a node sees. */
+async function isSignedFor(
+  tx: Db,
+  config: Config,
+  { when: { signed_by } }: PolicyRule,
+  places: readonly Place[],
+  { digest }: StoredPlatform,
+): Promise<boolean> {
+  if (signed_by === undefined) return true;
+  const signers = readSigners(config).filter(({ name }) => signed_by.includes(name));
+  const checks = (await loadSignatureChecks(tx, digest)).filter((check) =>
+    places.some((place) => samePlace(place, check)),
+  );
+  return judgeSignatures(signers, checks).status === 'signed';
 }
 
 function lagsBehind(table: StoredPlatform, image: StoredPlatform): boolean {

@@ -9,7 +9,7 @@ import {
   shortDigest,
   signsImages,
 } from '@hermes/core';
-import { type Db, loadSignatureChecks, type StoredPlatform } from '@hermes/db';
+import { type Db, loadSignatureChecks, loadTablePairs, type StoredPlatform } from '@hermes/db';
 import { findPredecessor } from '../predecessor.ts';
 import type { Warning } from '../warnings.ts';
 import { readSigners, type SignersConfig } from './signers.ts';
@@ -20,14 +20,17 @@ export async function loadSignatures(
   config: SignersConfig,
   place: Place,
   { digest }: StoredPlatform,
+  { withDeleted = false } = {},
 ): Promise<Signatures | null> {
   const signers = readSigners(config).filter(signsImages);
   if (signers.length === 0) return null;
-  const checks = (await loadSignatureChecks(db, digest)).filter((check) => samePlace(check, place));
+  const checks = (await loadSignatureChecks(db, digest))
+    .filter((check) => samePlace(check, place))
+    .map((check) => (withDeleted ? { ...check, evidence: [...check.evidence, ...check.deleted] } : check));
   return judgeSignatures(signers, checks);
 }
 
-/** Warns if an image lacks a signer that its predecessor has, or if that signer built it from another repository. */
+/** What a reviewer must know of an image's signers before a verdict. */
 export async function signerWarnings(
   db: Db,
   config: SignersConfig,
@@ -35,9 +38,36 @@ export async function signerWarnings(
   platform: StoredPlatform,
 ): Promise<Warning[]> {
   const now = platform.state === 'approved' ? null : await loadSignatures(db, config, name, platform);
-  const predecessor = now && (await findPredecessor(db, name, platform));
-  const before = predecessor && (await loadSignatures(db, config, name, predecessor));
-  if (now === null || predecessor === null || before === null) return [];
+  if (now === null) return [];
+  return [
+    ...(await changeWarnings(db, config, name, platform, now)),
+    ...(now.status === 'signed' ? await tableWarnings(db, config, name, platform) : []),
+  ];
+}
+
+/** A table is approved with its image and is not shown, so the image's signature would seem to cover it. */
+async function tableWarnings(db: Db, config: SignersConfig, place: Place, image: StoredPlatform): Promise<Warning[]> {
+  for (const { table } of await loadTablePairs(db, place, image)) {
+    const signatures = await loadSignatures(db, config, place, table);
+    if (signatures === null || signatures.status === 'signed') continue;
+    const message = `Its signature does not cover the lazy-loading table ${shortDigest(table.digest)}: ${signatures.text}.`;
+    return [{ kind: 'unsigned_table', message }];
+  }
+  return [];
+}
+
+/** Warns if an image lacks a signer that its predecessor had, or if that signer built it from another repository. */
+async function changeWarnings(
+  db: Db,
+  config: SignersConfig,
+  name: ImageName,
+  platform: StoredPlatform,
+  now: Signatures,
+): Promise<Warning[]> {
+  const predecessor = await findPredecessor(db, name, platform);
+  // Whoever can push an update can also delete or overwrite the predecessor's signatures.
+  const before = predecessor && (await loadSignatures(db, config, name, predecessor, { withDeleted: true }));
+  if (predecessor === null || before === null) return [];
   const isKept = ({ signer, sourceRepository }: Signature): boolean =>
     now.signedBy.some(
       (other) => other.signer === signer && (sourceRepository === null || other.sourceRepository === sourceRepository),
@@ -49,6 +79,6 @@ export async function signerWarnings(
     : now.status === 'signed'
       ? (['signer_changed', 'Its signer or source has changed'] as const)
       : (['signer_lost', 'It has lost its signer'] as const);
-  const message = `${what}. The approved ${shortDigest(predecessor.digest)} is ${before.text}. This one: ${now.text}.`;
+  const message = `${what}. The approved ${shortDigest(predecessor.digest)} was ${before.text}. This one: ${now.text}.`;
   return [{ kind, message: printableLine(message, 1000) }];
 }

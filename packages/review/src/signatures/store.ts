@@ -1,4 +1,4 @@
-import { applyVex, type Digest, type Finding } from '@hermes/core';
+import { applyVex, type Digest, type Evidence, type Finding, isFrom } from '@hermes/core';
 import {
   type ClaimedCheck,
   changeSignatures,
@@ -8,6 +8,7 @@ import {
   loadPlatformsBelow,
   loadStoredSignatures,
   markFindings,
+  noteDeletedSignatures,
   noteUnhiding,
   remindOfPlatformsBelow,
   reviewTransaction,
@@ -20,6 +21,7 @@ import { hideFindings, tryVexFiles } from '../findings.ts';
 import { flagFindings } from '../flags.ts';
 import { loadNames } from '../policy/names.ts';
 import { loadVexSubjects } from '../vex-subjects.ts';
+import { readSigners } from './signers.ts';
 import { statementsOf } from './vex.ts';
 
 type Context = Pick<Review, 'db' | 'config' | 'actor'>;
@@ -42,6 +44,7 @@ export function storeSignatureLook(context: Context, check: ClaimedCheck, look: 
       wereHidden.set(digest, await loadHidden({ ...context, db: tx }, digest));
     }
     await changeSignatures(tx, imageId, { gone, added });
+    await noteDeletedSignatures(tx, imageId, deletedEvidence(context, gone, added));
     for (const [digest, findings] of wereHidden) {
       if (await flagUnhidden({ ...context, db: tx }, digest, findings)) await noteUnhiding(tx, imageId);
     }
@@ -52,6 +55,15 @@ function without(some: readonly StoredSignature[], others: readonly StoredSignat
   const keyOf = ({ source, id, basis }: StoredSignature): string => `${source} ${id} ${basis}`;
   const keys = new Set(others.map(keyOf));
   return some.filter((each) => !keys.has(keyOf(each)));
+}
+
+/** Of trusted signers alone, so that a pusher cannot make it grow. One that was only verified again is not deleted. */
+function deletedEvidence({ config }: Context, gone: StoredSignature[], added: StoredSignature[]): Evidence[] {
+  const signers = readSigners(config);
+  const kept = new Set(added.map(({ id }) => id));
+  return gone.flatMap(({ id, evidence, vex }) =>
+    evidence && vex === null && !kept.has(id) && signers.some((signer) => isFrom(signer, evidence)) ? [evidence] : [],
+  );
 }
 
 /** What the stored attestations hide, whether or not their signers are still trusted. */

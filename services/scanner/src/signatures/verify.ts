@@ -21,10 +21,12 @@ import type { Trust } from './trust.ts';
 // The library compares each of them with every other.
 const MOST_LOG_ENTRIES_AND_TIMESTAMPS = 16;
 
-// cosign 3 and key management services sign with these, and the library tries only SHA-256.
-const WIDE_HASHES = new Map<string | undefined, string>([
-  ['secp384r1', 'sha384'],
-  ['secp521r1', 'sha512'],
+// By curve or type of key. cosign and key management services sign with these, and the library tries only SHA-256.
+const OTHER_HASHES = new Map<string | undefined, (string | null)[]>([
+  ['secp384r1', ['sha384']],
+  ['secp521r1', ['sha512']],
+  ['rsa', ['sha384', 'sha512']],
+  ['ed25519', [null]],
 ]);
 
 /** A bundle, or a layer under one of cosign's tags. */
@@ -80,8 +82,8 @@ function verifySigner(trust: Trust, bundle: Bundle, bytes: Buffer, statement: St
 
 /** It gets no authority, or any certificate would pass in place of the key. A key needs no log to vouch for it. */
 function isSignedWith(key: KeyObject, entity: SignedEntity, signed: Buffer): boolean {
-  const hash = WIDE_HASHES.get(key.asymmetricKeyDetails?.namedCurve);
-  if (hash !== undefined && verify(hash, signed, key, entity.signature.signature)) return true;
+  const hashes = OTHER_HASHES.get(key.asymmetricKeyDetails?.namedCurve ?? key.asymmetricKeyType) ?? [];
+  if (hashes.some((hash) => verify(hash, signed, key, entity.signature.signature))) return true;
   const material: TrustMaterial = {
     ...{ certificateAuthorities: [], timestampAuthorities: [], tlogs: [], ctlogs: [] },
     publicKey: () => ({ publicKey: key, validFor: () => true }),

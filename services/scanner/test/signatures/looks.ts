@@ -1,5 +1,5 @@
 import { readFileSync, writeFileSync } from 'node:fs';
-import { claimDueCheck, hastenRequestedChecks } from '@hermes/db';
+import { addSignatureChecks, claimDueCheck, hastenRequestedChecks } from '@hermes/db';
 import { attachmentTag, buildReferrer } from '@hermes/testkit';
 import { expect, it } from 'vitest';
 import { openSignatureChecker } from '../../src/signatures/open.ts';
@@ -49,10 +49,16 @@ export function looks(rig) {
     await sql("update signature_checks set due_at = 'infinity'");
     const dueAfterHastening = () => hastenRequestedChecks(db, 0).then(() => claimDueCheck(db));
     expect(await dueAfterHastening()).toBeNull();
-    const details = { registry: app.registry, repository: app.repository, tag: app.tag, digest: app.digest };
-    const refusal = { event_type: 'validate_pending', details, count: 1, at: Date.now() };
-    await sql('select record_gateway_events($1)', [JSON.stringify([refusal])]);
+    await rig.world.refuse(app);
     expect(await dueAfterHastening()).toMatchObject({ digest: app.digest });
+  });
+
+  it('comes back for an image that was stored after one with a higher id', async () => {
+    const { db, sql } = rig.world;
+    await rig.app();
+    const [{ id }] = await sql('select max(id)::int as id from images');
+    expect(await addSignatureChecks(db, id + 1, 10)).toBeNull();
+    expect(await sql('select from signature_checks where image = $1', [id])).toHaveLength(1);
   });
 
   it('follows a signer that is renamed, removed or given another key, with no new look', async () => {

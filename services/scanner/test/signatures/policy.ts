@@ -1,3 +1,4 @@
+import { buildIndex, buildLazyLoadingTable } from '@hermes/testkit';
 import { expect, it } from 'vitest';
 import { eventually, imageWith } from '../worker/world.ts';
 import { rule } from './rig.ts';
@@ -42,16 +43,41 @@ export function policy(rig) {
     expect(await rig.decide(app, settingsFor(copy))).toBe('approved');
   });
 
+  it("gives a signed image's approval to no lazy-loading table that its signer did not sign", async () => {
+    const { signer, bundle } = forge(rig);
+    const settings = { signers: [signer], policy: [rule('signed', 'approve', { signed_by: 'forge' })] };
+    const app = await rig.scanned();
+    rig.attach(app, bundle(app));
+    const lazy = buildLazyLoadingTable(app.image);
+    const index = await rig.add(app, buildIndex([app.image, lazy]), 'lazy');
+    const table = { ...index, digest: lazy.digest };
+    await rig.scan(table);
+    const look = async () => {
+      for (const each of [app, table]) await rig.look(each, settings);
+    };
+    const kinds = async () => (await rig.brief(app, settings)).warnings.map(({ kind }) => kind);
+    await look();
+    expect(await kinds()).toContain('unsigned_table');
+    expect([await rig.decide(app, settings), await rig.decide(table, settings)]).toEqual(['approved', 'scanned']);
+
+    rig.attach(index, bundle(index));
+    await look();
+    expect(await rig.decide(table, settings)).toBe('approved');
+  });
+
   it("warns when a tag's candidate has lost or changed its signer", async () => {
     const [first, second] = [forge(rig, 'first'), forge(rig, 'second')];
     const settings = { signers: [first.signer, second.signer] };
     const pin = await rig.scanned();
-    rig.attach(pin, first.bundle(pin));
+    const signature = rig.attach(pin, first.bundle(pin));
     await rig.look(pin, settings);
     await rig.world.verdict('approve', pin);
     const candidate = await rig.add(pin, imageWith('candidate'));
     const kinds = async () => (await rig.brief(candidate, settings)).warnings.map(({ kind }) => kind);
     expect(await kinds()).toEqual(['signer_unknown']);
+    // Whoever pushed the candidate can do this too.
+    rig.world.registry.deleteManifest(pin.repository, signature.digest);
+    expect(await rig.look(pin, settings)).toMatchObject({ status: 'unsigned' });
     for (const [by, expected] of [
       [null, ['signer_lost']],
       [second, ['signer_changed']],

@@ -37,9 +37,13 @@ export function useRig() {
     /** The same with a report. */
     async scanned(...args) {
       const app = await (args.length > 1 ? rig.add(...args) : rig.app(...args));
-      rig.trivy ??= await openTrivy(rig.world.config);
-      await scanPlatform(rig.world.review, { image: app, trivy: rig.trivy, force: false, store: true });
+      await rig.scan(app);
       return app;
+    },
+
+    async scan(image) {
+      rig.trivy ??= await openTrivy(rig.world.config);
+      await scanPlatform(rig.world.review, { image, trivy: rig.trivy, force: false, store: true });
     },
 
     settings: (more = {}) => ({

@@ -1,5 +1,13 @@
 import { generateKeyPairSync, sign } from 'node:crypto';
-import { attachmentTag, buildAttestation, buildIndex, buildSignature, cleanImage } from '@hermes/testkit';
+import {
+  attachmentTag,
+  buildAttestation,
+  buildBlob,
+  buildIndex,
+  buildManifest,
+  buildSignature,
+  cleanImage,
+} from '@hermes/testkit';
 import { expect, it } from 'vitest';
 import { CLAIMS, ISSUER, WORKFLOW } from './sigstore.ts';
 
@@ -14,22 +22,31 @@ const PROVENANCE = {
 };
 
 /** A key of the test's own, for statements that cosign would not make. */
-export function forge(rig, name = 'forge') {
-  const { publicKey, privateKey } = generateKeyPairSync('ec', { namedCurve: 'P-256' });
+export function forge(rig, name = 'forge', { type = 'ec', options = { namedCurve: 'P-256' }, hash = 'sha256' } = {}) {
+  const { publicKey, privateKey } = generateKeyPairSync(type, options);
   const key_file = rig.sigstore.file(`${name}.pub`, publicKey.export({ type: 'spki', format: 'pem' }));
   function bundle({ digest }, { payloadType = 'application/vnd.in-toto+json', ...fields } = {}) {
     const subject = [{ digest: { sha256: digest.slice('sha256:'.length) } }];
     const statement = { _type: 'https://in-toto.io/Statement/v1', subject, predicateType: SIGNATURE, ...fields };
     const payload = Buffer.from(JSON.stringify(statement));
     const signed = Buffer.from(`DSSEv1 ${payloadType.length} ${payloadType} ${payload.length} ${payload}`);
-    const signatures = [{ sig: sign('sha256', signed, privateKey).toString('base64') }];
+    const signatures = [{ sig: sign(hash, signed, privateKey).toString('base64') }];
     return {
       mediaType: 'application/vnd.dev.sigstore.bundle.v0.3+json',
       verificationMaterial: { publicKey: { hint: 'any' } },
       dsseEnvelope: { payloadType, payload: payload.toString('base64'), signatures },
     };
   }
-  return { signer: { name, key_file }, bundle };
+  /** What goes under a `.sig` tag. */
+  function legacy({ digest }) {
+    const critical = { type: 'cosign container image signature', image: { 'docker-manifest-digest': digest } };
+    const payload = JSON.stringify({ critical });
+    const signature = sign(hash, Buffer.from(payload), privateKey).toString('base64');
+    const layerFields = [{ annotations: { 'dev.cosignproject.cosign/signature': signature } }];
+    const layer = buildBlob('application/vnd.dev.cosign.simplesigning.v1+json', payload);
+    return buildManifest(buildBlob('application/vnd.oci.image.config.v1+json', '{}'), [layer], { layerFields });
+  }
+  return { signer: { name, key_file }, bundle, legacy };
 }
 
 export function verification(rig) {
@@ -71,6 +88,23 @@ export function verification(rig) {
       expect
         .soft((await rig.look(app, { signers: [{ name: 'a', key_file }] })).status, `legacy: ${legacy}`)
         .toBe('signed');
+    }
+  });
+
+  it.for([
+    { type: 'ed25519', options: {}, hash: null },
+    { type: 'rsa', options: { modulusLength: 2048 }, hash: 'sha512' },
+  ])('verifies what a key management service signs with $type and the hash $hash', async (scheme) => {
+    const [ours, theirs] = [forge(rig, 'ours-kms', scheme), forge(rig, 'theirs-kms', scheme)];
+    const [app, withTag] = [await rig.app(), await rig.app()];
+    for (const [by, status] of [
+      [theirs, 'invalid'],
+      [ours, 'signed'],
+    ]) {
+      rig.attach(app, by.bundle(app));
+      rig.world.registry.put(withTag.repository, attachmentTag(withTag.image, 'sig'), by.legacy(withTag));
+      for (const each of [app, withTag])
+        expect(await rig.look(each, { signers: [ours.signer] })).toMatchObject({ status });
     }
   });
 

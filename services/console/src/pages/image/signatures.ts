@@ -27,6 +27,9 @@ export function signaturesCard(subject: Subject, { signatures }: Briefing): Cont
       ? [
           signedBy.slice(0, MOST_SIGNATURES).map((each) => signatureFacts(subject, each)),
           more > 0 && `and ${more} more`,
+          // The verdict form offers the index's other platforms too.
+          signedBy.every(({ signedDigest }) => signedDigest !== subject.version.digest) &&
+            facts({ Covers: 'This platform, and not the whole of this index' }),
         ]
       : facts({ Status: tag(...LABELS[status]), Cause: cause && html`<span class="prose">${cause}</span>` });
   return html`<section class="card padded signatures"><h2>Signatures</h2>${body}</section>`;
