@@ -96,6 +96,8 @@ async function startWebhook(
   parts.defer(() => server.drain());
   logger.info({ url: server.url, mode }, 'the admission webhook is listening');
   if (mode === 'warn') logger.warn('admission.mode is warn: pods with unapproved images are admitted');
+  else if (config.server.mode === 'audit')
+    logger.warn('server.mode is audit, but pods are still denied: set admission.mode to warn');
   return server.url;
 }
 

@@ -1,6 +1,14 @@
 import { readFileSync } from 'node:fs';
 import { request } from 'node:https';
-import { buildAttestation, buildImage, buildIndex, createCertificates, waitFor } from '@hermes/testkit';
+import {
+  attachmentTag,
+  buildAttestation,
+  buildImage,
+  buildIndex,
+  buildReferrer,
+  createCertificates,
+  waitFor,
+} from '@hermes/testkit';
 import { describe, expect, it } from 'vitest';
 import { podOf, reviewOf, shareSite } from './harness.ts';
 
@@ -139,6 +147,18 @@ describe('verdicts', () => {
     expect((await hook.mutate(podOf(full))).patch[0].value).toBe(pinned);
     expect(await admits(pinned)).toBe(true);
     await waitFor(async () => (await site.jobsFor(repository)).includes('1'));
+  });
+
+  it('takes an attachment for no image, although the gateway serves it', async () => {
+    const { repository, image, pinned } = await site.approved();
+    const sbom = buildReferrer(image);
+    const index = site.registry.put(repository, attachmentTag(image), buildIndex([sbom]));
+    expect((await site.manifest(`${repository}:${attachmentTag(image)}`)).status).toBe(200);
+    const [one, list] = [sbom, index].map(({ digest }) => `origin.test/${repository}@${digest}`);
+    for (const { digest } of [sbom, index]) expect((await site.manifest(`${repository}@${digest}`)).status).toBe(200);
+    for (const name of [one, list]) expect((await hook.validate(podOf(name))).message).toContain('not an image');
+    const mounts = (reference) => admits(pinned, { volumes: [{ name: 'data', image: { reference } }] });
+    expect([await mounts(one), await mounts(list)]).toEqual([true, false]);
   });
 
   it('limits what one namespace can queue', async () => {

@@ -1,5 +1,6 @@
 import type { Config } from '@hermes/config';
 import {
+  type Decision,
   decide,
   entriesForNodes,
   type ImageName,
@@ -8,6 +9,7 @@ import {
   judge,
   type PlatformSelector,
   type PodNaming,
+  parseManifest,
   parsePodImage,
   type Refusal,
   referenceOf,
@@ -35,7 +37,7 @@ export interface Refused {
 }
 
 export type Ruling =
-  /** No verdict could change it: the name is malformed, or its registry is not allowed. */
+  /** No verdict could change it: the name is malformed, its registry is not allowed, or it names no image. */
   | { readonly kind: 'forbidden'; readonly message: string }
   /** The image is admitted if `refused` is empty. */
   | {
@@ -43,6 +45,8 @@ export type Ruling =
       readonly name: ImageName;
       readonly facts: ManifestFacts;
       readonly refused: readonly Refused[];
+      /** It is served only as a signature, an SBOM or the like. */
+      readonly isAttachment: boolean;
     };
 
 /** Decides as the gateway would. It remembers nothing, so each answer rests on a query that began after the question. */
@@ -73,14 +77,25 @@ export class Gate {
     ]);
     const message = upstreamObjection(this.#config, caches, name);
     if (message !== null) return { kind: 'forbidden', message };
-    return { kind: 'judged', name, facts, refused: refusalsOf(name, facts, nodes) };
+    const now = Date.now();
+    // The webhook never sees a pod's pull secrets. Who may read a private image is settled at the pull.
+    const decision = decide(facts, { admitted: true }, now);
+    const isAttachment = decision.kind === 'allow' && decision.attachment;
+    // The gateway judges the entries of such an index when they are asked for, and a node that holds one does not ask.
+    if (isAttachment && facts.content !== null && parseManifest(facts.content.bytes).kind === 'index') {
+      return { kind: 'forbidden', message: `${text} is an index of attachments, not an image` };
+    }
+    return { kind: 'judged', name, facts, isAttachment, refused: refusalsOf(name, facts, decision, nodes, now) };
   }
 }
 
-function refusalsOf(name: ImageName, facts: ManifestFacts, nodes: readonly PlatformSelector[]): Refused[] {
-  const now = Date.now();
-  // The webhook never sees a pod's pull secrets. Who may read a private image is settled at the pull.
-  const decision = decide(facts, { admitted: true }, now);
+function refusalsOf(
+  name: ImageName,
+  facts: ManifestFacts,
+  decision: Decision,
+  nodes: readonly PlatformSelector[],
+  now: number,
+): Refused[] {
   if (decision.kind !== 'allow') {
     // Beside a digest, a runtime ignores the tag.
     const asked = imageAt(name, referenceOf(name));

@@ -54,6 +54,9 @@ function objectionsTo(webhook: Webhook, ruling: Ruling, uses: readonly ImageUse[
   if (ruling.kind === 'forbidden') return [{ text: ruling.message, denies: true }];
   const { name, facts, refused } = ruling;
   if (refused.length > 0) return refused.map((each) => ({ text: explain(webhook, each), denies: true }));
+  const runs = uses.find(({ kind }) => kind !== 'volume');
+  if (ruling.isAttachment && runs)
+    return [{ text: `${runs.image} is a signature or another attachment, not an image`, denies: true }];
   const [first] = uses;
   if (!enforced || name.digest !== null || facts.content === null || first === undefined) return [];
   // The pod missed /mutate, or another webhook changed it afterwards. The node may hold other content under the tag.
