@@ -15,8 +15,15 @@
 {{- end }}
 {{- if eq .name "admission" }}
   {{- $_ := set $config "admission" (pick $values.admission "mode" "platforms" | deepCopy) }}
+{{- else if and (eq .name "console") ($values.admission).enabled ($values.admission).platforms }}
+  {{- /* `hermes approve --running` must approve what the webhook will ask for. */}}
+  {{- $_ := set $config "admission" (pick $values.admission "platforms" | deepCopy) }}
 {{- end }}
-{{- $config = mustMergeOverwrite $config (deepCopy $values.config) (deepCopy (get $values .name).config) }}
+{{- $config = mustMergeOverwrite $config (deepCopy $values.config) }}
+{{- if eq .name "admission" }}
+  {{- $config = mustMergeOverwrite $config (include "hermes.gatewayNaming" .root | fromJson) }}
+{{- end }}
+{{- $config = mustMergeOverwrite $config (deepCopy (get $values .name).config) }}
 
 {{- $fixed := dict "data_dir" "/var/lib/hermes" }}
 {{- if eq .name "gateway" }}
@@ -40,12 +47,28 @@
   {{- end }}
   {{- $_ := set $fixed "admission" $admission }}
   {{- if $values.admission.inventory.enabled }}
+    {{- if and (eq $values.admission.inventory.cluster "default") (not $values.gateway.enabled) (not $values.migrate.enabled) }}
+      {{- fail "set admission.inventory.cluster to a name that no other cluster has: of two with one name, only one is watched" }}
+    {{- end }}
     {{- $others := ($config.inventory).clusters | default list }}
     {{- $_ := set $fixed "inventory" (dict "clusters" (prepend $others (dict "name" $values.admission.inventory.cluster))) }}
   {{- end }}
 {{- end }}
 {{- include "hermes.refuseSecrets" $config }}
 {{- mustMergeOverwrite $config $fixed | toYaml }}
+{{- end }}
+
+{{/* Takes the root. What the gateway alone was told of names and registries, which the webhook must read alike. No logins. */}}
+{{- define "hermes.gatewayNaming" -}}
+{{- $own := .Values.gateway.config | default dict }}
+{{- $naming := pick $own "allow_unlisted_registries" "cache_url" }}
+{{- with pick ($own.server | default dict) "url" "default_registry" }}{{ $_ := set $naming "server" . }}{{ end }}
+{{- if hasKey $own "registries" }}
+  {{- $registries := list }}
+  {{- range $own.registries }}{{ $registries = append $registries (pick . "host" "alias") }}{{ end }}
+  {{- $_ := set $naming "registries" $registries }}
+{{- end }}
+{{- toJson $naming }}
 {{- end }}
 
 {{/* One service's hermes.yaml. A webhook's URL is often its only credential, so it is read from a Secret. */}}

@@ -1,7 +1,8 @@
 import { X509Certificate } from 'node:crypto';
 import { describeWith } from '@hermes/testkit/vitest';
 import { expect, it } from 'vitest';
-import { ADMISSION, LEAST, render } from './render.ts';
+import { parse } from 'yaml';
+import { ADMISSION, helm, LEAST, render } from './render.ts';
 
 async function renderWith(admission, values = {}) {
   const chart = await render({ ...LEAST, admission: { ...ADMISSION, ...admission }, ...values });
@@ -93,9 +94,32 @@ describeWith(['helm'], "the chart's admission", () => {
     expect(Object.keys(named('Service'))).toEqual(Array(5).fill(expect.stringMatching(/^[a-z][-a-z]{0,61}[a-z]$/)));
   });
 
+  it("reads names as the gateway does, and tells the console the nodes' platforms", async () => {
+    const naming = {
+      server: { url: 'https://pull.test', default_registry: 'quay.io' },
+      allow_unlisted_registries: false,
+    };
+    const registry = { host: 'quay.io', alias: 'quay' };
+    const config = {
+      ...naming,
+      registries: [{ ...registry, username: 'me', password_file: '/etc/hermes/secrets/q/p' }],
+    };
+    const { named } = await renderWith(
+      { platforms: ['linux/s390x'] },
+      { config: { allow_unlisted_registries: true }, gateway: { ...LEAST.gateway, config } },
+    );
+    const configOf = (name) => parse(named('ConfigMap')[`hermes-${name}`].data['hermes.yaml']);
+    expect(configOf('admission')).toMatchObject(naming);
+    expect(configOf('admission').registries).toEqual([registry]);
+    expect(configOf('console').admission).toEqual({ platforms: ['linux/s390x'] });
+  });
+
   it('runs alone, in a cluster whose hermes is elsewhere', async () => {
     const off = { enabled: false };
-    const { named } = await renderWith({}, { gateway: off, scanner: off, console: off, migrate: off });
+    const alone = { gateway: off, scanner: off, console: off, migrate: off };
+    const unnamed = await helm(['template', 'hermes'], { ...LEAST, ...alone, admission: ADMISSION });
+    expect(unnamed.stderr).toContain('set admission.inventory.cluster');
+    const { named } = await renderWith({ inventory: { cluster: 'edge' } }, alone);
     for (const kind of ['Deployment', 'NetworkPolicy', 'ConfigMap'])
       expect(Object.keys(named(kind))).toEqual(['hermes-admission']);
   });
