@@ -47,6 +47,7 @@ describeWith(['trivy', 'sample-db'], 'what the clusters run', () => {
     await storePodChanges(db, 'prod', await claimCluster(db, 'prod'), { complete: true, synced: true, pods });
     await releaseCluster(db, 'lab', await claimCluster(db, 'lab'), 'no route to lab.test');
     await close();
+    await world.database.query(`update clusters set leased_until = 'infinity' where name = 'prod'`);
   });
   afterAll(() => world.stop());
   const statuses = async (command, options) =>

@@ -72,7 +72,7 @@ export * from './reports/unaccepted.ts';
 export { createRoles } from './roles/create.ts';
 export { loginOf, ROLE_NAMES, type RoleName } from './roles/rights.ts';
 export { findWrongRights } from './roles/verify.ts';
-export { loadVersionAt } from './rules/holds.ts';
+export { findHeld, loadVersionAt } from './rules/holds.ts';
 export * from './rules/store.ts';
 export * from './rules/votes.ts';
 export * from './running/load.ts';

@@ -15,11 +15,29 @@ export async function loadVersionAt(db: Db, place: Place, digest: Digest): Promi
   const version = await loadVersion(db, digest);
   const approved = version?.platforms.filter(({ state }) => state === 'approved') ?? [];
   if (version === null || approved.length === 0) return version;
-  const { rows } = await sql<{ digest: Digest }>`
-    select digest from manifests where id = any(${approved.map(({ manifestId }) => manifestId)})
-      and holding_rule(id, ${place.registry}, ${place.repository}) is not null`.execute(db);
+  const { registry, repository } = place;
+  const rows = await findHeld(
+    db,
+    approved.map((each) => ({ registry, repository, digest: each.digest })),
+  );
   const standings = version.standings.map((each) =>
     rows.some((held) => held.digest === each.digest) ? { ...each, state: 'scanned' as const } : each,
   );
   return { ...version, standings };
+}
+
+/** Those of these platforms' manifests that an approval rule holds back in their repository, or would if they turned up there. */
+export async function findHeld<Asked extends Place & { readonly digest: Digest }>(
+  db: Db,
+  asked: readonly Asked[],
+): Promise<Asked[]> {
+  if (asked.length === 0) return [];
+  const { rows } = await sql<{ position: number }>`
+    select position::int from rows from (json_to_recordset(${JSON.stringify(asked)}) as (registry text, repository text, digest text))
+      with ordinality asked (registry, repository, digest, position)
+    join manifests m on m.digest = asked.digest
+    where exists (select from approval_rules) and holding_rule(m.id, asked.registry, asked.repository) is not null`.execute(
+    db,
+  );
+  return rows.flatMap(({ position }) => asked[position - 1] ?? []);
 }

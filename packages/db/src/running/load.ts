@@ -8,7 +8,7 @@ export interface Cluster {
   readonly name: string;
   /** Null until its pods have been listed. */
   readonly syncedAt: Date | null;
-  /** Its watcher has failed, or has not been heard from for two minutes. */
+  /** Its watcher has failed, or has gone with none to take over, or its pods have not been confirmed for two minutes. */
   readonly stale: boolean;
   readonly error: string | null;
 }
@@ -30,7 +30,8 @@ export interface KnownContent {
 
 export async function loadClusters(db: Db): Promise<Cluster[]> {
   const { rows } = await sql<Cluster>`
-    select name, synced_at as "syncedAt", error, error is not null or coalesce(synced_at < now() - interval '2 minutes', true) as stale
+    select name, synced_at as "syncedAt", error, error is not null or leased_until < now() - interval '5 seconds'
+      or coalesce(synced_at < now() - interval '2 minutes', true) as stale
     from clusters order by name`.execute(db);
   return rows;
 }

@@ -2,18 +2,28 @@ import type { Config } from '@hermes/config';
 import {
   type Digest,
   entriesForNodes,
+  formatImage,
+  imageAt,
   isApproved,
   judgeRunning,
+  type Place,
   type PlatformSelector,
   parsePlatformSelector,
   type RunningJudgement,
   type RunningPlatform,
 } from '@hermes/core';
-import { type ContainerGroup, type Db, type KnownContent, loadContainerGroups, loadKnownContent } from '@hermes/db';
+import {
+  type ContainerGroup,
+  type Db,
+  findHeld,
+  type KnownContent,
+  loadContainerGroups,
+  loadKnownContent,
+} from '@hermes/db';
 import { selectorsOrUsual } from '../platforms.ts';
 
 export interface RunningImage extends ContainerGroup, RunningJudgement {
-  /** The platforms' manifests that it may be: one, unless its node could have picked several. */
+  /** The platforms' manifests that it may be: one, unless its node could have picked several. With no digest, those of its tag's pin. */
   readonly manifests: readonly Digest[];
   /** A rescan found something that its approval did not know of. */
   readonly flagged: boolean;
@@ -24,7 +34,7 @@ export function nodePlatforms(config: Config): readonly PlatformSelector[] {
   return selectorsOrUsual(config, config.admission.platforms.map(parsePlatformSelector));
 }
 
-/** What the clusters run, by cluster, namespace and workload. With `digests`, only what runs one of those. */
+/** What the clusters run, by cluster, namespace and workload. With `digests`, only what runs one of those, or may. */
 export async function loadRunning(
   db: Db,
   config: Config,
@@ -47,11 +57,13 @@ async function judgeGroups(db: Db, config: Config, groups: readonly ContainerGro
   );
   const known = await loadKnownContent(db, [...mentioned]);
   const [usual, now] = [nodePlatforms(config), Date.now()];
+  const contentOf = await contentByName(db, groups, known);
   return groups.map((group): RunningImage => {
-    // What has not started is about to get the pin.
-    const digest = group.digest ?? (group.started ? null : group.pin);
+    const digest = digestOf(group);
     const nodes = group.node === null ? usual : [{ ...group.node, variant: null }];
-    const platforms = platformsOn(nodes, digest === null ? undefined : known.get(digest), now);
+    const platforms = platformsOn(nodes, contentOf(group), now);
+    // Most nodes report no digest for an image volume. It is not judged by its tag, but a withdrawal must name it.
+    const possible = digest === null && group.pin ? platformsOn(nodes, known.get(group.pin), now) : platforms;
     const expected = [group.name?.digest, group.pin].flatMap((each) => {
       const content = each && known.get(each);
       return each && content ? [{ digest: each, platforms: content.platforms.map((platform) => platform.digest) }] : [];
@@ -60,10 +72,44 @@ async function judgeGroups(db: Db, config: Config, groups: readonly ContainerGro
       ...group,
       ...judgeRunning({ digest, platforms, expected }, now),
       digest,
-      manifests: [...new Set(platforms.map((each) => each.digest))],
+      manifests: [...new Set(possible.map((each) => each.digest))],
       flagged: platforms.some((each) => each.flagged && isApproved(each, now)),
     };
   });
+}
+
+/** What has not started is about to get the pin. */
+function digestOf({ digest, started, pin }: ContainerGroup): Digest | null {
+  return digest ?? (started ? null : pin);
+}
+
+/** Gives a container's content as the repository that its pod names would serve it: what a rule holds back there reads `scanned`. */
+async function contentByName(
+  db: Db,
+  groups: readonly ContainerGroup[],
+  known: ReadonlyMap<Digest, KnownContent>,
+): Promise<(group: ContainerGroup) => KnownContent | undefined> {
+  const anywhere = (group: ContainerGroup): KnownContent | undefined => {
+    const digest = digestOf(group);
+    return digest === null ? undefined : known.get(digest);
+  };
+  const approved = new Map<string, Place & { tag: null; digest: Digest }>();
+  for (const group of groups) {
+    for (const { state, digest } of anywhere(group)?.platforms ?? []) {
+      if (group.name === null || state !== 'approved') continue;
+      const name = { ...group.name, tag: null, digest };
+      approved.set(formatImage(name), name);
+    }
+  }
+  const held = new Set((await findHeld(db, [...approved.values()])).map(formatImage));
+  return (group) => {
+    const [content, { name }] = [anywhere(group), group];
+    if (content === undefined || name === null || held.size === 0) return content;
+    const platforms = content.platforms.map((each) =>
+      held.has(formatImage(imageAt(name, each.digest))) ? { ...each, state: 'scanned' as const } : each,
+    );
+    return { ...content, platforms };
+  };
 }
 
 export function runsAny(

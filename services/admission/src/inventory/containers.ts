@@ -12,6 +12,7 @@ import {
 } from '@hermes/core';
 import type { PodContainer } from '@hermes/db';
 import { imagesOf } from '../pods/images.ts';
+import { demandedPlatform } from '../pods/platforms.ts';
 
 const STATUS_LISTS = ['initContainerStatuses', 'containerStatuses', 'ephemeralContainerStatuses'];
 
@@ -19,7 +20,11 @@ const STATUS_LISTS = ['initContainerStatuses', 'containerStatuses', 'ephemeralCo
 export function containersOf(pod: JsonObject, node: PodContainer['node'], naming: PodNaming): PodContainer[] {
   const metadata = objectOf(pod.metadata);
   const statuses = STATUS_LISTS.flatMap((list) => objectsOf(objectOf(pod.status)[list]));
-  const common = { namespace: textOf(metadata.namespace) ?? '', ...workloadOf(metadata), node };
+  const common = {
+    namespace: textOf(metadata.namespace) ?? '',
+    ...workloadOf(metadata),
+    node: node ?? demandedPlatform(objectOf(pod.spec)),
+  };
   const hasStarted = (status: JsonObject | undefined): boolean =>
     textOf(status?.imageID) !== null || objectOf(status?.state).running != null;
 
@@ -33,7 +38,7 @@ export function containersOf(pod: JsonObject, node: PodContainer['node'], naming
     return {
       ...common,
       container: isVolume ? `volume/${container}` : container,
-      image: image.slice(0, 1000),
+      image: shortened(image, 1000),
       name,
       started: isVolume ? statuses.some(hasStarted) : hasStarted(status),
       ...(reported ?? { digest: name?.digest ?? null, isImageId: false }),
@@ -54,6 +59,11 @@ function volumeImageId(statuses: readonly JsonObject[], volume: string): string 
   return textOf(objectOf(objectOf(mount?.volumeStatus).image).imageRef);
 }
 
+/** A cut may split a character, and one row that Postgres refuses would stop the whole cluster's inventory. */
+function shortened(value: unknown, length: number): string {
+  return (textOf(value) ?? '').slice(0, length).toWellFormed();
+}
+
 function nameOf(image: string, naming: PodNaming): ImageName | null {
   try {
     return parsePodImage(image, naming);
@@ -66,7 +76,7 @@ function nameOf(image: string, naming: PodNaming): ImageName | null {
 /** From the pod alone, so that no right to read workloads is needed. */
 function workloadOf(metadata: JsonObject): Pick<PodContainer, 'workloadKind' | 'workload'> {
   const owner = objectsOf(metadata.ownerReferences).find(({ controller }) => controller === true);
-  const [kind, name] = [textOf(owner?.kind)?.slice(0, 100), textOf(owner?.name)?.slice(0, 253)];
+  const [kind, name] = [shortened(owner?.kind, 100), shortened(owner?.name, 253)];
   if (!kind || !name || kind === 'Node') {
     return { workloadKind: kind === 'Node' ? 'StaticPod' : 'Pod', workload: textOf(metadata.name) ?? '' };
   }

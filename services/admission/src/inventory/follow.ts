@@ -11,6 +11,8 @@ const PODS = '/api/v1/pods';
 // A pod that ends leaves the selection, which a watch reports as its deletion.
 const UNFINISHED = { fieldSelector: 'status.phase!=Succeeded,status.phase!=Failed' };
 const MIN_INTERVAL_MS = 1000;
+// Longer than a watch lasts.
+const MAX_SILENCE_MS = 45_000;
 
 interface Following {
   readonly kubernetes: Kubernetes;
@@ -27,22 +29,25 @@ export async function followPods({ kubernetes, pending, naming, logger, signal }
   const read = async (pod: JsonObject): Promise<PodContainer[]> =>
     containersOf(pod, await nodes.platformOf(textOf(objectOf(pod.spec).nodeName)), naming);
 
+  let heardAt = 0;
+
   async function list(): Promise<string> {
     await nodes.list(logger);
     const pods = new Map<string, PodContainer[]>();
     const version = await kubernetes.list(PODS, UNFINISHED, async (pod) => pods.set(uidOf(pod), await read(pod)));
     pending.replaceAll(pods);
+    heardAt = performance.now();
     logger.info({ pods: pods.size }, 'the pods were listed');
     return version;
   }
 
   async function watch(from: string): Promise<string> {
     let version = from;
-    const events = await kubernetes.watch(PODS, UNFINISHED, version);
-    pending.confirm();
-    for await (const { type, object } of events) {
+    // That a watch opens proves nothing: a proxy may pass on its headers and hold back the rest.
+    for await (const { type, object } of await kubernetes.watch(PODS, UNFINISHED, version)) {
       if (type !== 'BOOKMARK') pending.set(uidOf(object), type === 'DELETED' ? [] : await read(object));
       pending.confirm();
+      heardAt = performance.now();
       version = textOf(objectOf(object.metadata).resourceVersion) ?? version;
     }
     return version;
@@ -57,6 +62,7 @@ export async function followPods({ kubernetes, pending, naming, logger, signal }
       if (!(error instanceof KubernetesError && error.status === 410)) throw error;
       version = null;
     }
+    if (performance.now() - heardAt > MAX_SILENCE_MS) version = null;
     await sleep(Math.max(0, began + MIN_INTERVAL_MS - performance.now()), null, { signal });
   }
 }

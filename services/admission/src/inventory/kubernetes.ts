@@ -101,6 +101,8 @@ async function* eventsOf(response: IncomingMessage): AsyncIterable<{ type: unkno
     if (event.type === 'ERROR') throw new KubernetesError(Number(object.code), textOf(object.message) ?? '');
     yield { type: event.type, object };
   }
+  // An API server that ends a watch has sent all that there was, whether or not it closes with a bookmark.
+  if (response.complete) yield { type: 'BOOKMARK', object: {} };
 }
 
 async function* linesOf(response: IncomingMessage): AsyncIterable<string> {

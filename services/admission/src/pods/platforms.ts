@@ -30,6 +30,13 @@ export function platformsOf(spec: JsonObject, cluster: readonly PlatformSelector
   return platforms.length > 0 ? platforms : cluster;
 }
 
+/** The one architecture that a pod demands, if it does. The system is Linux unless it names another. */
+export function demandedPlatform(spec: JsonObject): Pick<Node, 'os' | 'arch'> | null {
+  const [first = 'all', ...others] = platformsOf(spec, ['all']);
+  if (first === 'all' || others.some((each) => each === 'all' || each.arch !== first.arch)) return null;
+  return { os: first.os, arch: first.arch };
+}
+
 function narrow(cluster: readonly PlatformSelector[], os: Demand, arch: Demand): Node[] {
   const known = cluster.filter((each) => each !== 'all');
   const anySystem = cluster.includes('all') ? ['linux', 'windows'] : known.map((each) => each.os);
