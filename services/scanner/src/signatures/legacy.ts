@@ -1,6 +1,8 @@
 import { hash, X509Certificate } from 'node:crypto';
-import { type Annotations, type JsonObject, objectOf } from '@hermes/core';
+import { type Annotations, HermesError, type JsonObject, objectOf } from '@hermes/core';
 import { BUNDLE_V01_MEDIA_TYPE } from '@sigstore/bundle';
+import type { SignedEntity, TrustMaterial } from '@sigstore/verify';
+import { verifyTLogInclusion } from '@sigstore/verify/dist/tlog/index.js';
 
 /** The JSON of a bundle that says what a layer under a `.sig` or `.att` tag says in its annotations. */
 export function legacyBundle(source: 'sig' | 'att', annotations: Annotations, layer: Buffer): JsonObject {
@@ -22,6 +24,22 @@ export function legacyBundle(source: 'sig' | 'att', annotations: Annotations, la
       },
     },
   };
+}
+
+/**
+ * Older releases of cosign log an attestation as `intoto` 0.0.1, whose body the library cannot read. It holds the hash of the
+ * whole envelope, which is the layer. False if the log entry is of another kind; throws if it does not hold.
+ */
+export function hasOldLogEntry({ tlogEntries }: SignedEntity, { tlogs }: TrustMaterial, layer: Buffer): boolean {
+  const [entry, ...others] = tlogEntries;
+  if (entry === undefined || others.length > 0) return false;
+  const { kind, apiVersion, spec } = read(entry.canonicalizedBody.toString());
+  if (kind !== 'intoto' || apiVersion !== '0.0.1') return false;
+  verifyTLogInclusion(entry, tlogs);
+  if (objectOf(objectOf(objectOf(spec).content).hash).value !== hash('sha256', layer)) {
+    throw new HermesError('its log entry is for another attestation');
+  }
+  return true;
 }
 
 function chainOf(pem: string): JsonObject {

@@ -14,7 +14,7 @@ import type { StoredSignature } from '@hermes/db';
 import { type Bundle, bundleFromJSON } from '@sigstore/bundle';
 import { type SignedEntity, type TrustMaterial, toSignedEntity, Verifier } from '@sigstore/verify';
 import { claimsOf } from './certificate.ts';
-import { legacyBundle } from './legacy.ts';
+import { hasOldLogEntry, legacyBundle } from './legacy.ts';
 import { claimedSource, readInToto, readSimpleSigning, type Statement } from './statement.ts';
 import type { Trust } from './trust.ts';
 
@@ -74,7 +74,7 @@ function verifySigner(trust: Trust, bundle: Bundle, bytes: Buffer, statement: St
   const proofs = tlogEntries.length + (timestampVerificationData?.rfc3161Timestamps.length ?? 0);
   if (proofs > MOST_LOG_ENTRIES_AND_TIMESTAMPS) throw new HermesError('it has too many log entries and timestamps');
   const entity = toSignedEntity(bundle, bytes);
-  if (content.$case !== 'publicKey') return verifyKeyless(trust, entity);
+  if (content.$case !== 'publicKey') return verifyKeyless(trust, entity, bytes);
   const [anchor] = [...trust.keys].find(([, key]) => isSignedWith(key, entity, signedBytes(bundle, bytes))) ?? [];
   if (anchor === undefined) throw new HermesError("no signer's key made it");
   return { anchor, issuer: null, identity: null, ...claimedSource(statement), logged: false };
@@ -99,14 +99,17 @@ function signedBytes({ content }: Bundle, layer: Buffer): Buffer {
 }
 
 /** The library gets no policy, since it would take any part of an identity. `isFrom` compares the claims. */
-function verifyKeyless({ root }: Trust, entity: SignedEntity): Omit<Evidence, 'kind'> {
+function verifyKeyless({ root }: Trust, entity: SignedEntity, bytes: Buffer): Omit<Evidence, 'kind'> {
   if (root === null) throw new HermesError('it is keyless, and no signer is');
   const { material, anchor } = root;
   if (material instanceof HermesError || anchor === null) throw material;
+  const isOld = hasOldLogEntry(entity, material, bytes);
+  // Such an entry is verified by now, and stays among the timestamps.
+  const rest = isOld ? { ...entity, tlogEntries: [] } : entity;
   // The chain is checked at each timestamp, so one is always needed.
   const verifier = (logs: number): Verifier =>
-    new Verifier(material, { tlogThreshold: logs, ctlogThreshold: logs, timestampThreshold: 1 });
-  return { anchor, ...claimsOf(verifier(0).verify(entity)), logged: passes(verifier(1), entity) };
+    new Verifier(material, { tlogThreshold: isOld ? 0 : logs, ctlogThreshold: logs, timestampThreshold: 1 });
+  return { anchor, ...claimsOf(verifier(0).verify(rest)), logged: passes(verifier(1), rest) };
 }
 
 function passes(verifier: Verifier, entity: SignedEntity): boolean {

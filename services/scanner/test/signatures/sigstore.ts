@@ -49,7 +49,8 @@ export async function startSigstore() {
   const [ctKeys, logKeys] = [newKeys(), newKeys()];
   const ca = await initializeCA(newKeys(), await initializeCTLog(ctKeys));
   const [fulcio, rekor] = [fulcioHandler(ca), rekorHandler(await initializeTLog(url, logKeys))];
-  const tsa = await initializeTSA(newKeys());
+  const clock = new Date();
+  const tsa = await initializeTSA(newKeys(), clock);
   const authority = (...chain) => {
     const certificates = chain.map((der) => ({ rawBytes: Buffer.from(der).toString('base64') }));
     return { uri: url, certChain: { certificates }, validFor: VALID };
@@ -107,8 +108,18 @@ export async function startSigstore() {
     sign: (image, options) => cosign('sign', ...flags(options), image),
     attest: (image, type, predicate, options) =>
       cosign('attest', ...flags(options), '--type', type, '--predicate', file(`${files++}.json`, predicate), image),
+    /** Logs an entry, and gives the annotation in which cosign keeps the receipt. */
+    async log(entry) {
+      const [{ verification, body, integratedTime, logIndex, logID }] = Object.values(
+        JSON.parse((await rekor.fn(JSON.stringify(entry))).response),
+      );
+      const Payload = { body, integratedTime, logIndex, logID };
+      return { SignedEntryTimestamp: verification.signedEntryTimestamp, Payload };
+    },
     /** An RFC 3161 timestamp on a bundle's signature. */
     async timestamp({ dsseEnvelope }) {
+      // The library cannot read a fraction of one or two digits, which the mock would write one time in ten.
+      clock.setTime(Math.ceil(Date.now() / 1000) * 1000);
       const artifactHash = hash('sha256', Buffer.from(dsseEnvelope.signatures[0].sig, 'base64'), 'base64');
       const { response } = await tsaHandler(tsa).fn(JSON.stringify({ artifactHash, hashAlgorithm: 'sha256' }));
       return { signedTimestamp: Buffer.from(response).toString('base64') };

@@ -141,6 +141,35 @@ export function verification(rig) {
     });
   });
 
+  it('verifies a keyless .att tag, also with the log entry that older releases of cosign made', async () => {
+    const app = await rig.app();
+    await rig.sigstore.attest(app.ref, 'slsaprovenance1', PROVENANCE, { as: CLAIMS, legacy: true });
+    const signed = { status: 'signed', signedBy: [{ signer: 'ci', kind: 'provenance' }] };
+    expect(await rig.look(app)).toMatchObject(signed);
+
+    const tag = attachmentTag(app.image, 'att');
+    const url = `${rig.world.registry.url}/v2/${app.repository}/manifests/${tag}`;
+    const type = 'application/vnd.oci.image.manifest.v1+json';
+    const manifest = await (await fetch(url, { headers: { accept: type } })).json();
+    const [layer] = manifest.layers;
+    const logged = (value) =>
+      rig.sigstore.log({
+        apiVersion: '0.0.1',
+        kind: 'intoto',
+        spec: { content: { hash: { algorithm: 'sha256', value } } },
+      });
+    const [right, other] = [await logged(layer.digest.slice('sha256:'.length)), await logged('0'.repeat(64))];
+    for (const [receipt, expected] of [
+      [other, { text: expect.stringContaining('for another attestation') }],
+      [{ ...other, Payload: right.Payload }, { text: expect.stringContaining('inclusion promise') }],
+      [right, signed],
+    ]) {
+      layer.annotations['dev.sigstore.cosign/bundle'] = JSON.stringify(receipt);
+      await fetch(url, { method: 'PUT', headers: { 'content-type': type }, body: JSON.stringify(manifest) });
+      expect(await rig.look(app)).toMatchObject(expected);
+    }
+  });
+
   it("takes no stranger's key or certificate for a key", async () => {
     const { bundle } = await keyless();
     const app = await withBundle(bundle);
