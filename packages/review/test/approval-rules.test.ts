@@ -19,6 +19,7 @@ import { describe, expect, it } from 'vitest';
 import {
   adoptApprovalRules,
   applyPolicy,
+  approveListed,
   findRuleWarnings,
   giveVerdict,
   grantApproval,
@@ -102,6 +103,18 @@ describe('two reviewers', () => {
     expect([await approveAs('bob', 'prod/copy:1'), (await events('vote')).length]).toEqual(['approved', 2]);
   });
 
+  it('give one approval, and no further vote, to a list that has a digest under two names', async () => {
+    const { as, plan, approveAs, push, query } = await withImage([TWO]);
+    push('prod/copy:1', amd64());
+    await approveAs('ann', 'prod/app:1');
+    const bob = await as('bob');
+    const rows = [await plan(bob, 'prod/app:1', { expires: '9d' }), await plan(bob, 'prod/copy:1', { expires: '9d' })];
+    const answeredAt = new Date();
+    for (const row of rows)
+      expect(await approveListed(bob, row, row.terms, { answeredAt })).toMatchObject({ result: 'approved' });
+    expect(await query('select from open_votes')).toEqual([]);
+  });
+
   it("cannot stretch another's vote by SQL", async () => {
     const { approveAs, sqlAs } = await withImage([TWO]);
     await approveAs('ann', 'prod/app:1', { expires: '3d' });
@@ -109,19 +122,25 @@ describe('two reviewers', () => {
     await expect(sqlAs('bob', `${vote}; ${bySql()}`)).rejects.toThrow('two needs more votes');
   });
 
-  it.each([
-    ['a rescan', (team) => team.scanAs('hermes_scanner', 'prod/app:1', reportOf(['CVE-1']))],
-    [
-      'a rejection that was lifted',
-      (team) => team.reject('prod/app:1').then(() => team.scan('prod/app:1', { force: true })),
-    ],
-    ['a week', (team) => team.query(`update votes set created_at = now() - interval '8 days'`)],
-    ['a flag', (team) => team.query('update manifests set flagged_at = now()')],
-  ])('start again after %s', async (_, happen) => {
+  it('start again after a rescan, a lifted rejection, a week, a flag or a revoked token', async () => {
     const team = await withImage([TWO]);
-    await team.approveAs('ann', 'prod/app:1');
-    await happen(team);
-    expect(await team.approveAs('bob', 'prod/app:1')).toEqual(['bob']);
+    const vote = (name) => team.approveAs('hermes_console', 'prod/app:1', { voter: person(name) });
+    const revoke = (name) => `insert into api_tokens (hash, name, role, maker, expires_at)
+      values ('${name}', '${name}', 'reviewer', 'x', now()); update api_tokens set revoked_at = now() where name = '${name}'`;
+    const happenings = [
+      () => team.scanAs('hermes_scanner', 'prod/app:1', reportOf(['CVE-1'])),
+      () => team.reject('prod/app:1').then(() => team.scan('prod/app:1', { force: true })),
+      () => team.query(`update votes set created_at = now() - interval '8 days'`),
+      () => team.query('update manifests set flagged_at = now()'),
+      () => team.sqlAs('ann', revoke('t4')),
+    ];
+    await vote('token:t0');
+    for (const [at, happen] of happenings.entries()) {
+      await happen();
+      expect(await vote(`token:t${at + 1}`)).toEqual([`token:t${at + 1}`]);
+    }
+    await team.sqlAs('ann', revoke('another'));
+    expect(await vote('dee')).toBe('approved');
   });
 
   it('leave no vote behind when one person rescinds', async () => {
@@ -213,27 +232,29 @@ describe('an identity', () => {
   });
 });
 
-it.each(['ann', 'hermes_reviewer', 'hermes_scanner'])('holds %s to the rules in plain SQL', async (login) => {
+it('holds each login that can approve to the rules in plain SQL', async () => {
   const { sqlAs, served } = await withImage([TWO]);
-  const byPolicy = `update manifests set state = 'approved', policy_rule = 'r', decided_by = 'policy:r', verdict_report = scan_report`;
-  await expect(sqlAs(login, byPolicy)).rejects.toThrow('two needs more votes');
-  for (const statement of [
-    'delete from approval_rules',
-    'update approval_rules set reviewers = 1',
-    `insert into votes (manifest, report, voter, actor) select id, scan_report, '{"issuer": "a", "subject": "b"}', 'x' from manifests`,
-    `update votes set voter = '{}'`,
-    `update open_votes set voter = '{}'`,
-    'delete from approval_holds',
-    'update manifests set report_in_doubt = false',
-    `insert into events (source, event_type) values ('scanner', 'vote')`,
-    `insert into events (source, event_type) values ('scanner', 'approval_rules')`,
-    `set local role hermes_console`,
-  ]) {
-    await expect(sqlAs(login, statement), statement).rejects.toThrow('lacks a privilege');
+  for (const login of ['ann', 'hermes_reviewer', 'hermes_scanner']) {
+    const byPolicy = `update manifests set state = 'approved', policy_rule = 'r', decided_by = 'policy:r', verdict_report = scan_report`;
+    await expect(sqlAs(login, byPolicy)).rejects.toThrow('two needs more votes');
+    for (const statement of [
+      'delete from approval_rules',
+      'update approval_rules set reviewers = 1',
+      `insert into votes (manifest, report, voter, actor) select id, scan_report, '{"issuer": "a", "subject": "b"}', 'x' from manifests`,
+      `update votes set voter = '{}'`,
+      `update open_votes set voter = '{}'`,
+      'delete from approval_holds',
+      'update manifests set report_in_doubt = false',
+      `insert into events (source, event_type) values ('scanner', 'vote')`,
+      `insert into events (source, event_type) values ('scanner', 'approval_rules')`,
+      `set local role hermes_console`,
+    ]) {
+      await expect(sqlAs(login, statement), statement).rejects.toThrow('lacks a privilege');
+    }
+    await expect(sqlAs(login, `set transaction isolation level repeatable read; ${byPolicy}`)).rejects.toThrow(
+      'read committed',
+    );
   }
-  await expect(sqlAs(login, `set transaction isolation level repeatable read; ${byPolicy}`)).rejects.toThrow(
-    'read committed',
-  );
   expect(await served('prod/app:1')).toBe('scanned');
 });
 
@@ -265,18 +286,31 @@ describe('a condition', () => {
     ],
   });
 
-  it.each([
-    [{ min_severity: 'critical' }, 'a high finding', withSeverity('HIGH'), 'approved'],
-    [{ min_severity: 'high' }, 'a critical one', withSeverity('CRITICAL'), ['ann']],
-    [{ min_severity: 'critical' }, 'an unrated one', withSeverity('UNKNOWN'), ['ann']],
-    [{ min_severity: 'critical' }, 'what was not assessed', reportOf([], { Results: [] }), ['ann']],
-    [{ secrets: true }, 'no secret', withSeverity('CRITICAL'), 'approved'],
-    [{ secrets: true }, 'a secret', secret, ['ann']],
-    [{ secrets: true, min_severity: 'high' }, 'a minor secret', secret, 'approved'],
-    [{ known_exploited: true }, 'a missing catalogue', withSeverity('LOW'), ['ann']],
-  ])('%j on %s', async (when, _, report, outcome) => {
-    const { approveAs } = await withImage([{ ...TWO, when }], report);
-    expect(await approveAs('ann', 'prod/app:1')).toEqual(outcome);
+  it('holds when the report shows it, or cannot tell', async () => {
+    const conditions = {
+      critical: { min_severity: 'critical' },
+      high: { min_severity: 'high' },
+      secrets: { secrets: true },
+      both: { secrets: true, min_severity: 'high' },
+      // There is no catalogue.
+      kev: { known_exploited: true },
+    };
+    const { scanAs, query, push } = await startTeam(
+      Object.entries(conditions).map(([name, when]) => ({ ...TWO, name, when })),
+    );
+    push('prod/app:1', amd64());
+    for (const [report, holding] of [
+      [withSeverity('LOW'), 'kev'],
+      [withSeverity('HIGH'), 'high kev'],
+      [withSeverity('CRITICAL'), 'critical high kev'],
+      [withSeverity('UNKNOWN'), 'critical high kev'],
+      [secret, 'kev secrets'],
+      [reportOf([], { Results: [] }), 'both critical high kev secrets'],
+    ]) {
+      await scanAs('hermes_scanner', 'prod/app:1', report);
+      const rules = await query('select name from manifests, rules_for(id) order by name');
+      expect(rules.map(({ name }) => name).join(' ')).toBe(holding);
+    }
   });
 
   it("is not escaped by one's own report, an older report, or what workers build on", async () => {
@@ -466,6 +500,18 @@ describe('another name', () => {
     expect(await team.served('live/app:1')).toBe('scanned');
     await team.approveAs('ann', 'live/app:1', { breakGlass: true, reason: 'fire' });
     expect(await team.served('live/app:1')).toBe(amd64().digest);
+  });
+
+  it('is opened by break-glass under the first name too, which says so', async () => {
+    const team = await approvedInDev();
+    await adopt(team, 'prod/app:1', amd64());
+    await team.rescind('dev/app:1');
+    const ann = await team.as('ann');
+    const plan = await team.plan(ann, 'dev/app:1', { breakGlass: true, reason: 'fire' });
+    expect(plan.steps[0].notes).toEqual([expect.stringContaining('bypasses the approval rule "two"')]);
+    await grantApproval(ann, plan);
+    expect(await team.served('prod/app:1')).toBe(amd64().digest);
+    expect((await team.events('approve')).at(-1).details.bypassed_rules).toEqual(['two']);
   });
 
   it('is served on an approval that is older than the rule which covers both', async () => {

@@ -38,9 +38,11 @@ async function emptiedDatabase() {
 const open = async ({ url }) => openDatabase(await configFrom({ db: { url } }));
 
 /** A reviewer with an empty database, or the given one, before a test registry that is listed as `origin.test` and `docker.io`. */
-export async function startReview({ registry: options, login, settings = {}, store: given } = {}) {
+export async function startReview({ registry: options, login, settings = {}, store: given, database: opened } = {}) {
   const registry = await startRegistry(options);
-  const { store, database } = given ? { store: given, database: await open(given) } : await emptiedDatabase();
+  const { store, database } = given
+    ? { store: given, database: opened ?? (await open(given)) }
+    : await emptiedDatabase();
   const config = await configFrom({
     db: { url: store.url },
     data_dir: tempDir(),
@@ -53,7 +55,7 @@ export async function startReview({ registry: options, login, settings = {}, sto
     ],
   });
   const registries = connectRegistries(config, { isTrusted: async () => false, env: {} });
-  onTestFinished(() => Promise.all([registries.close(), given && database.close(), registry.stop()]));
+  onTestFinished(() => Promise.all([registries.close(), given && !opened && database.close(), registry.stop()]));
   const { db } = database;
   const review = { db, config, registries, actor: ACTOR };
   const query = async (text, values) => (await database.pool.query({ text, values })).rows;

@@ -41,8 +41,8 @@ export function useTeam() {
   beforeAll(async () => {
     server = await startPostgres();
     store = await server.createDatabase();
-    const owner = await open(store.url);
-    await createRoles(owner.db, () => 'secret').finally(owner.close);
+    logins.owner = await open(store.url);
+    await createRoles(logins.owner.db, () => 'secret');
     await store.query(`create role security; ${['ann', 'bob', 'cem'].map((name) => `create role ${name} login password 'secret' in role hermes_reviewer`).join(';')};
       grant security to ann, bob`);
     for (const name of LOGINS) logins[name] = await open(store.urlFor(name, 'secret'));
@@ -53,12 +53,14 @@ export function useTeam() {
   });
 
   return async function startTeam(approval_rules, settings = {}) {
-    await store.query(`do $$ declare name text; begin
+    await logins.owner.pool.query({
+      text: `do $$ declare name text; begin
       set local session_replication_role = replica;
       for name in select tablename from pg_tables where schemaname = 'public' and tablename !~ '^(migrations|served_version|token_keys)' loop
         execute format('delete from %I', name);
-      end loop; end $$`);
-    const rig = await startReview({ store, settings: { approval_rules, ...settings } });
+      end loop; end $$`,
+    });
+    const rig = await startReview({ store, database: logins.owner, settings: { approval_rules, ...settings } });
     await adoptApprovalRules(rig.db, rig.config, ACTOR);
 
     /** A login's own configuration has no rules. `voter` is whom it claims to act for. */

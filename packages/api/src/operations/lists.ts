@@ -125,6 +125,7 @@ export const approveList = operation({
     const [terms, review] = [await readTerms(context, given), await context.review()];
     // Verdicts take turns, but what one checks first can overlap with another's. Each copy has a spinner, so those cannot.
     const width = terms.cache === null ? APPROVALS_AT_ONCE : 1;
+    const answeredAt = new Date();
     const results = await mapAtOnce(
       images,
       width,
@@ -134,6 +135,7 @@ export const approveList = operation({
         const shown = platforms.map((seen) => ({ ...seen, flaggedAt: seen.flaggedAt ?? null }));
         return approveListed(review, { image, root, shown, editions }, terms, {
           signal,
+          answeredAt,
           aroundCopy: (platform, copy) =>
             progress.during(`Copying ${label(image, platform)} to the cache registry`, copy),
         });

@@ -48,18 +48,24 @@ const RULE = sql`name, r.reason, r.max_expiry, r.groups, r.reviewers, has_condit
 
 const claimOf = (actor: Actor | null): RawBuilder<unknown> => sql`${JSON.stringify(actor?.voter ?? null)}::jsonb`;
 
-/** A rule that covers only other repositories, which hold the manifest back, is left out: it goes on holding it there. */
+/**
+ * A rule that covers only other repositories, which hold the manifest back, is left out: it goes on holding it there. It does
+ * not under break-glass, which opens every repository.
+ */
 export async function loadRuleStanding(
   db: Db,
   place: Place,
   manifestId: number,
   actor: Actor | null,
+  { breakGlass = false }: { breakGlass?: boolean } = {},
 ): Promise<RuleStanding> {
   const voter = sql`voter_for(${claimOf(actor)})`;
   const { rows: rules } = await sql<ApplyingRule>`
     select ${RULE}, is_among(${voter}, r.groups) as accepts
     from rules_for(${manifestId}) applying join approval_rules r using (name)
-    where not applying.held or rule_covers(r, ${place.registry}, ${place.repository}) order by name`.execute(db);
+    where ${breakGlass} or not applying.held or rule_covers(r, ${place.registry}, ${place.repository}) order by name`.execute(
+    db,
+  );
   if (rules.length === 0) return NO_RULES;
   const { rows: votes } = await sql<Vote>`
     select actor, reason, expires_at as "expiresAt", (voter - 'groups' = ${voter} - 'groups') is true as own,

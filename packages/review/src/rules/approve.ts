@@ -20,7 +20,9 @@ export async function approveOrVote(
   // A vote must pass what the approval would have to.
   for (const seen of shown) refuseIfStale(proposed, image, seen, platform);
   expiryOf(proposed, proposed.reason);
-  const standing = await loadRuleStanding(tx, image, manifestId, actor);
+  const standing = await loadRuleStanding(tx, image, manifestId, actor, {
+    breakGlass: proposed.action === 'break-glass',
+  });
   const given = { ...proposed, isHeld: standing.held };
   stateAfter(given, image, platform);
 

@@ -83,6 +83,8 @@ export interface ApprovalPlan extends ApprovalRequest {
 export interface ApprovalOptions {
   /** Once it is aborted, no verdict is given. */
   readonly signal?: AbortSignal;
+  /** When the reviewer said yes to a whole list, which may have one digest under several names. */
+  readonly answeredAt?: Date;
   /** Wraps each copy, for a front end that shows progress. */
   aroundCopy?(
     platform: StoredPlatform,
@@ -112,7 +114,7 @@ export async function planApproval(review: Review, request: ApprovalRequest): Pr
     const platform = await requirePlatform(review.db, name);
     const proposed = verdictOn(review, request, seen, platform);
     refuseIfStale(proposed, name, seen, platform);
-    const standing = await loadRuleStanding(review.db, image, platform.manifestId, review.actor);
+    const standing = await loadRuleStanding(review.db, image, platform.manifestId, review.actor, terms);
     // Someone's vote on a renewal can be seconded on the terms that the approval has already.
     const isSeconded = !terms.breakGlass && standing.votes.length > 0;
     const verdict = standing.held || isSeconded || (await changesAnything(review, proposed, platform, standing));
@@ -171,7 +173,7 @@ export async function grantApproval(
   options: ApprovalOptions = {},
 ): Promise<ApprovalOutcome> {
   const { image, root, shown, steps, terms } = plan;
-  const { signal, aroundCopy = (_, copy) => copy(() => {}) } = options;
+  const { signal, answeredAt, aroundCopy = (_, copy) => copy(() => {}) } = options;
   const location = terms.cache;
   for (const { platform, copy } of steps) {
     if (!copy || location === null) continue;
@@ -184,6 +186,7 @@ export async function grantApproval(
       const seen = shown.find(({ digest }) => digest === platform.digest) ?? platform;
       // What a renewal keeps is read again under the lock, since another person may have renewed it meanwhile.
       const current = await requirePlatform(tx, { ...image, digest: platform.digest });
+      if (answeredAt && (await isSettledSince(answeredAt, { ...review, db: tx }, image, current))) continue;
       const proposed = verdictOn(review, plan, { flaggedAt: platform.flaggedAt, ...seen }, current);
       const waits = await approveOrVote(tx, proposed, current, namedIn(terms));
       if (waits === null) await markUnseen(tx, review.config, current);
@@ -194,6 +197,24 @@ export async function grantApproval(
     }
     return { awaiting };
   });
+}
+
+/** Whether the same answer has completed the votes under another name. Another yes would be a first vote on a renewal. */
+async function isSettledSince(
+  since: Date,
+  { db, actor }: Review,
+  image: ImageName,
+  now: StoredPlatform,
+): Promise<boolean> {
+  if (
+    now.state !== 'approved' ||
+    now.breakGlass ||
+    now.decidedBy !== actor.name ||
+    Number(now.decidedAt) < Number(since)
+  )
+    return false;
+  const { held, rules } = await loadRuleStanding(db, image, now.manifestId, actor);
+  return !held && rules.some(needsVotes);
 }
 
 /** The reason and the expiry that an approval keeps if it names none. A rule's and those of break-glass are not kept. */

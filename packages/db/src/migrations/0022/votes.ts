@@ -69,6 +69,24 @@ create trigger end_votes after update on manifests for each row
     or (new.flagged_at is not null and new.flagged_at is distinct from old.flagged_at))
   execute function end_votes();
 
+-- A token may be revoked because it leaked, or to give its holder another. Logging out takes no vote back.
+create function end_token_votes() returns trigger language plpgsql security definer set search_path from current as $$
+begin
+  delete from votes where not counted and actor = 'token:' || new.name;
+  return null;
+end $$;
+create trigger end_votes after update on api_tokens for each row
+  when (old.revoked_at is null and new.revoked_at is not null and not new.personal) execute function end_token_votes();
+
+-- An imported withdrawal ends the votes too, when it finds no approval to end.
+create function end_withdrawn_votes() returns trigger language plpgsql security definer set search_path from current as $$
+begin
+  delete from votes where not counted and manifest = (select id from manifests where digest = new.details ->> 'digest');
+  return null;
+end $$;
+create trigger end_votes after insert on events for each row
+  when (new.event_type = 'import' and new.details ->> 'state' in ('rejected', 'rescinded')) execute function end_withdrawn_votes();
+
 create function guard_rule_event() returns trigger language plpgsql set search_path from current as $$
 begin
   if not has_table_privilege('approval_rules', 'insert') then perform deny(format('record a %s event', new.event_type)); end if;
@@ -81,5 +99,5 @@ create trigger post_rule_event after insert on events for each row
   when (new.event_type = 'approval_rules' or (new.event_type = 'vote' and new.details -> 'missing' is distinct from '0'))
   execute function post_event();
 
-revoke execute on function cast_vote, end_votes from public;
+revoke execute on function cast_vote, end_votes, end_token_votes, end_withdrawn_votes from public;
 `;

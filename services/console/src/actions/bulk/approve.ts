@@ -138,9 +138,10 @@ export async function approveTicked(c: Context, form: URLSearchParams): Promise<
     return { image: name, root, shown: shown.map(decodeShown), editions };
   });
   const outcomes: Outcome[] = [];
+  const answeredAt = new Date();
   await asReviewer(c, async (review) => {
     for (const row of rows)
-      outcomes.push({ name: row.image, root: row.root, ...(await approveListed(review, row, terms)) });
+      outcomes.push({ name: row.image, root: row.root, ...(await approveListed(review, row, terms, { answeredAt })) });
   });
   return outcomesPage(c, outcomes);
 }
