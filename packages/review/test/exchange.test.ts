@@ -2,10 +2,16 @@ import { gzipSync } from 'node:zlib';
 import { digestOf, parseNamePattern } from '@hermes/core';
 import { loadFindings, loadReportBody, verifyLedger } from '@hermes/db';
 import { buildIndex } from '@hermes/testkit';
-import { describe, expect, it } from 'vitest';
-import { exportVerdicts, importVerdicts, parseRenaming, rejectStub, verifyImage } from '../src/index.ts';
+import { describe, expect, it, vi } from 'vitest';
+import { applyPolicy, exportVerdicts, importVerdicts, parseRenaming, rejectStub, verifyImage } from '../src/index.ts';
 import { ACTOR, amd64, arm64, reportOf, startReview } from './setup.ts';
 import { useTeam, withSeverity } from './team.ts';
+
+// Voiding waits some seconds for its second look.
+vi.mock('node:timers/promises', async (original) => {
+  const timers = await original<typeof import('node:timers/promises')>();
+  return { ...timers, setTimeout: (ms, ...rest) => timers.setTimeout(Math.min(ms, 100), ...rest) };
+});
 
 const startTeam = useTeam();
 const DAY = 86_400_000;
@@ -108,6 +114,85 @@ describe('withdrawals', () => {
     await outside[action]('app:1', { reason: 'backdoor' });
     expect(await carry()).toEqual([action]);
     expect([await carry(older), await carry(), await isServed('app:1')]).toEqual([['unchanged'], ['unchanged'], false]);
+  });
+
+  it('bar an older file and policy, even if they found no approval to end', async () => {
+    const policy = [{ name: 'all', match: '*', action: 'approve' }];
+    const { outside, inside, exported, rehearse, carry, approve } = await startBoth([], { policy });
+    for (const seed of [1, 2, 3]) await approve(`app:${seed}`, amd64(seed));
+    const older = await exported();
+    await outside.rescind('app:1');
+    await outside.approve('app:2', { expiresAt: inDays(1) });
+    await outside.query('update manifests set expires_at = now() where expires_at is not null');
+    await outside.reject('app:3');
+    // The rejection cannot be stored under a registry that is not allowed.
+    const [newer, rename] = [await exported(), ['origin.test=other.test']];
+    expect(await rehearse(newer, { rename })).toMatchObject({ changes: true });
+    expect((await carry(newer, { rename })).sort()).toEqual(['refused', 'unchanged', 'unchanged']);
+    expect(await rehearse(newer, { rename })).toMatchObject({ changes: false });
+    expect([await carry(older), await inside.usedTables()]).toEqual([Array(3).fill('unchanged'), ['events']]);
+
+    const byPolicy = async (text) => {
+      await inside.scanAs('hermes_scanner', text);
+      const { digest, reportId } = await inside.platform(text);
+      await applyPolicy(inside.logins.hermes_scanner.db, inside.config, digest, { currentReport: reportId });
+      return (await inside.platform(text)).state;
+    };
+    for (const seed of [1, 2]) inside.push(`app:${seed}`, amd64(seed));
+    expect([await byPolicy('app:1'), await byPolicy('app:2')]).toEqual(['scanned', 'approved']);
+    await outside.approve('app:1');
+    expect(await carry()).toContain('approve');
+  });
+
+  it('outlast an approval here that has ended, and break-glass', async () => {
+    const { outside, inside, exported, carry, approve } = await startBoth();
+    for (const seed of [1, 2]) await approve(`app:${seed}`, amd64(seed));
+    const older = await exported();
+    await carry(older);
+    await inside.rescind('app:2');
+    await inside.give('break-glass', 'app:2', [await inside.platform('app:2')], { reason: 'fire' });
+    for (const seed of [1, 2]) await outside.rescind(`app:${seed}`);
+    expect(await carry()).toEqual(['rescind', 'rescind']);
+    await inside.give('approve', 'app:1', [await inside.platform('app:1')], { expiresAt: inDays(1) });
+    await inside.query(`update manifests set expires_at = now() where state = 'approved'`);
+    await outside.approve('app:2');
+    expect(await carry(older)).toEqual(['unchanged', 'unchanged']);
+    expect(await carry()).toEqual(['unchanged', 'refused']);
+  });
+
+  it('include an approval that ran out on the way, or that break-glass or a failed scan has covered up', async () => {
+    const { outside, exported, carry, approve } = await startBoth();
+    for (const seed of [1, 2, 3]) await approve(`app:${seed}`, amd64(seed));
+    await carry();
+    for (const seed of [1, 2, 3]) await outside.approve(`app:${seed}`, { expiresAt: inDays(0.1) });
+    await outside.give('break-glass', 'app:2', [await outside.platform('app:2')], { reason: 'fire' });
+    await outside.query(`set local session_replication_role = replica;
+      update manifests set state = 'errored', expires_at = now() where digest = '${amd64(3).digest}'`);
+    const json = JSON.parse(await exported());
+    const late = json.verdicts.find(({ state }) => state === 'approved');
+    late.expires_at = late.decided_at;
+    expect(await carry(Buffer.from(JSON.stringify(json)))).toEqual(Array(3).fill('rescind'));
+  });
+
+  it('are not shut out by a wrong clock, nor dropped unseen for a registry that is not allowed', async () => {
+    const { outside, exported, carry, approve } = await startBoth();
+    await approve('app:1', amd64());
+    const json = JSON.parse(await exported());
+    json.verdicts[0].decided_at = inDays(2);
+    expect([await carry(Buffer.from(JSON.stringify(json))), await carry()]).toEqual([['refused'], ['approve']]);
+    await outside.rescind('app:1');
+    await rejectStub(outside.db, outside.nameOf('app:never'), ACTOR, 'no');
+    expect(await carry(null, { rename: ['origin.test=other.test'] })).toEqual(['rescind', 'refused']);
+  });
+
+  it('follow a tag that was exported before it moved', async () => {
+    const { outside, exported, carry, approve } = await startBoth();
+    const byTag = () => exported({ names: [outside.nameOf('app:1')] });
+    await approve('app:1', buildIndex([amd64(1), arm64(1)]));
+    await carry(await byTag());
+    await approve('app:1', buildIndex([amd64(2), arm64(2)]));
+    await outside.rescind(`app@${amd64(1).digest}`);
+    expect(await carry(await byTag())).toEqual(['rescind', 'approve', 'approve']);
   });
 
   it('give way to a later approval there, but a rejection does not', async () => {
@@ -217,6 +302,18 @@ describe('the approval rules', () => {
     expect(await rehearse(file)).toMatchObject({ changes: false, verdicts: [{ action: 'vote' }] });
     expect([await carry(file, { login: 'bob' }), await isServed('prod/app:1')]).toEqual([['approve'], true]);
     expect((await inside.platform('prod/app:1')).expiresAt < inDays(2)).toBe(true);
+  });
+
+  it('count no vote on a file that a newer one has overtaken', async () => {
+    const { outside, inside, exported, carry, approve } = await startBoth([{ name: 'two', match: '*', reviewers: 2 }]);
+    await approve('app:1', amd64());
+    const older = await exported();
+    await carry(older);
+    await outside.give('approve', 'app:1', [await outside.platform('app:1')], { expiresAt: inDays(1) });
+    expect([await carry(), await carry(older, { login: 'bob' })]).toEqual([['vote'], ['unchanged']]);
+    await outside.rescind('app:1');
+    await carry();
+    expect(await inside.query('select from votes')).toEqual([]);
   });
 
   it('hold back a second name for what is approved here, and may ask for a reason', async () => {

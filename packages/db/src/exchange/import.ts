@@ -64,11 +64,32 @@ export interface PastVerdict {
   readonly originallyAt: Date | null;
 }
 
-/** The verdicts on a digest, the latest first. An expiry is none. */
+/** The verdicts on a digest, the latest first. An expiry is none, and break-glass leaves the one before it standing. */
 export async function loadPastVerdicts(db: Db, digest: Digest): Promise<PastVerdict[]> {
   const { rows } = await sql<{ type: PastVerdict['type']; at: string | null }>`
     select event_type as type, details #>> '{imported,decided_at}' as at from events
     where details ->> 'digest' = ${digest} and source <> 'api' and event_type in ('approve', 'reject', 'rescind')
-      and not details ? 'expired' order by id desc`.execute(db);
+      and not details ?| '{expired,break_glass}' order by id desc`.execute(db);
   return rows.map(({ type, at }) => ({ type, originallyAt: at === null ? null : new Date(at) }));
+}
+
+/** When the latest verdict on a digest that any import has brought was given, whatever became of it here. */
+export async function loadLatestImported(db: Db, digest: Digest): Promise<Date | null> {
+  const { rows } = await sql<{ at: string }>`
+    select details #>> '{imported,decided_at}' as at from events
+    where details ->> 'digest' = ${digest} and source <> 'api' and details #> '{imported,decided_at}' is not null`.execute(
+    db,
+  );
+  const times = rows.map(({ at }) => Date.parse(at)).filter(Number.isFinite);
+  return times.length === 0 ? null : new Date(Math.max(...times));
+}
+
+/** Whether an import told of a withdrawal that there was no approval for, and no person has approved the digest since. */
+export async function isWithdrawnElsewhere(db: Db, digest: Digest): Promise<boolean> {
+  const { rows } = await sql<{ type: string }>`
+    select event_type as type from events where details ->> 'digest' = ${digest} and source <> 'api'
+      and ((event_type = 'import' and details ->> 'state' in ('rejected', 'rescinded'))
+        or (event_type = 'approve' and not details ?| '{rule,break_glass}'))
+    order by id desc limit 1`.execute(db);
+  return rows[0]?.type === 'import';
 }

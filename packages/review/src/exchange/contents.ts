@@ -35,6 +35,8 @@ export interface Decision {
 
 export const EXPORTED_STATES = ['approved', 'rejected', 'rescinded', 'expired'] as const;
 
+export const EXPIRED = 'the approval expired';
+
 export interface ExportedVerdict extends Decision {
   readonly state: (typeof EXPORTED_STATES)[number];
   readonly expiresAt: Date | null;

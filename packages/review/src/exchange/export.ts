@@ -1,4 +1,13 @@
-import { type Actor, type Digest, formatPlace, type ImageName, imageAt, type Place, parseManifest } from '@hermes/core';
+import {
+  type Actor,
+  type Digest,
+  formatPlace,
+  type ImageName,
+  imageAt,
+  type Place,
+  parseManifest,
+  samePlace,
+} from '@hermes/core';
 import {
   type Db,
   type ImageRow,
@@ -8,6 +17,7 @@ import {
   loadListedAttachments,
   loadManifestBytes,
   loadPackedReport,
+  loadPastVerdicts,
   loadRootsAt,
   loadTag,
   loadVersionAt,
@@ -15,6 +25,7 @@ import {
 } from '@hermes/db';
 import { loadUnaccepted } from '../flags.ts';
 import {
+  EXPIRED,
   type Export,
   type ExportedManifest,
   type ExportedRepository,
@@ -44,8 +55,11 @@ export function exportVerdicts(db: Db, request: ExportRequest): Promise<ExportRe
   const snapshot = db.transaction().setIsolationLevel('repeatable read');
   return snapshot.execute(async (tx) => {
     const collector = new Collector(tx, limit);
+    const namesTag = [...names, ...(patterns ?? [])].some(({ tag }) => tag !== null);
     for await (const page of listImages(tx, { names, patterns, states: [], flagged: false })) {
-      for (const rows of Map.groupBy(page.filter(maySee), formatPlace).values()) await collector.add(rows);
+      for (const rows of Map.groupBy(page.filter(maySee), formatPlace).values()) {
+        await collector.add(rows, namesTag ? await loadUnapproved(tx, rows[0] as ImageRow) : []);
+      }
     }
     const { repositories, manifests, verdicts, breakGlass } = collector;
     const contents: Export = { exportedAt: new Date(), exportedBy: actor.name, repositories, manifests, verdicts };
@@ -56,6 +70,17 @@ export function exportVerdicts(db: Db, request: ExportRequest): Promise<ExportRe
     return { file, approvals, withdrawals, breakGlass: breakGlass.size };
   });
 }
+
+/** A tag that has moved no longer leads to the image that an earlier export approved, and whose withdrawal must follow it. */
+async function loadUnapproved(tx: Db, place: Place): Promise<Digest[]> {
+  const names = [{ ...place, tag: null, digest: null }];
+  const rows = (await Array.fromAsync(listImages(tx, { names, states: [], flagged: false }))).flat();
+  return rows
+    .filter((row) => samePlace(row, place) && (row.state !== 'approved' || row.breakGlass))
+    .flatMap(({ digest }) => digest ?? []);
+}
+
+type Decided = StoredPlatform & { readonly verdict: ExportedVerdict['state'] };
 
 class Collector {
   readonly repositories: ExportedRepository[] = [];
@@ -71,8 +96,8 @@ class Collector {
     this.#limit = limit;
   }
 
-  /** Takes the rows of one repository. */
-  async add(rows: readonly ImageRow[]): Promise<void> {
+  /** Takes the rows of one repository, and of its `others` only the withdrawals. */
+  async add(rows: readonly ImageRow[], others: readonly Digest[]): Promise<void> {
     const tx = this.#tx;
     const { registry, repository } = rows[0] as ImageRow;
     const place = { registry, repository };
@@ -84,6 +109,8 @@ class Collector {
     )) {
       await this.#addRoot(place, root, found);
     }
+    for (const root of await loadRootsAt(tx, place, others))
+      await this.#addRoot(place, root, found, { approvals: false });
     const manifests = [...(await loadDigestsSeenAt(tx, place, [...found]))].sort();
     const listed = manifests.flatMap((digest) => entriesOf(this.manifests.get(digest)));
     const attachments = (await loadListedAttachments(tx, place, listed)).filter(({ subject }) =>
@@ -109,15 +136,19 @@ class Collector {
       this.repositories.push({ ...place, manifests, pins, attachments, rejectedNames });
   }
 
-  async #addRoot(place: Place, root: Digest, found: Set<Digest>): Promise<void> {
+  async #addRoot(place: Place, root: Digest, found: Set<Digest>, { approvals = true } = {}): Promise<void> {
     const version = await loadVersionAt(this.#tx, place, root);
     if (version === null) return;
     // An approval that a rule holds back here was not given for this name.
     const isHeld = ({ digest, state }: StoredPlatform): boolean =>
       version.standings.some((each) => each.digest === digest && each.state !== state);
     for (const { digest, state, breakGlass } of version.platforms)
-      if (breakGlass && state === 'approved') this.breakGlass.add(digest);
-    const decided = version.platforms.filter((platform) => stateOf(platform) !== null && !isHeld(platform));
+      if (approvals && breakGlass && state === 'approved') this.breakGlass.add(digest);
+    const decided: Decided[] = [];
+    for (const platform of version.platforms.filter((each) => !isHeld(each))) {
+      const verdict = await stateOf(this.#tx, platform);
+      if (verdict !== null && (approvals || verdict !== 'approved')) decided.push({ ...platform, verdict });
+    }
     if (decided.length === 0) return;
     // An index can list anyone's digest, so only the platforms that this repository gave go under its name.
     const seen = await loadDigestsSeenAt(
@@ -142,10 +173,9 @@ class Collector {
     for (const entry of entriesOf(manifest)) await this.#addManifest(place, entry, wanted, found);
   }
 
-  async #addVerdict(place: Place, platform: StoredPlatform): Promise<void> {
-    const { digest, reportId, expiresAt, reason } = platform;
-    const state = stateOf(platform);
-    if (state === null || this.verdicts.has(digest)) return;
+  async #addVerdict(place: Place, platform: Decided): Promise<void> {
+    const { digest, reportId, expiresAt, reason, verdict: state } = platform;
+    if (this.verdicts.has(digest)) return;
     const hasReport = reportId !== null && (state === 'approved' || state === 'rejected');
     const packed = hasReport ? await loadPackedReport(this.#tx, reportId) : null;
     if (packed !== null) this.#count(packed.body, packed.table);
@@ -153,8 +183,8 @@ class Collector {
     this.verdicts.set(digest, {
       state,
       decidedBy: platform.decidedBy ?? '',
-      decidedAt: (state === 'expired' ? expiresAt : platform.decidedAt) ?? platform.updatedAt,
-      reason: state === 'expired' ? 'the approval expired' : reason,
+      decidedAt: (state === 'expired' && hasRunOut(platform) ? expiresAt : platform.decidedAt) ?? platform.updatedAt,
+      reason: state === 'expired' ? EXPIRED : reason,
       expiresAt: state === 'approved' ? expiresAt : null,
       report: packed && { ...packed, scannedAt: platform.scannedAt ?? platform.updatedAt },
       unaccepted: unaccepted.map(exportedKey),
@@ -173,11 +203,17 @@ function entriesOf(stored: ExportedManifest | undefined): Digest[] {
   return manifest?.kind === 'index' ? manifest.entries.map(({ digest }) => digest) : [];
 }
 
-/** A withdrawal counts until a person approves the image again, whatever state it has meanwhile. Break-glass does not count. */
-function stateOf({ state, withheld, breakGlass, reportId }: StoredPlatform): ExportedVerdict['state'] | null {
+function hasRunOut({ expiresAt }: StoredPlatform): boolean {
+  return expiresAt !== null && expiresAt.getTime() <= Date.now();
+}
+
+/** A withdrawal or an expiry counts until the image is approved again, whatever state it has meanwhile. Break-glass does not count. */
+async function stateOf(tx: Db, platform: StoredPlatform): Promise<ExportedVerdict['state'] | null> {
+  const { digest, state, withheld, breakGlass, reportId } = platform;
   if (state === 'rejected') return state;
   if (withheld) return 'rescinded';
-  if (breakGlass) return null;
-  if (state === 'approved') return reportId === null ? null : state;
-  return state === 'rescinded' ? 'expired' : null;
+  if (state === 'approved' && !breakGlass) return reportId === null ? null : state;
+  // That a registry here has lost an image says nothing of the copy there.
+  if (state === 'voided' && !hasRunOut(platform)) return null;
+  return (await loadPastVerdicts(tx, digest)).some(({ type }) => type === 'approve') ? 'expired' : null;
 }

@@ -13,6 +13,7 @@ import {
 import {
   type Db,
   loadFindings,
+  loadLatestImported,
   loadPastVerdicts,
   loadPlatform,
   loadReport,
@@ -20,6 +21,7 @@ import {
   loadTag,
   loadVersion,
   markApprovedHere,
+  recordEvent,
 } from '@hermes/db';
 import { requirePlatform } from '../find.ts';
 import { flagFindings } from '../flags.ts';
@@ -29,8 +31,8 @@ import { ApprovalRuleError, type Awaiting, tally } from '../rules/terms.ts';
 import type { PlatformName } from '../scans.ts';
 import { tidyReason } from '../verdicts/rules.ts';
 import { applyVerdict, rejectName } from '../verdicts/verdict.ts';
-import { type Decision, type ExportedVerdict, exportedKey } from './contents.ts';
-import { type ImportAction, judgeImport } from './judge.ts';
+import { type Decision, EXPIRED, type ExportedVerdict, exportedKey } from './contents.ts';
+import { type ImportAction, isLiveApproval, isPostdated, judgeImport } from './judge.ts';
 import { takeReport } from './store.ts';
 
 export interface Importer {
@@ -58,17 +60,41 @@ export interface ImportedVerdict {
 
 type Outcome = Pick<ImportedVerdict, 'action' | 'changes' | 'note'> & Partial<ImportedVerdict>;
 
-/** Whether its image must be stored. What is only no longer approved need not be. */
-export function wantsStoring({ state, expiresAt }: ExportedVerdict): boolean {
-  return state === 'rejected' || (state === 'approved' && (expiresAt === null || expiresAt.getTime() > Date.now()));
+/** Whether its image must be stored. What is only no longer approved need not be, nor what a later file has overtaken. */
+export async function wantsStoring(tx: Db, digest: Digest, verdict: ExportedVerdict): Promise<boolean> {
+  if (!isLiveApproval(verdict, Date.now())) return verdict.state === 'rejected';
+  const latest = await loadLatestImported(tx, digest);
+  return latest === null || latest <= verdict.decidedAt || (await loadPlatform(tx, digest)) !== null;
 }
 
-/** `names` are the image's in the file, each with what this hermes has against its repository. */
+/** An image's names in the file, each with what this hermes has against its repository. */
+type Names = readonly { name: PlatformName; objection: string | null }[];
+
+/** Gives a verdict. One that is not given goes on record all the same, so that no older file approves in spite of it. */
 export async function importVerdict(
   importer: Importer,
   verdict: ExportedVerdict,
-  names: readonly { name: PlatformName; objection: string | null }[],
+  names: Names,
   declared: Platform | null,
+): Promise<ImportedVerdict> {
+  const { tx, actor } = importer;
+  const latest = await loadLatestImported(tx, (names[0] as Names[number]).name.digest);
+  const isNews = latest === null || latest < verdict.decidedAt;
+  const row = await giveImported(importer, verdict, names, { declared, latest, isNews });
+  if (!isNews || isPostdated(verdict, Date.now()) || (row.action !== 'unchanged' && row.action !== 'refused'))
+    return row;
+  const details = { state: verdict.state, reason: verdict.reason, imported: originOf(importer, verdict) };
+  await recordEvent(tx, { type: 'import', actor, image: row.image, details });
+  if (isLiveApproval(verdict, Date.now())) return row;
+  // A file that brings nothing but this must still be imported.
+  return { ...row, changes: true, note: `${row.note}; the record will keep older files from approving it` };
+}
+
+async function giveImported(
+  importer: Importer,
+  verdict: ExportedVerdict,
+  names: Names,
+  { declared, latest, isNews }: { declared: Platform | null; latest: Date | null; isNews: boolean },
 ): Promise<ImportedVerdict> {
   const { tx, actor } = importer;
   const usable = names.filter(({ objection }) => objection === null).map(({ name }) => name);
@@ -86,25 +112,26 @@ export async function importVerdict(
     summary: null,
     expiresAt: null,
   };
-  const here = { platform, past: await loadPastVerdicts(tx, image.digest), held: held.length > 0 };
+  const here = { platform, past: await loadPastVerdicts(tx, image.digest), latest, held: held.length > 0 };
   const { action, why } = judgeImport(verdict, here, Date.now());
   if (action === 'unchanged' || action === 'refused') return { ...row, action, changes: false, note: why };
   // A withdrawal holds under any name, so it needs none that this hermes can use.
   if (platform === null || (action === 'approve' && usable.length === 0)) {
-    return { ...row, action: action === 'approve' ? 'refused' : 'unchanged', changes: false, note: first.objection };
+    return { ...row, action: 'refused', changes: false, note: first.objection };
   }
-  if (action === 'approve') return { ...row, ...(await approve(importer, verdict, image, usable)) };
+  if (action === 'approve') return { ...row, ...(await approve(importer, verdict, image, usable, isNews)) };
 
+  const reason = verdict.state === 'approved' ? EXPIRED : verdict.reason;
   const shown = [action === 'reject' ? (await takeReport(tx, actor, image, verdict)).platform : platform];
   await applyVerdict(tx, {
     action,
     image,
     shown,
     actor,
-    reason: verdict.reason,
+    reason,
     imported: originOf(importer, verdict),
   });
-  return { ...row, action, changes: true, note: verdict.reason };
+  return { ...row, action, changes: true, note: reason };
 }
 
 async function approve(
@@ -112,6 +139,7 @@ async function approve(
   verdict: ExportedVerdict,
   image: PlatformName,
   names: readonly PlatformName[],
+  isNews: boolean,
 ): Promise<Outcome> {
   const { tx, config, actor } = importer;
   const { platform, exported } = await takeReport(tx, actor, image, verdict);
@@ -123,7 +151,7 @@ async function approve(
     summary: (await loadReport(tx, reportId)).summary,
     expiresAt: end === Infinity ? null : new Date(end),
   };
-  const waiting = votes.some(({ own }) => own) ? tally(digest, rules, votes) : null;
+  const waiting = !isNews && votes.some(({ own }) => own) ? tally(digest, rules, votes) : null;
   if (waiting !== null) return { ...terms, action: 'vote', changes: false, note: awaitingText(waiting) };
 
   const reason = importer.reason ?? tidyReason(verdict.reason);
@@ -179,6 +207,7 @@ export async function importRejectedName(
   importer: Importer,
   image: ImageName,
   decision: Decision,
+  objection: string | null,
 ): Promise<ImportedVerdict> {
   const { tx, actor } = importer;
   const reason = tidyReason(decision.reason);
@@ -189,6 +218,7 @@ export async function importRejectedName(
   if (tag?.stubState === 'rejected' || version?.platforms.every(({ state }) => state === 'rejected')) {
     return { ...row, action: 'unchanged', changes: false, note: 'it is rejected already' };
   }
+  if (objection !== null) return { ...row, action: 'refused', changes: false, note: objection };
   if (version)
     return {
       ...row,

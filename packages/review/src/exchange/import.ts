@@ -30,6 +30,7 @@ import {
   importVerdict,
   wantsStoring,
 } from './import-verdict.ts';
+import { isLiveApproval } from './judge.ts';
 import { readExport } from './read.ts';
 import { type Renaming, rename, renames } from './rename.ts';
 import { storeRepository } from './store.ts';
@@ -114,17 +115,17 @@ async function importContents(
   const usable = contents.repositories.filter((place) => objections.get(place) === null);
 
   // All the names come first, so that each verdict meets the rules of all of them.
-  const wanted = new Set(
-    [...contents.verdicts].filter(([, verdict]) => wantsStoring(verdict)).map(([digest]) => digest),
-  );
+  const wanted = new Set<Digest>();
+  for (const [digest, verdict] of contents.verdicts) if (await wantsStoring(tx, digest, verdict)) wanted.add(digest);
   const pointed: ImageName[] = [];
   for (const place of usable) pointed.push(...(await storeRepository(tx, actor, contents, place, wanted)));
 
   const verdicts: ImportedVerdict[] = [];
   const names = namesOf(contents);
+  const now = Date.now();
   // Withdrawals go first, so that no pin is set on what the same file withdraws.
   const ordered = [...contents.verdicts].sort(
-    ([, a], [, b]) => Number(a.state === 'approved') - Number(b.state === 'approved'),
+    ([, a], [, b]) => Number(isLiveApproval(a, now)) - Number(isLiveApproval(b, now)),
   );
   for (const [digest, verdict] of ordered) {
     const all = (names.get(digest) ?? []).map(({ place, name }) => ({
@@ -133,9 +134,9 @@ async function importContents(
     }));
     verdicts.push(await importVerdict(importer, verdict, all, contents.manifests.get(digest)?.platform ?? null));
   }
-  for (const place of usable) {
+  for (const [place, objection] of objections) {
     for (const name of place.rejectedNames)
-      verdicts.push(await importRejectedName(importer, imageAt(place, name.reference), name));
+      verdicts.push(await importRejectedName(importer, imageAt(place, name.reference), name, objection));
   }
 
   const pins: ImageName[] = [];

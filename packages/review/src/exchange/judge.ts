@@ -3,7 +3,7 @@ import type { ExportedVerdict } from './contents.ts';
 
 export const IMPORT_ACTIONS = ['approve', 'vote', 'reject', 'rescind', 'unchanged', 'refused'] as const;
 
-/** `refused` is an approval that this hermes will not take. */
+/** `refused` is a verdict that this hermes will not take. */
 export type ImportAction = (typeof IMPORT_ACTIONS)[number];
 
 export interface Judgement {
@@ -16,9 +16,13 @@ export interface Here {
   readonly platform: StoredPlatform | null;
   /** The latest first. */
   readonly past: readonly PastVerdict[];
+  /** When the latest verdict that an import has brought was given, even if it changed nothing here. */
+  readonly latest: Date | null;
   /** An approval rule holds it back under one of its names in the file. */
   readonly held: boolean;
 }
+
+const CLOCK_LEEWAY = 24 * 3_600_000;
 
 const act = (action: Judgement['action']): Judgement => ({ action, why: null });
 const leave = (why: string): Judgement => ({ action: 'unchanged', why });
@@ -29,22 +33,34 @@ const refuse = (why: string): Judgement => ({ action: 'refused', why });
  * from the same clock, so that files may be imported twice or out of order.
  */
 export function judgeImport(verdict: ExportedVerdict, here: Here, now: number): Judgement {
-  const last = here.past[0]?.originallyAt ?? null;
+  const approves = isLiveApproval(verdict, now);
+  // A withdrawal gives way only to a verdict that was given here.
+  const last = approves ? here.latest : (here.past[0]?.originallyAt ?? null);
   if (last !== null && last > verdict.decidedAt) return leave('a later verdict was imported');
-  return verdict.state === 'approved' ? judgeApproval(verdict, here, now) : judgeWithdrawal(verdict, here);
+  if (isPostdated(verdict, now)) return refuse('it is dated in the future: check both clocks');
+  if (approves) return judgeApproval(verdict, here);
+  // One that ran out on the way still replaces the longer approval before it.
+  return judgeWithdrawal(verdict.state === 'approved' ? { ...verdict, state: 'expired' } : verdict, here);
 }
 
-function judgeApproval(
-  { expiresAt, decidedAt }: ExportedVerdict,
-  { platform, past, held }: Here,
-  now: number,
-): Judgement {
-  if (expiresAt !== null && expiresAt.getTime() <= now) return leave('the approval has expired');
+export function isLiveApproval({ state, expiresAt }: ExportedVerdict, now: number): boolean {
+  return state === 'approved' && (expiresAt === null || expiresAt.getTime() > now);
+}
+
+/** Such an approval would count as later than the withdrawals that follow it. */
+export function isPostdated(verdict: ExportedVerdict, now: number): boolean {
+  return isLiveApproval(verdict, now) && verdict.decidedAt.getTime() > now + CLOCK_LEEWAY;
+}
+
+function judgeApproval({ decidedAt }: ExportedVerdict, { platform, past, held }: Here): Judgement {
   if (platform === null) return act('approve');
   const last = past[0]?.originallyAt ?? null;
   if (platform.state === 'rejected') return refuse(`it was rejected here by ${platform.decidedBy}`);
-  const withdrawal = past.find(({ type }) => type !== 'approve');
-  if (platform.withheld && (withdrawal?.originallyAt ?? decidedAt) >= decidedAt) return refuse('it was withdrawn here');
+  const approval = past.findIndex(({ type }) => type === 'approve');
+  const withdrawals = approval === -1 ? past : past.slice(0, approval);
+  const givesWay =
+    withdrawals.length > 0 && withdrawals.every(({ originallyAt }) => (originallyAt ?? decidedAt) < decidedAt);
+  if (platform.withheld && !givesWay) return refuse('it was withdrawn here');
   if (platform.state !== 'approved' || platform.breakGlass || held) return act('approve');
   if (last === null) return leave('it is approved here, on terms of its own');
   return last < decidedAt ? act('approve') : leave('it is approved already');
@@ -57,7 +73,7 @@ function judgeWithdrawal({ state, decidedAt }: ExportedVerdict, { platform, past
   );
   if (state !== 'rejected' && platform?.state !== 'approved') return leave('it is not approved here');
   if (wasImported) return leave('it was imported before, and someone has reviewed the image since');
-  if (state === 'expired' && (past[0]?.originallyAt ?? null) === null)
+  if (state === 'expired' && (platform?.breakGlass || (past[0]?.originallyAt ?? null) === null))
     return leave('it is approved here, on terms of its own');
   return act(state === 'rejected' ? 'reject' : 'rescind');
 }

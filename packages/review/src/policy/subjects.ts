@@ -10,6 +10,7 @@ import {
 } from '@hermes/core';
 import {
   type Db,
+  isWithdrawnElsewhere,
   loadFalseLabel,
   loadPackages,
   loadReport,
@@ -51,7 +52,7 @@ export async function loadSubjects(
     packages: readsLicences ? await loadPackages(db, reportId) : undefined,
     ...NO_BASELINE,
     firstSeenAt: platform.firstSeenAt,
-    withheld: platform.withheld,
+    withheld: platform.withheld || (await isWithdrawnElsewhere(db, platform.digest)),
     repacks: (await loadWithheldRepackings(db, platform.digest))[0]?.digest,
     incomplete: await hasForeignLayers(db, given, platform),
   };
