@@ -114,3 +114,19 @@ test('referrers pass unfiltered, page by page', async () => {
   const pages = await pagesOf(gateway, `/v2/origin/${repository}/referrers/${image.digest}`);
   expect(pages.map(({ json }) => json.manifests[0].digest)).toEqual(all.sort());
 });
+
+test('pulls that were served just before a stop are all on record', async () => {
+  const leaving = await world.replica();
+  const { repository, image } = publish();
+  // More than are judged at once, so that some still wait for their turn.
+  const tags = Array.from({ length: 40 }, (_, at) => `last-${at}`);
+  for (const tag of tags) registry.put(repository, tag, image);
+  await Promise.all(tags.map((tag) => leaving.manifest(`${repository}:${tag}`)));
+  await leaving.gateway.stop();
+  const recorded = await world.query(
+    `select distinct details->>'tag' as tag from events
+     where event_type = 'validate_pending' and details->>'repository' = $1 and details->>'digest' = $2`,
+    [repository, image.digest],
+  );
+  expect(recorded.map(({ tag }) => tag).sort()).toEqual(tags.sort());
+});

@@ -53,11 +53,12 @@ async function judgeManifest(visit: Visit, reference: string, served: Digest | n
 
 /** The registry has just let the caller in. With the database down there is nothing to judge by, and no record. */
 function rehearse(passage: Passage, work: (visit: Visit) => Promise<void>): void {
-  const { knowledge, logger } = passage.gateway;
-  knowledge
+  const { background, knowledge, logger } = passage.gateway;
+  const rehearsal = knowledge
     .now()
     .then((moment) => work({ ...passage, moment, visitor: { ...passage.visitor, admitted: true } }))
     .catch((error: unknown) => logger.debug({ cause: messageOf(error) }, 'a pull could not be judged for the record'));
+  background.watch(rehearsal);
 }
 
 /** What needs a registry waits for its turn. If it gets none, or fails, enforcing would not have served it either. */
@@ -71,5 +72,5 @@ async function judgeOrRefuse(
       throw error;
     });
   if (!needsRegistry) await attempt();
-  else if (!gateway.background.run(attempt)) refuse();
+  else if (!gateway.background.run(attempt, refuse)) refuse();
 }

@@ -11,7 +11,8 @@ const MOST_WAITING = 2000;
 export class Background {
   readonly #logger: Logger;
   readonly #rest: number;
-  readonly #waiting: (() => Promise<void>)[] = [];
+  readonly #waiting: { task(): Promise<void>; onDropped(): void }[] = [];
+  readonly #watched = new Set<Promise<void>>();
   readonly #running = new Set<Promise<void>>();
   readonly #stopping = new AbortController();
 
@@ -31,22 +32,28 @@ export class Background {
     return this.#waiting.length >= MOST_WAITING;
   }
 
-  /** False if there is no room. */
-  run(task: () => Promise<void>): boolean {
+  /** False if there is no room. `onDropped` is called if it had room, but the gateway stops before its turn. */
+  run(task: () => Promise<void>, onDropped: () => void = () => {}): boolean {
     if (this.signal.aborted || this.isFull) return false;
-    this.#waiting.push(task);
+    this.#waiting.push({ task, onDropped });
     this.#next();
     return true;
   }
 
+  /** Has a stop wait for work that needs no turn. The work must not reject. */
+  watch(work: Promise<void>): void {
+    this.#watched.add(work);
+    void work.then(() => this.#watched.delete(work));
+  }
+
   async stop(): Promise<void> {
     this.#stopping.abort();
-    this.#waiting.length = 0;
-    await Promise.all(this.#running);
+    for (const { onDropped } of this.#waiting.splice(0)) onDropped();
+    await Promise.all([...this.#running, ...this.#watched]);
   }
 
   #next(): void {
-    const task = this.#running.size < MOST_RUNNING ? this.#waiting.shift() : undefined;
+    const task = this.#running.size < MOST_RUNNING ? this.#waiting.shift()?.task : undefined;
     if (task === undefined) return;
     const rested = this.#rest > 0 && sleep(this.#rest, null, { signal: this.signal }).catch(() => {});
     const running: Promise<void> = task()
