@@ -9,7 +9,7 @@ export * from './console/sessions.ts';
 export * from './database.ts';
 export { type Dismissal, endDismissal, loadDismissal, storeDismissal } from './demand/dismissals.ts';
 export * from './demand/refusals.ts';
-export { dropRequests, loadRequests, type ReviewRequest, recordRequest } from './demand/requests.ts';
+export { dropRequests, loadRequests, lockRequestCount, type ReviewRequest, recordRequest } from './demand/requests.ts';
 export * from './deprecated.ts';
 export * from './events/follow.ts';
 export { type GatewayEvent, type NewEvent, recordEvent, recordGatewayEvents } from './events/record.ts';

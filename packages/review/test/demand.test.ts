@@ -28,6 +28,20 @@ async function start() {
 }
 
 describe('a request', () => {
+  test("is refused past one person's bound for an hour, also in a burst, and then stores nothing", async () => {
+    const w = await start();
+    await w.query(
+      `insert into events (source, event_type, actor, details, created_at)
+       select 'cli', 'request', 'ada', '{}', now() - interval '2 hours' * (n > 198)::int from generate_series(1, 210) n`,
+    );
+    const burst = await Promise.allSettled([1, 2, 3, 4, 5].map((tag) => w.request(`app:${tag}`)));
+    expect(burst.flatMap(({ reason }) => reason?.message ?? [])).toEqual(
+      Array(3).fill(expect.stringContaining('200 requests within an hour')),
+    );
+    expect(await w.queue()).toHaveLength(2);
+    expect((await w.request('app:6', { by: 'bob' })).result).toBe('requested');
+  });
+
   test('says who, why and which addresses were refused, is posted once, and leads the queue', async () => {
     const w = await start();
     await w.stub('busy:1');

@@ -28,6 +28,18 @@ export async function recordRequest(db: Db, { image, references, actor, details 
   return (await db.selectNoFrom(recorded.as('recorded')).executeTakeFirstOrThrow()).recorded;
 }
 
+/** How many requests a person has made since then. Their other transactions that ask this wait until this one ends. */
+export async function lockRequestCount(tx: Db, { name }: Actor, since: Date): Promise<number> {
+  const person = storable(name);
+  await sql`select pg_advisory_xact_lock(hashtext('hermes requests'), hashtext(${person}))`.execute(tx);
+  // `record_request` adds the login to the name that a login with few rights gives.
+  const { rows } = await sql<{ count: number }>`
+    select count(*)::int as count from events
+    where event_type = 'request' and created_at >= ${since} and actor is not null
+      and left(actor, 200) in (left(${person}, 200), left(${person} || ' (' || session_user || ')', 200))`.execute(tx);
+  return rows[0]?.count ?? 0;
+}
+
 /** The `from` and `where` for the requests `q` that concern a tag, a manifest or index, or a platform below that. */
 export function requestsFor(
   repository: RawBuilder<unknown>,

@@ -11,7 +11,15 @@ import {
   referenceOf,
   UsageError,
 } from '@hermes/core';
-import { type Db, loadDirectory, loadVersionAt, recordRequest, recordStub, type StoredVersion } from '@hermes/db';
+import {
+  type Db,
+  loadDirectory,
+  loadVersionAt,
+  lockRequestCount,
+  recordRequest,
+  recordStub,
+  type StoredVersion,
+} from '@hermes/db';
 import type { Review } from '../context.ts';
 import { findImage, platformsSeenAt, type StoredImage } from '../find.ts';
 import { upstreamObjection } from '../upstream.ts';
@@ -19,6 +27,9 @@ import { tidyReason } from '../verdicts/rules.ts';
 import { demandJson, loadDemand } from './demand.ts';
 
 const MAX_REASON_LENGTH = 2000;
+// Each request leads the queue and goes to the webhooks. This leaves room for a script that asks for a cluster's images.
+const MAX_REQUESTS_PER_HOUR = 200;
+const HOUR_MS = 3_600_000;
 
 export interface RequestResult {
   /** `repeated`: this person's same request is still open. The last two have their verdict, and nothing is stored. */
@@ -62,14 +73,21 @@ export async function requestReview(
   const waiting = parts.filter(({ state }) => state !== 'approved');
   if (parts.length > 0 && waiting.length === 0) return { result: 'approved', digest, reason: null };
 
-  if (image === null) await recordStub(db, name, referenceOf(name), config.limits.unresolved_stubs);
   const named = { ...name, digest };
   const { refused } = demandJson(await loadDemand(db, named));
-  const isNew = await recordRequest(db, {
-    image: named,
-    references: waiting.length === 0 ? [referenceOf(name)] : waiting.map(({ reference }) => reference),
-    actor,
-    details: { reason, platforms: platforms.map((each) => (each === 'all' ? each : formatPlatform(each))), refused },
+  const isNew = await db.transaction().execute(async (tx) => {
+    if ((await lockRequestCount(tx, actor, new Date(Date.now() - HOUR_MS))) >= MAX_REQUESTS_PER_HOUR) {
+      throw new HermesError(
+        `you have made ${MAX_REQUESTS_PER_HOUR} requests within an hour, which is the most that one person may; try again later`,
+      );
+    }
+    if (image === null) await recordStub(tx, name, referenceOf(name), config.limits.unresolved_stubs);
+    return recordRequest(tx, {
+      image: named,
+      references: waiting.length === 0 ? [referenceOf(name)] : waiting.map(({ reference }) => reference),
+      actor,
+      details: { reason, platforms: platforms.map((each) => (each === 'all' ? each : formatPlatform(each))), refused },
+    });
   });
   return { result: isNew ? 'requested' : 'repeated', digest, reason: null };
 }

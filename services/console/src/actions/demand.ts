@@ -8,12 +8,13 @@ import { reasonOf, type Submission } from './submission.ts';
 /** The one action that a viewer has. */
 export async function request(c: Context, { name, form }: Submission): Promise<Response> {
   const { db, database, config } = c.var.site;
-  const platforms = form.getAll('platform').map(parsePlatformSelector);
+  const platform = form.get('platform');
+  const platforms = platform === null ? [] : [parsePlatformSelector(platform)];
   const asked = { reason: form.get('need')?.replaceAll('\r\n', '\n') ?? null, platforms };
   const { result, digest } = await requestReview({ db, config, actor: c.var.person.actor }, name, asked);
   if (result === 'approved' || result === 'rejected')
     throw new HermesError(`it is ${result} already, so there is nothing to ask for`);
-  if (digest === null) await requestResolve(database, name, { wait: false });
+  if (result === 'requested' && digest === null) await requestResolve(database, name, { wait: false });
   return redirectWithFlash(c, hereWith(c), 'request');
 }
 
