@@ -126,6 +126,13 @@ export async function loadTablePairs(
   place: Place | 'anywhere',
   { digest, manifestId }: StoredPlatform,
 ): Promise<{ image: StoredPlatform; table: StoredPlatform }[]> {
+  // Few indexes list anything but images, and it takes Postgres longer to plan the next query than to answer this one.
+  const beside = await sql`
+    select from (select root from manifest_platforms where manifest = ${manifestId} offset 0) own,
+      lateral (select manifest from manifest_platforms where root = own.root offset 0) e,
+      lateral (select from manifests where id = e.manifest and os is null offset 0) leaf
+    limit 1`.execute(db);
+  if (beside.rows.length === 0) return [];
   const { rows } = await sql<Place & { digest: Digest }>`
     select distinct root.digest, p.registry, p.repository
     from manifest_platforms own join manifests root on root.id = own.root and root.state is null

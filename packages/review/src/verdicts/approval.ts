@@ -108,10 +108,12 @@ export async function planApproval(review: Review, request: ApprovalRequest): Pr
   checkApprovalTerms(terms);
   await requireSeenAt(review.db, image, shown);
   const steps: ApprovalStep[] = [];
-  const tables = await tablesOf(review, request);
+  const stored: StoredPlatform[] = [];
+  for (const { digest } of shown) stored.push(await requirePlatform(review.db, { ...image, digest }));
+  const tables = await tablesOf(review, request, stored);
   for (const seen of new Map([...shown, ...tables].map((each) => [each.digest, each])).values()) {
     const name = { ...image, digest: seen.digest };
-    const platform = await requirePlatform(review.db, name);
+    const platform = stored.find(({ digest }) => digest === seen.digest) ?? (await requirePlatform(review.db, name));
     const proposed = verdictOn(review, request, seen, platform);
     refuseIfStale(proposed, name, seen, platform);
     const standing = await loadRuleStanding(review.db, image, platform.manifestId, review.actor, terms);
@@ -151,10 +153,14 @@ function tryRules(
 }
 
 /** The lazy-loading tables that go with the shown images, and that could be approved now. */
-async function tablesOf({ db }: Review, { image, shown, terms }: ApprovalRequest): Promise<StoredPlatform[]> {
+async function tablesOf(
+  { db }: Review,
+  { image, terms }: ApprovalRequest,
+  shown: readonly StoredPlatform[],
+): Promise<StoredPlatform[]> {
   const tables: StoredPlatform[] = [];
-  for (const { digest } of shown) {
-    const pairs = await loadTablePairs(db, image, await requirePlatform(db, { ...image, digest }));
+  for (const platform of shown) {
+    const pairs = await loadTablePairs(db, image, platform);
     tables.push(...pairs.map(({ table }) => table));
   }
   return tables.filter(
