@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { buildIndex, cleanImage, helmChart, requireTool, run, vulnerableImage } from '@hermes/testkit';
 import { describeWith } from '@hermes/testkit/vitest';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { createWorldThrough, WAYS } from './both-ways.ts';
 import { BIN } from './setup.ts';
 
@@ -69,7 +69,9 @@ describeWith(['trivy', 'sample-db', 'script'], 'lists and requests', () => {
       await record('validate_pending', 'seen', null, arm64.digest, audit);
       await record('validate_pending', 'moved', '1', pulled.digest, audit);
       await record('validate_pending', 'enforced', '1', enforced.digest);
+      await record('validate_pending', 'moved', '1', null, audit);
       const done = await world.json('approve --seen-since 1h --yes');
+      expect(done.images.map(({ notes }) => notes.at(-1))).toEqual(Array(2).fill('Audit mode served it to 192.0.2.7.'));
       expect(done.images).toMatchObject([
         { image: `corp.test/moved@${pulled.digest}`, result: 'approved' },
         { image: 'corp.test/seen:1', result: 'approved', platforms: [{ digest: arm64.digest }] },
@@ -81,6 +83,28 @@ describeWith(['trivy', 'sample-db', 'script'], 'lists and requests', () => {
         'queued',
         undefined,
       ]);
+    });
+
+    test('an index with a platform that cannot be taken passes no ceiling, and no other stands in for it', async () => {
+      const [amd64, arm64] = ['linux/amd64', 'linux/arm64'].map((platform) => cleanImage({ seed: 'half', platform }));
+      const index = put('half', buildIndex([amd64, arm64]));
+      onTestFinished(
+        world.registry.intercept(({ path }) =>
+          path.endsWith(arm64.digest)
+            ? { status: 200, headers: { 'content-type': arm64.mediaType }, body: '{}' }
+            : undefined,
+        ),
+      );
+      const held = await world.json('approve --yes --platform all --max-severity high corp.test/half:1', { code: 3 });
+      expect(held.images).toMatchObject([{ result: 'held', why: 'its entry for linux/arm64 has no report' }]);
+
+      await record('validate_pending', 'half', '1', index.digest, { audit: true });
+      await record('validate_pending', 'half', null, arm64.digest, { audit: true });
+      const { images } = await world.json('approve --seen-since 1h --yes', { code: 1 });
+      expect(images.filter(({ image }) => image.includes('/half'))).toMatchObject([
+        { image: `corp.test/half@${arm64.digest}`, result: 'failed' },
+      ]);
+      expect(await world.state(amd64)).toBe('scanned');
     });
 
     test('a request reaches the reviewer, and a dismissal ends the wait for it', async () => {

@@ -60,6 +60,18 @@ describe('a ceiling', () => {
     expect((await w.row('app:1')).status).toBe('ready');
   });
 
+  test('never passes a secret, however mild trivy rates it', async () => {
+    const w = await start();
+    w.push('app:1', amd64());
+    const secret = { Target: '/app/.env', Class: 'secret', Secrets: [{ RuleID: 'jwt-token', Severity: 'MEDIUM' }] };
+    const { Results } = JSON.parse(reportOf().body);
+    await w.scan('app:1', { report: reportOf([], { Results: [...Results, secret] }) });
+    expect(await w.row('app:1', { maxSeverity: 'CRITICAL' })).toMatchObject({
+      status: 'held',
+      why: 'it holds 1 secret',
+    });
+  });
+
   test('never passes a report that is behind the advisories', async () => {
     const w = await start();
     w.push('app:1', amd64());

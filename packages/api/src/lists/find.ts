@@ -2,13 +2,14 @@ import {
   type Digest,
   formatImage,
   type ImageName,
+  isUnknownPlatform,
   type Place,
   type PlatformSelector,
   platformOf,
   samePlace,
   selectsPlatform,
 } from '@hermes/core';
-import { loadVersion, type StoredPlatform, type StoredVersion } from '@hermes/db';
+import { loadVersion, type StoredPlatform, type StoredVersion, type UnheldEntry } from '@hermes/db';
 import {
   expectedFailure,
   findImage,
@@ -22,7 +23,7 @@ import {
 import type { Context } from '../context.ts';
 import { findUnfetched, lookAfresh } from '../images/afresh.ts';
 import { ownPlatforms } from '../images/stored.ts';
-import { chooseForReview } from '../images/unheld.ts';
+import { chooseForReview, isUnknowable } from '../images/unheld.ts';
 import { requireVisible } from '../images/visible.ts';
 
 const HEAD_TIMEOUT_MS = 5000;
@@ -41,16 +42,19 @@ export interface Found {
   readonly name: ImageName;
   readonly version: StoredVersion | null;
   readonly chosen: readonly StoredPlatform[];
+  /** The entries of its index that were meant too, and that hermes could not take. */
+  readonly lacking: readonly UnheldEntry[];
   readonly error: string | null;
   readonly notes: readonly string[];
   readonly observed: boolean;
+  readonly running: boolean;
 }
 
 /** Looks an entry up and chooses its platforms, as for one image. Its failure is returned, so that the list goes on. */
 export async function findEntry(context: Context, entry: Entry): Promise<Found> {
   const { image, observed = false, running = false } = entry;
   const platforms = [...(entry.platforms ?? []), ...(running ? nodePlatforms(context.config) : [])];
-  let found: Found = { name: image, version: null, chosen: [], error: null, notes: [], observed };
+  let found: Found = { name: image, version: null, chosen: [], lacking: [], error: null, notes: [], observed, running };
   try {
     requireVisible(context, image);
     found = { ...found, ...(await (observed ? findAsPulled : findAsNamed)(context, image, platforms)) };
@@ -60,14 +64,14 @@ export async function findEntry(context: Context, entry: Entry): Promise<Found> 
     const has = (selector: PlatformSelector): boolean =>
       version.standings.some((each) => selectsPlatform(selector, platformOf(each)));
     const noting = await context.withProgress({ ...context.progress, warn: (message) => notes.push(message) });
-    const { chosen } = await chooseForReview(
+    const { chosen, lacking } = await chooseForReview(
       noting,
       name,
       version,
       running ? platforms.filter(has) : platforms,
       await ownPlatforms(noting, name, version),
     );
-    return { ...found, chosen, notes };
+    return { ...found, chosen, lacking, notes };
   } catch (error) {
     context.signal.throwIfAborted();
     return { ...found, error: expectedFailure(error).message };
@@ -139,7 +143,8 @@ async function askForDigest(context: Context, place: Place, tag: string): Promis
 
 /**
  * One pull of an index leaves several names on record: its tag, its digest, and the digests of a platform and of its
- * attestation. This makes one row of them, with just the platforms that were pulled.
+ * attestation. This makes one row of them, with just the platforms that were pulled. A pulled platform that
+ * could not be fetched keeps a row of its own, to say so.
  */
 export async function mergePulls({ db }: Context, all: readonly Found[]): Promise<Found[]> {
   const lists = (index: Found, digest: Digest | null): boolean =>
@@ -149,13 +154,22 @@ export async function mergePulls({ db }: Context, all: readonly Found[]): Promis
     whole.observed &&
     samePlace(part.name, whole.name) &&
     (lists(whole, part.name.digest) || (whole.name.digest === null && part.name.digest === whole.version?.digest));
+  const isLost = (part: Found, whole: Found): boolean =>
+    part.error !== null &&
+    lists(whole, part.name.digest) &&
+    whole.version?.standings.some(
+      ({ digest, claimed }) => digest === part.name.digest && !isUnknownPlatform(claimed),
+    ) === true;
   const merged = new Map<string, Found>();
-  for (const row of all.filter((each) => !all.some((other) => isPartOf(each, other)))) {
+  for (const row of all.filter((each) => !all.some((other) => isPartOf(each, other) && !isLost(each, other)))) {
     const digests = all.filter((part) => isPartOf(part, row) && part.error === null).map(({ name }) => name.digest);
     // Looking at the parts may have fetched platforms that the index did not have before.
     const version = row.version && digests.length > 0 ? await loadVersion(db, row.version.digest) : null;
     const pulled = version?.platforms.filter(({ digest }) => digests.includes(digest)) ?? [];
-    merged.set(formatImage(row.name), pulled.length === 0 ? row : { ...row, version, chosen: pulled, error: null });
+    const lacking = row.lacking.filter(isUnknowable);
+    if (pulled.length > 0) merged.set(formatImage(row.name), { ...row, version, chosen: pulled, lacking, error: null });
+    // The usual platforms must not stand in for one that was pulled and is lost.
+    else if (!all.some((part) => isPartOf(part, row) && isLost(part, row))) merged.set(formatImage(row.name), row);
   }
   return [...merged.values()];
 }

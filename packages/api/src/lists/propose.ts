@@ -1,5 +1,5 @@
-import { formatImage } from '@hermes/core';
-import { loadApprovalRules, loadVersion } from '@hermes/db';
+import { type Digest, formatImage, formatPlatform } from '@hermes/core';
+import { ALL_ROWS, loadApprovalRules, loadPulls, loadVersion } from '@hermes/db';
 import {
   expectedFailure,
   findDueForScan,
@@ -16,6 +16,7 @@ import { type Entry, type Found, findEntry, mergePulls } from './find.ts';
 
 const LOOKUPS_AT_ONCE = 4;
 const LOOKUPS_PER_STATUS = 50;
+const MAX_ADDRESSES_NAMED = 5;
 
 /** An image that has no row of its own has `root` null, and the cause in `why`. */
 export type ProposedRow = Omit<ListedImage, 'root' | 'status'> & {
@@ -76,10 +77,33 @@ export async function proposeEntries(
     }
     const chosen = version.platforms.filter(({ digest }) => one.chosen.some((each) => each.digest === digest));
     const listed = await listForApproval(review, { name, version, chosen }, { ...options, editions, hasRules });
-    const row = { ...listed, notes: [...notes, ...listed.notes] };
+    const pullers = one.observed && !one.running ? await pullersNote(context, version.digest) : [];
+    const row = holdIfLacking({ ...listed, notes: [...notes, ...pullers, ...listed.notes] }, one, options);
     return context.caller.patterns === null ? row : withoutOtherNames(row);
   });
   return { editions, rows };
+}
+
+/** As with `scan --fail-on`, an index passes no ceiling while a platform that was meant has no report. */
+function holdIfLacking(
+  row: ListedImage,
+  { lacking: [first] }: Found,
+  { maxSeverity }: Pick<ListingOptions, 'maxSeverity'>,
+): ListedImage {
+  if (first === undefined || maxSeverity === null || row.status !== 'ready') return row;
+  return { ...row, status: 'held', why: `its entry for ${formatPlatform(first.platform)} has no report` };
+}
+
+/** Whoever can reach a gateway in audit mode can put an image on its record, so the reviewer is told who did. */
+async function pullersNote({ db, caller }: Context, digest: Digest): Promise<string[]> {
+  // Pulls are counted across repositories.
+  if (caller.patterns !== null) return [];
+  const { rows } = await loadPulls(db, digest, ALL_ROWS);
+  const addresses = rows.flatMap(({ audit, address }) => (audit ? (address ?? 'an unknown address') : [])).sort();
+  const others = addresses.length > MAX_ADDRESSES_NAMED ? ` and ${addresses.length - MAX_ADDRESSES_NAMED} more` : '';
+  return addresses.length === 0
+    ? []
+    : [`Audit mode served it to ${addresses.slice(0, MAX_ADDRESSES_NAMED).join(', ')}${others}.`];
 }
 
 /** The warning of a repacking names an image that a caller with patterns may not be allowed to see. */

@@ -65,7 +65,7 @@ export const proposeList = operation({
         { maxItems: MAX_LIST_LENGTH },
       ),
       maxSeverity: t.Optional(
-        t.OneOf(SEVERITIES, { description: 'Hold back what is worse, or was not fully checked.' }),
+        t.OneOf(SEVERITIES, { description: 'Hold back what is worse, holds a secret, or was not fully checked.' }),
       ),
       ...listTerms(t),
     }),

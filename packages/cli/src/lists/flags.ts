@@ -13,7 +13,7 @@ export const LIST_FLAGS = {
   }),
   running: Flags.boolean({ summary: 'Take the images that the clusters run, by the digests that their nodes report.' }),
   'max-severity': Flags.string({
-    summary: 'Leave pending each image that has a worse finding, or that was not fully checked.',
+    summary: 'Leave pending each image that has a worse finding or a secret, or that was not fully checked.',
     helpValue: 'SEVERITY',
   }),
 };

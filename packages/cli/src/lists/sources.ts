@@ -1,5 +1,5 @@
 import { listAuditedImages } from '@hermes/api/operations/lists';
-import type { ImageName, PlatformSelector } from '@hermes/core';
+import { formatImage, type ImageName, type PlatformSelector } from '@hermes/core';
 import type { Session } from '../base/session.ts';
 import { gatherImages } from '../check/wanted.ts';
 
@@ -36,6 +36,12 @@ export function fromAuditMode(since: Date): ListSource {
   return async (session) => {
     const seen = await session.all((paging) => session.api.call(listAuditedImages, { since, ...paging }));
     const warnings = seen.length === 0 ? ['Audit mode has served no unapproved image in that time'] : [];
-    return { entries: seen.map(({ image }) => ({ image, observed: true })), warnings };
+    // With no digest on record, the tag may by now name something that no client ever got.
+    const served = seen.filter(({ image }) => image.digest !== null);
+    const servedTags = new Set(served.map(({ image }) => formatImage({ ...image, digest: null })));
+    for (const name of seen.flatMap(({ image }) => (image.digest === null ? formatImage(image) : []))) {
+      if (!servedTags.has(name)) warnings.push(`${name} is left out: the record does not say which digest was served`);
+    }
+    return { entries: served.map(({ image }) => ({ image, observed: true })), warnings };
   };
 }
