@@ -1,4 +1,4 @@
-import { type Db, loadLiveWorkers, loadReport, type StoredPlatform, type StoredReport } from '@hermes/db';
+import { type Db, loadLiveWorkers, loadReports, type StoredPlatform, type StoredReport } from '@hermes/db';
 
 /** Whether two reports can be compared. One that trivy did not make depends on no advisories. */
 export function onSameAdvisories(a: StoredReport, b: StoredReport): boolean {
@@ -6,9 +6,9 @@ export function onSameAdvisories(a: StoredReport, b: StoredReport): boolean {
 }
 
 /** The date of the advisories behind a platform's report. Null if it has no report, or one that needs none. */
-async function advisoriesOf(db: Db, { reportId }: StoredPlatform): Promise<number | null> {
-  const report = reportId === null ? null : await loadReport(db, reportId);
-  return report === null || report.note !== null ? null : Number(report.databaseUpdatedAt);
+function advisoriesOf(reports: ReadonlyMap<number, StoredReport>, { reportId }: StoredPlatform): number | null {
+  const report = reportId === null ? undefined : reports.get(reportId);
+  return report === undefined || report.note !== null ? null : Number(report.databaseUpdatedAt);
 }
 
 /** Those whose reports are older than the newest advisories that any of them, a worker or the caller has. */
@@ -17,8 +17,11 @@ export async function findBehind<Item extends { readonly platform: StoredPlatfor
   images: readonly Item[],
   known: Date | null = null,
 ): Promise<Item[]> {
-  const dates: (number | null)[] = [];
-  for (const { platform } of images) dates.push(await advisoriesOf(db, platform));
+  const reports = await loadReports(
+    db,
+    images.flatMap(({ platform }) => platform.reportId ?? []),
+  );
+  const dates = images.map(({ platform }) => advisoriesOf(reports, platform));
   const workers = (await loadLiveWorkers(db)).map(({ databaseUpdatedAt }) => databaseUpdatedAt);
   const newest = Math.max(...[known, ...workers, ...dates].map(Number));
   return images.filter((_, at) => (dates[at] ?? newest) < newest);

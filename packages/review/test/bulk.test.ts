@@ -117,6 +117,16 @@ test('a list that renews has break-glass scanned first, and one that does not le
   expect([await due(TERMS), await due({ ...TERMS, expiry: { at: null } })]).toEqual([[], [digest]]);
 });
 
+test('a report that a worker replaces during the look-ups does not stop the list', async () => {
+  const w = await start();
+  for (const at of [1, 2]) w.push(`app:${at}`, amd64(at));
+  await w.scan('app:1');
+  const [stale, [unscanned]] = [await w.platform('app:1'), (await w.observe('app:2')).current.platforms];
+  await w.scan('app:1', { report: reportOf(['CVE-1']) });
+  expect(await w.query(`select from reports where id = ${stale.reportId}`)).toEqual([]);
+  expect([...(await findDueForScan(w.db, [stale, unscanned], TERMS, null))]).toEqual([unscanned.digest]);
+});
+
 describe('the answer', () => {
   test('is for the digest and the report that were shown', async () => {
     const w = await start();

@@ -72,11 +72,20 @@ export async function proposeEntries(
     const { name, notes } = one;
     // Scans take a while, in which a worker or another reviewer may have acted.
     const version = one.version && due.length > 0 ? await loadVersion(db, one.version.digest) : one.version;
-    if (why !== null || version === null) {
-      return { name, root: version?.digest ?? null, status: 'failed', why, platforms: [], notes, requests: [] };
-    }
+    const failed = {
+      name,
+      root: version?.digest ?? null,
+      status: 'failed',
+      platforms: [],
+      notes,
+      requests: [],
+    } as const;
+    if (why !== null || version === null) return { ...failed, why };
     const chosen = version.platforms.filter(({ digest }) => one.chosen.some((each) => each.digest === digest));
-    const listed = await listForApproval(review, { name, version, chosen }, { ...options, editions, hasRules });
+    const listed = await listForApproval(review, { name, version, chosen }, { ...options, editions, hasRules }).catch(
+      expectedFailure,
+    );
+    if (listed instanceof Error) return { ...failed, why: listed.message };
     const pullers = one.observed && !one.running ? await pullersNote(context, version.digest) : [];
     const row = holdIfLacking({ ...listed, notes: [...notes, ...pullers, ...listed.notes] }, one, options);
     return context.caller.patterns === null ? row : withoutOtherNames(row);

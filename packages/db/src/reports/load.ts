@@ -1,6 +1,7 @@
 import { promisify } from 'node:util';
 import { gunzip } from 'node:zlib';
 import { type Finding, HermesError, type Package, type ReportSummary } from '@hermes/core';
+import { sql } from 'kysely';
 import type { Db } from '../database.ts';
 
 export interface StoredReport {
@@ -19,14 +20,23 @@ function replaced(): HermesError {
   return new HermesError('the report was just replaced by a newer scan; try again');
 }
 
-export function loadReport(db: Db, id: number): Promise<StoredReport> {
-  return db
+export async function loadReport(db: Db, id: number): Promise<StoredReport> {
+  const report = (await loadReports(db, [id])).get(id);
+  if (report === undefined) throw replaced();
+  return report;
+}
+
+/** By their ids. One that a newer scan has replaced is left out. */
+export async function loadReports(db: Db, ids: readonly number[]): Promise<Map<number, StoredReport>> {
+  if (ids.length === 0) return new Map();
+  const reports = await db
     .selectFrom('reports')
     .select(['id', 'summary', 'note', 'trivy_version as trivyVersion'])
     .select((query) => query.fn.coalesce('renewed_for', 'database_updated_at').as('databaseUpdatedAt'))
     .select('created_at as createdAt')
-    .where('id', '=', id)
-    .executeTakeFirstOrThrow(replaced);
+    .where(sql<boolean>`id = any(${ids})`)
+    .execute();
+  return new Map(reports.map((report) => [report.id, report]));
 }
 
 async function loadCompressed(db: Db, id: number, column: 'body' | 'rendered'): Promise<Buffer> {

@@ -1,7 +1,7 @@
-import type { Digest } from '@hermes/core';
-import type { Db, StoredPlatform } from '@hermes/db';
+import { type Digest, isOutdated } from '@hermes/core';
+import { type Db, loadReports, type StoredPlatform } from '@hermes/db';
 import { findBehind } from '../advisories.ts';
-import { hasOutdatedReport, needsScan } from '../scans.ts';
+import { needsScan } from '../scans.ts';
 import type { ApprovalTerms } from '../verdicts/approval.ts';
 
 /** Whether a list on these terms also takes the images that are approved already. */
@@ -23,8 +23,13 @@ export async function findDueForScan(
     advisories,
   );
   const due = new Set(behind.map(({ platform }) => platform.digest));
+  const reports = await loadReports(
+    db,
+    open.flatMap(({ reportId }) => reportId ?? []),
+  );
   for (const platform of open) {
-    if (needsScan(platform) || platform.state === 'errored' || (await hasOutdatedReport(db, platform)))
+    const report = platform.reportId === null ? undefined : reports.get(platform.reportId);
+    if (needsScan(platform) || platform.state === 'errored' || (report && isOutdated(report.summary)))
       due.add(platform.digest);
   }
   return due;
