@@ -134,6 +134,7 @@ describe('a session', () => {
       await client.press(page, 'Reject…', { ...confirmed, reason: 'x'.repeat(600_000) }),
     ];
     expect(answers.map(({ status }) => status)).toEqual([403, 403, 403, 403, 413]);
+    expect(answers.at(-1).headers.get('connection')).toBe('close');
     expect(await world.query('select from events')).toEqual([]);
   });
 });

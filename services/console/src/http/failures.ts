@@ -32,6 +32,8 @@ export function explain(error: unknown): Refusal {
 export function failurePage(error: unknown, c: Context): Response {
   const { status, title, message } = explain(error);
   if (status >= 500) c.var.site.logger.error({ err: error, path: c.req.path }, 'console request failed');
+  // The rest of the body goes unread, so the connection cannot carry another request.
+  if (status === 413) c.header('Connection', 'close');
   // The cause names the database's host and user, which is not for strangers.
   const text =
     error instanceof DatabaseError && c.var.person === undefined ? "The console's log has the cause." : message;
