@@ -3,10 +3,11 @@ import { reportFailure } from './base/failure.ts';
 import { Help, loadOclif, VERSION } from './base/oclif.ts';
 import { suggestCommand } from './base/suggest.ts';
 import { COMMANDS } from './commands/index.ts';
-import { flushOutput, Output, wantsJson } from './terminal/output.ts';
+import { beginOutput, flushOutput, Output, wantsJson } from './terminal/output.ts';
 
 /** Runs the command that the arguments name, and ends the process. */
 export async function main(argv: readonly string[]): Promise<never> {
+  beginOutput();
   const output = new Output(wantsJson(argv));
   const { id, rest } = findCommand(argv);
   try {

@@ -15,7 +15,7 @@ export const WAYS = ['database', 'api'];
  * configuration file, and a console and a worker run in this process. `direct` is the world with the database login.
  */
 export async function createWorldThrough(way, overrides = {}, { worker = true } = {}) {
-  const world = await createWorld(overrides);
+  const world = await createWorld(overrides, { warm: true });
   if (way === 'database') return { ...world, direct: world };
 
   // The worker does only what it is asked to, so that both ways leave the same behind.
@@ -23,7 +23,7 @@ export async function createWorldThrough(way, overrides = {}, { worker = true } 
   const config = await loadConfig({ path: world.env.HERMES_CONFIG, env: variables });
   const log = [];
   const logger = createLogger({ format: 'json', level: 'error' }, { write: (line) => log.push(line) });
-  const site = await startConsole(config, logger);
+  let site = await startConsole(config, logger);
   const scanner = worker ? await startScanner(config, logger) : null;
 
   let made = 0;
@@ -49,6 +49,13 @@ export async function createWorldThrough(way, overrides = {}, { worker = true } 
     hermes: (command, input, more) => world.hermes(command, input, { ...remote, ...more }),
     start: (command, more) => world.start(command, { ...remote, ...more }),
     json: (command, options = {}) => world.json(command, { ...options, env: { ...remote, ...options.env } }),
+    /** Stops the console, and starts it again at the same address once `meanwhile` has ended. */
+    async restart(meanwhile) {
+      await site.stop();
+      await meanwhile();
+      const env = { ...variables, HERMES_CONSOLE_ADDR: new URL(site.url).host };
+      site = await startConsole(await loadConfig({ path: world.env.HERMES_CONFIG, env }), logger);
+    },
     async stop() {
       await Promise.all([site.stop(), scanner?.stop()]);
       await world.stop();

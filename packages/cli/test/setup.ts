@@ -2,11 +2,16 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { program, requireTool, run, sampleTrivyCache, startProcess, startRegistry, tempDir } from '@hermes/testkit';
 import { createDatabase } from '@hermes/testkit/vitest';
+import { warmCommands } from './warm.ts';
 
 export const BIN = program('cli');
 
-/** A database, a registry that also stands in for docker.io, and the real command pointed at both. */
-export async function createWorld(overrides = {}) {
+/**
+ * A database, a registry that also stands in for docker.io, and the real command pointed at both. With `warm`, `hermes`
+ * and `json` share one process, unless it is busy.
+ */
+export async function createWorld(overrides = {}, { warm = false } = {}) {
+  const shared = warm ? warmCommands() : null;
   const [database, registry] = await Promise.all([createDatabase(), startRegistry()]);
   const dir = tempDir();
   const settings = {
@@ -25,8 +30,11 @@ export async function createWorld(overrides = {}) {
   const env = { HERMES_CONFIG: config, DOCKER_CONFIG: dir, NO_COLOR: undefined, FORCE_COLOR: undefined, CI: undefined };
   const words = (command) => (typeof command === 'string' ? command.split(' ') : command);
 
-  const hermes = (command, input = '', more = {}) =>
-    run(process.execPath, [BIN, ...words(command)], { input, env: { ...env, ...more } });
+  function hermes(command, input = '', more = {}) {
+    const options = { input, env: { ...env, ...more } };
+    if (shared !== null && !shared.busy) return shared.run(words(command), options);
+    return run(process.execPath, [BIN, ...words(command)], options);
+  }
   return {
     database,
     registry,
@@ -50,6 +58,7 @@ export async function createWorld(overrides = {}) {
       return database.query(query, [type, digest]);
     },
     async stop() {
+      await shared?.stop();
       await registry.stop();
       await database.drop();
     },

@@ -20,6 +20,11 @@ process.stdout.removeAllListeners('error').on('error', (error: NodeJS.ErrnoExcep
 });
 process.stderr.on('error', () => {});
 
+/** A process runs one command, but for tests, which save the time that a start takes. */
+export function beginOutput(): void {
+  documentBegun = false;
+}
+
 export async function flushOutput(): Promise<void> {
   for (const stream of [process.stdout, process.stderr]) await new Promise((resolve) => stream.write('', resolve));
 }
