@@ -118,13 +118,22 @@ describeWith(['trivy'], 'the commands that read, through the API', () => {
     expect(refused.checks).toMatchObject([{ check: 'api', status: 'broken' }]);
   });
 
-  it('follows the events that a token may see', async () => {
+  it('follows the events that a token may see, each once, through a restart of the server', async () => {
     const following = world.start('events --follow --json -n 1 --type verdicts', team);
     onTestFinished(() => following.stop());
     await following.waitForOutput('team/app');
     await world.json('reject --yes corp/secret/other:1');
     await world.json('reject --yes corp/team/other:1');
     await waitFor(() => following.stdout.includes('team/other'));
-    expect(following.stdout).not.toContain('secret/other');
+    await world.restart(() => world.direct.json('reject --yes corp/team/meanwhile:1'));
+    await following.waitForOutput(/team\/meanwhile.*\n/);
+    const lines = following.stdout.trim().split('\n');
+    expect(lines.map((line) => JSON.parse(line).details.repository)).toEqual([
+      'team/app',
+      'team/other',
+      'team/meanwhile',
+    ]);
+    process.kill(following.pid, 'SIGINT');
+    expect((await following.exited).code).toBe(130);
   });
 });

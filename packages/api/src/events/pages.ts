@@ -1,9 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DatabaseError, type Db, type EventFilter, followEvents, loadEvents, type StoredEvent } from '@hermes/db';
 import type { Context } from '../context.ts';
+import { UnreachableError } from '../errors.ts';
 
 const PAGE_SIZE = 2000;
 const RETRY_DELAY = 1000;
+/** The most that a server holds for a caller who does not read. */
+const MOST_UNREAD = 20_000;
 
 type Pages = AsyncGenerator<readonly StoredEvent[]>;
 
@@ -31,12 +34,18 @@ export async function* pastEvents(
 }
 
 /** The past events and then each new one, once. Listening begins first, so that none falls between the two. */
-export async function* followedEvents({ db, database, signal }: Context, filter: EventFilter, past: Pages): Pages {
+export async function* followedEvents(
+  { db, database, signal, local }: Context,
+  filter: EventFilter,
+  past: Pages,
+): Pages {
   const arrived: StoredEvent[] = [];
+  let lost = false;
   let wake = (): void => {};
   signal.addEventListener('abort', () => wake());
   const listener = await followEvents(database, (event) => {
-    arrived.push(event);
+    lost ||= local === null && arrived.length >= MOST_UNREAD;
+    if (!lost) arrived.push(event);
     wake();
   });
   try {
@@ -46,6 +55,7 @@ export async function* followedEvents({ db, database, signal }: Context, filter:
       yield page;
     }
     while (!signal.aborted) {
+      if (lost && arrived.length === 0) throw new UnreachableError('events came faster than they were read');
       if (arrived.length === 0) await new Promise<void>((resolve) => (wake = resolve));
       const batch = arrived.splice(0, PAGE_SIZE).filter(({ id }) => !shown.delete(id));
       if (batch.length > 0) yield await matching(db, filter, batch, signal);

@@ -4,6 +4,7 @@ import { EVENT_SOURCES } from '@hermes/core';
 import { Args, Flags } from '@oclif/core';
 import { HermesCommand } from '../base/command.ts';
 import { parseEventTypes, parseMoment } from '../events/filters.ts';
+import { followEvents } from '../events/follow.ts';
 import { EVENT_HEADER, eventCells, eventJson } from '../show/event.ts';
 import { Table } from '../terminal/table.ts';
 import { render } from '../terminal/text.ts';
@@ -63,8 +64,8 @@ export default class Events extends HermesCommand {
     const { source, actor, follow = false } = flags;
     await this.withSession(flags, async (session) => {
       const filter = { image: args.ref, type: types, source, actor, since: since ?? new Date(0), until };
+      if (follow) return session.cleansUp(this.#stream(followEvents(session, { ...filter, last })));
       const pages = session.api.follow(streamEvents, { ...filter, last, follow });
-      if (follow) return session.cleansUp(this.#stream(pages));
       return flags.json ? this.output.documentOfPages(asJson(pages)) : this.#stream(pages);
     });
   }
