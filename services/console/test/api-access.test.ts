@@ -16,6 +16,8 @@ const OPERATIONS = operationsOf(DOCUMENT);
 const ROLES = ['viewer', 'ci', 'reviewer'];
 const [OWN, FOREIGN] = ['registry.example/shop/app', 'registry.example/vault/keys'];
 const SECRETS = ['hush-package', 'hush-reason', 'hush-tag', 'hush-agent'];
+// A stream then has something to show, and ends by itself.
+const PAST_EVENTS = { last: 1000, follow: false };
 
 const ajv = new Ajv({ strict: false, validateFormats: false });
 const [own, shared, foreign, foreignNew] = ['own', 'shared', 'foreign', 'new'].map((seed, at) =>
@@ -75,7 +77,7 @@ function decided(digests = null) {
 /** The values with which a verdict on a platform would hold. */
 async function valuesFor(image, { digest }) {
   const { state, reportId } = (await loadPlatform(world.db, digest)) ?? { state: 'approved', reportId: 1 };
-  return { image, digest, state, report_id: reportId, table: true };
+  return { image, digest, state, report_id: reportId, table: true, ...PAST_EVENTS };
 }
 
 /** An answer is what the document says that it is. */
@@ -156,8 +158,8 @@ describe('every operation', () => {
     const others = [foreign.digest, foreignNew.digest];
     const before = await decided(others);
     const attempts = [
-      { table: true },
-      { table: true, term: 'hush-package', query: 'hush-package', search: 'vault' },
+      { table: true, ...PAST_EVENTS },
+      { table: true, ...PAST_EVENTS, term: 'hush-package', query: 'hush-package', search: 'vault' },
       await valuesFor(`${FOREIGN}:hush-tag`, foreign),
       await valuesFor(`${FOREIGN}:new`, foreignNew),
       await valuesFor(`${OWN}@${foreign.digest}`, foreign),
@@ -168,12 +170,16 @@ describe('every operation', () => {
       // A verdict on this one would hold in both repositories, by design.
       { ...(await valuesFor(`${OWN}:shared`, shared)), state: 'voided' },
     ];
+    const sent = new Set();
     for (const values of attempts) {
       for (const operation of OPERATIONS.filter((each) => rolesOf(each).includes(role))) {
         const request = sampleRequest(operation, values);
+        const asked = decodeURIComponent(JSON.stringify(request));
+        // Most operations take few of the values, and would get the same request again and again.
+        if (sent.has(asked)) continue;
+        sent.add(asked);
         const answer = await call(token, ...request);
         expectDocumented(operation, answer);
-        const asked = decodeURIComponent(JSON.stringify(request));
         const leaked = [...SECRETS, 'vault', foreignNew.digest].filter(
           (secret) => answer.text.includes(secret) && !asked.includes(secret),
         );
@@ -189,6 +195,45 @@ describe('every operation', () => {
     expect(json.images).toMatchObject([{ state: 'not_found', platforms: [] }]);
     const listed = await call(token, `GET /images/${OWN}:listing`);
     expect(listed.json.platforms).toMatchObject([{ digest: own.digest }]);
+  });
+
+  it.each(['/images', '/events'])('pages %s for a token with patterns as if nothing else were there', async (path) => {
+    const token = await makeToken(world.db, 'viewer', { patterns: ['registry.example/shop/*'] });
+    const { items: all } = (await call(token, `GET ${path}?limit=1000`)).json;
+    const pages = [];
+    for (let cursor = ''; cursor !== null; ) {
+      const { json } = await call(token, `GET ${path}?limit=1${cursor && `&cursor=${cursor}`}`);
+      pages.push(json.items);
+      cursor = json.next;
+    }
+    expect(all.length).toBeGreaterThan(1);
+    expect(pages).toEqual(all.map((item) => [item]));
+    const other = await call(token, `GET ${path}?limit=1&${path === '/images' ? 'name' : 'image'}=${FOREIGN}`);
+    expect(other.json).toEqual({ items: [], next: null });
+  });
+
+  it("keeps from a token with patterns why another repository's image was rejected", async () => {
+    const banned = cleanImage({ seed: 'banned' });
+    await world.add(`${FOREIGN}:banned`, banned);
+    await world.decide('reject', `${FOREIGN}:banned`, banned, { reason: 'hush-reason' });
+    const index = buildIndex([banned]);
+    world.registry.put('shop/app', 'bait', index);
+    world.registry.deleteManifest('shop/app', banned.digest);
+    await world.add(`${OWN}:bait`, { ...index, children: [] });
+    const reasons = async (image, patterns) => {
+      const token = await makeToken(world.db, 'viewer', { patterns });
+      const checked = await call(token, 'POST /checks', { images: [{ image }] });
+      const requested = await call(token, 'POST /requests', { image, reason: 'needed' });
+      return [checked.json.images[0].reason, requested.json.reason];
+    };
+    const withheld = expect.stringContaining('in another repository');
+    expect(await reasons(`${OWN}:bait`, [OWN])).toEqual([withheld, withheld]);
+    expect(await reasons(`${FOREIGN}:banned`, [FOREIGN])).toEqual(['hush-reason', 'hush-reason']);
+  });
+
+  it('refuses a day that the month does not have', async () => {
+    const answer = await call(await makeToken(world.db, 'viewer'), 'GET /events?since=2030-02-30T00:00:00Z');
+    expect(answer).toMatchObject({ status: 400, json: { errors: [{ field: 'since' }] } });
   });
 
   // Last, since these verdicts hold.

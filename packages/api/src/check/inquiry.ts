@@ -11,6 +11,7 @@ import { DatabaseError, endDismissal, loadDismissal, loadVersion, PRIORITY, reco
 import { isRegistryError, requestResolve, upstreamObjection, withOwnAccess } from '@hermes/review';
 import type { Context } from '../context.ts';
 import type { Selectors } from '../images/platforms.ts';
+import { visibleReason } from '../images/visible.ts';
 import { loadStanding, type Standing, unfetched } from './standing.ts';
 
 const PATIENCE = 20_000;
@@ -75,8 +76,9 @@ export class Inquiry {
     return unfetched(isRegistryError(this.#trouble, 'not-found') ? 'not_found' : standing.state, this.#trouble.message);
   }
 
-  #load(): Promise<Standing> {
-    return loadStanding(this.#context, this.#name, this.#selectors, this.#upstream);
+  async #load(): Promise<Standing> {
+    const standing = await loadStanding(this.#context, this.#name, this.#selectors, this.#upstream);
+    return { ...standing, reason: await visibleReason(this.#context, this.#name, standing.digest, standing.reason) };
   }
 
   /** A worker stores what the name is now, pins it if that is approved, and queues its scans. */

@@ -1,8 +1,8 @@
 // What a caller with patterns may see. A digest is found whichever repository it was seen in, and an index can list
 // anyone's, so a name that the patterns cover is not enough.
 
-import { formatImage, HermesError, type ImageName, referenceOf } from '@hermes/core';
-import { loadDigestsSeenAt, loadTag, type StoredVersion } from '@hermes/db';
+import { type Digest, formatImage, HermesError, type ImageName, referenceOf } from '@hermes/core';
+import { loadDigestsSeenAt, loadTag, loadVersion, type StoredVersion } from '@hermes/db';
 import { findImage, platformsSeenAt, type ResolvedImage, type StoredImage } from '@hermes/review';
 import { maySee, notCoveredError } from '../caller.ts';
 import type { Context } from '../context.ts';
@@ -40,6 +40,19 @@ export async function visiblePart(
       : { ...each, state: null, expiresAt: null, reason: null, declared: null, policyRule: null },
   );
   return { ...version, platforms, standings };
+}
+
+/** A verdict's reason, unless it may be that of a platform which the caller's repository only lists. */
+export async function visibleReason(
+  { db, caller }: Context,
+  name: ImageName,
+  root: Digest | null,
+  reason: string | null,
+): Promise<string | null> {
+  if (caller.patterns === null || root === null || reason === null) return reason;
+  const sources = (await loadVersion(db, root))?.standings.filter((each) => each.reason === reason) ?? [];
+  if (sources.length === 0 || (await platformsSeenAt(db, name, sources)).length > 0) return reason;
+  return 'it lists an image whose verdict was given in another repository';
 }
 
 /** What the database has under a name, which must be more than a stub. No registry is asked. */

@@ -13,7 +13,7 @@ import type { Context } from '../context.ts';
 import { inField } from '../errors.ts';
 import { withRunning } from '../images/running.ts';
 import { operation } from '../operation.ts';
-import { cursorError, loadPage, PAGE_SIZE, type Page } from '../paging.ts';
+import { cursorError, loadPage, PAGE_SIZE, type Page, type Paging } from '../paging.ts';
 import { affectedShape, imageRowShape } from '../shapes/catalog.ts';
 
 /** The first row of a page: its repository, and how many of that repository's rows come before it. */
@@ -46,12 +46,12 @@ export const listImages = operation({
     const names = inField('name', () => plain.map((text) => parseImage(text, aliases)));
     const patterns = inField('name', () => wild.map((text) => parseNamePattern(text, aliases)));
     const filter = { names, patterns, states: state, flagged, hidesDismissed: state.length > 0 };
-    const { items, next } = await loadRows(context, filter, limit ?? PAGE_SIZE.usual, cursor);
     const isChosen = (row: ImageRow): boolean =>
       platform.length === 0 || platform.some((selector) => selectsPlatform(selector, row.platform));
-    const shown = items.filter((row) => isVisible(context.caller, row) && isChosen(row));
+    const accepts = (row: ImageRow): boolean => isVisible(context.caller, row) && isChosen(row);
+    const { items, next } = await loadRows(context, filter, accepts, { limit, cursor });
     return {
-      items: await withFormerPins(context.db, shown, ({ tag, digest }) => (tag === null ? digest : null)),
+      items: await withFormerPins(context.db, items, ({ tag, digest }) => (tag === null ? digest : null)),
       next,
     };
   },
@@ -91,13 +91,21 @@ function isVisible(caller: Caller, row: ImageRow): boolean {
   return caller.patterns === null || (maySee(caller, row) && (row.stub || row.fetched));
 }
 
-/** It ends early once it has a thousand rows, so that the start of a long list does not wait for the rest. */
-async function loadRows({ db }: Context, filter: ListFilter, limit: number, cursor?: string): Promise<Page<ImageRow>> {
+/**
+ * It ends early once it has a thousand rows, so that the start of a long list does not wait for the rest. Rows are
+ * dropped before they are paged, since a cursor names a repository.
+ */
+async function loadRows(
+  { db }: Context,
+  filter: ListFilter,
+  accepts: (row: ImageRow) => boolean,
+  { limit = PAGE_SIZE.usual, cursor }: Paging,
+): Promise<Page<ImageRow>> {
   const from = cursor === undefined ? undefined : parseCursor(cursor);
   const skip = from?.skip ?? 0;
   let [all, fresh]: [ImageRow[], ImageRow[]] = [[], []];
   for await (const rows of listRows(db, { ...filter, from })) {
-    all = all.concat(rows);
+    all = all.concat(rows.filter(accepts));
     fresh = all.filter((row, at) => !(from && at < skip && samePlace(row, from)));
     const last = fresh[Math.min(limit, fresh.length) - 1];
     if (last === undefined || (fresh.length <= limit && fresh.length < PAGE_SIZE.most)) continue;

@@ -1,6 +1,6 @@
 import { EVENT_SOURCES, EVENT_TYPES, type JsonObject, parseImage, textOf } from '@hermes/core';
 import { type EventFilter, loadEvents, type StoredEvent } from '@hermes/db';
-import { type Caller, maySee, ROLES } from '../caller.ts';
+import { maySee, ROLES } from '../caller.ts';
 import type { Context } from '../context.ts';
 import { inField } from '../errors.ts';
 import { followedEvents, pastEvents } from '../events/pages.ts';
@@ -45,8 +45,9 @@ export const listEvents = operation({
   output: (t) => t.Object(t.page(eventShape(t))),
   async handle(context, { order = 'newest', limit = PAGE_SIZE.usual, cursor, ...given }) {
     if (cursor !== undefined && !/^\d{1,16}-\d{1,18}$/.test(cursor)) throw cursorError();
-    const { rows, next } = await loadEvents(context.db, await filterOf(context, given), { order, limit, cursor });
-    return { items: rows.filter(isVisibleTo(context.caller)), next };
+    const filter = await filterOf(context, given);
+    const { rows, next } = await loadEvents(context.db, filter, { order, limit, cursor }, isVisibleTo(context));
+    return { items: rows, next };
   },
 });
 
@@ -69,7 +70,7 @@ export const streamEvents = feed({
     }),
   output: (t) => t.Object({ events: t.Array(eventShape(t)) }),
   async *follow(context, { last, follow = true, ...given }) {
-    const [filter, isVisible] = [await filterOf(context, given), isVisibleTo(context.caller)];
+    const [filter, isVisible] = [await filterOf(context, given), isVisibleTo(context)];
     const past = pastEvents(context, filter, last ?? (filter.since ? null : 0), isVisible);
     for await (const page of follow ? followedEvents(context, filter, past) : past) {
       const events = page.filter(isVisible);
@@ -86,9 +87,11 @@ async function filterOf(context: Context, given: Shape<typeof filterShape>): Pro
 }
 
 /** An event that names no repository concerns the whole installation, which patterns do not cover. */
-function isVisibleTo(caller: Caller): (event: StoredEvent) => boolean {
+function isVisibleTo({ caller, signal }: Context): (event: StoredEvent) => boolean {
   return ({ details }) => {
     if (caller.patterns === null) return true;
+    // The search for a visible event may be long.
+    signal.throwIfAborted();
     const [registry, repository] = [textOf(details.registry), textOf(details.repository)];
     return registry !== null && repository !== null && maySee(caller, { registry, repository });
   };

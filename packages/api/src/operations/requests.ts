@@ -20,7 +20,7 @@ import {
 import { ROLES } from '../caller.ts';
 import type { Context } from '../context.ts';
 import { inField, NotFoundError } from '../errors.ts';
-import { findVisible, requireVisible } from '../images/visible.ts';
+import { findVisible, requireVisible, visibleReason } from '../images/visible.ts';
 import { operation } from '../operation.ts';
 import { demandShape } from '../shapes/demand.ts';
 
@@ -46,7 +46,8 @@ export const createRequest = operation({
     if ((await findVisible(context, image))?.kind !== 'resolved') await resolve(context, image);
     await queuePlatforms(context, image, platforms);
     const { db, config, caller } = context;
-    return requestReview({ db, config, actor: caller.actor }, image, { reason, platforms });
+    const answer = await requestReview({ db, config, actor: caller.actor }, image, { reason, platforms });
+    return { ...answer, reason: await visibleReason(context, image, answer.digest, answer.reason) };
   },
 });
 

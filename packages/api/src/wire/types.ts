@@ -48,7 +48,9 @@ function Nullable<Schema extends TSchema>(schema: Schema, options?: SchemaOption
 
 function readTime(text: string): Date {
   const time = new Date(/^\d{4}-\d\d-\d\dT[\d:.]+(Z|[+-]\d\d:\d\d)$/i.test(text) ? text : Number.NaN);
-  if (!(time.getUTCFullYear() >= 1 && time.getUTCFullYear() <= 9999)) {
+  // Date takes 31 February for a day in March.
+  const isDay = new Date(text.slice(0, 10)).getUTCDate() === Number(text.slice(8, 10));
+  if (!(isDay && time.getUTCFullYear() >= 1 && time.getUTCFullYear() <= 9999)) {
     throw new UsageError(`${quoted(text)} is not a time such as 2030-01-31T12:00:00Z`);
   }
   return time;

@@ -24,7 +24,36 @@ export interface PagedEvents {
   readonly next: string | null;
 }
 
-export async function loadEvents(db: Db, filter: EventFilter, page: EventPage): Promise<PagedEvents> {
+const SEARCH_PAGE_SIZE = 2000;
+
+/** With `accepts`, the other events count for nothing: neither the page's length nor its cursor tells of them. */
+export async function loadEvents(
+  db: Db,
+  filter: EventFilter,
+  page: EventPage,
+  accepts: (event: StoredEvent) => boolean = () => true,
+): Promise<PagedEvents> {
+  let rows: PlacedEvent[] = [];
+  for (let part = page; ; ) {
+    const found = await loadOneMore(db, filter, part);
+    rows = rows.concat(found.filter(accepts));
+    const end = found[part.limit];
+    if (end === undefined || rows.length > page.limit) break;
+    part = { ...page, limit: SEARCH_PAGE_SIZE, cursor: cursorAt(end) };
+  }
+  const last = rows.length > page.limit ? rows[page.limit - 1] : undefined;
+  return {
+    rows: rows.slice(0, page.limit).map(({ microseconds: _, ...event }) => event),
+    next: last === undefined ? null : cursorAt(last),
+  };
+}
+
+function cursorAt({ microseconds, id }: PlacedEvent): string {
+  return `${microseconds}-${id}`;
+}
+
+/** A page, and the event after it if there is one. */
+async function loadOneMore(db: Db, filter: EventFilter, page: EventPage): Promise<PlacedEvent[]> {
   const longer = { ...page, limit: page.limit + 1 };
   // In this order, an event that is packed meanwhile is found twice, and never missed.
   const loose = await loadLooseEvents(db, filter, longer);
@@ -32,11 +61,7 @@ export async function loadEvents(db: Db, filter: EventFilter, page: EventPage): 
   const rows = [...new Map([...loose, ...packed].map((event) => [event.id, event])).values()];
   const sign = page.order === 'oldest' ? 1 : -1;
   rows.sort((a, b) => sign * (Number(a.microseconds) - Number(b.microseconds) || a.id - b.id));
-  const last = rows.length > page.limit ? rows[page.limit - 1] : undefined;
-  return {
-    rows: rows.slice(0, page.limit).map(({ microseconds: _, ...event }) => event),
-    next: last === undefined ? null : `${last.microseconds}-${last.id}`,
-  };
+  return rows.slice(0, longer.limit);
 }
 
 async function loadLooseEvents(db: Db, filter: EventFilter, page: EventPage): Promise<PlacedEvent[]> {
