@@ -3,6 +3,8 @@ import { streamEvents } from '@hermes/api/operations/events';
 import { Reconnection } from '../base/reconnect.ts';
 import type { Session } from '../base/session.ts';
 
+type Event = OutputOf<typeof streamEvents>['events'][number];
+
 /** An event may be stored this long after the time that it bears. */
 const OVERLAP = 60_000;
 
@@ -16,10 +18,15 @@ export async function* followEvents(
   const reconnection = new Reconnection(session, 'Following goes on when it is back.');
   const recent = new Map<number, number>();
   let [oldest, newest] = [Date.now(), 0];
+  let first: Event | undefined;
+  // The limit may have left out events of the same moment as the first one shown.
+  const wasLeftOut = ({ id, createdAt }: Event): boolean =>
+    first !== undefined && id < first.id && createdAt.getTime() === first.createdAt.getTime();
   for (let asked = input; ; ) {
     try {
       for await (const batch of session.api.follow(streamEvents, asked)) {
-        const events = batch.events.filter(({ id }) => !recent.has(id));
+        const events = batch.events.filter((each) => !recent.has(each.id) && !(asked !== input && wasLeftOut(each)));
+        first ??= events[0];
         for (const { id, createdAt } of events) {
           const time = createdAt.getTime();
           recent.set(id, time);
