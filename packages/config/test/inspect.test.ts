@@ -24,6 +24,12 @@ test('gives each value as it is in force, with its origin', async () => {
   expect(await inspect('db: { url: "postgres://db.test/x" }')).not.toHaveProperty(['db.host']);
 });
 
+test("shows a signer's identity, whose @ is no login", async () => {
+  const identity = 'https://git.test/acme/shop/release.yml@refs/heads/main';
+  const signers = [{ name: 'release', issuer: 'https://sso.test', identity }];
+  expect((await inspect(JSON.stringify({ signers })))['signers[0].identity'].value).toBe(identity);
+});
+
 test.each([
   { db: { url: 'postgres://a:SECRET@db.test/x?sslpassword=SECRET', password: 'SECRET' } },
   { registries: [{ host: 'a.test', username: 'a', password: 'SECRET' }] },

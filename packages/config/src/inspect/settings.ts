@@ -54,5 +54,7 @@ function redact({ path }: Key, schema: Schema, value: unknown): unknown {
   if (schema.writeOnly) return value === '' ? '' : HIDDEN;
   if (Array.isArray(value)) return path[0] === 'trivy' ? redactArguments(value) : value.map(redactUrls);
   if (typeof value !== 'string' || value === schema.default) return value;
+  // A workflow's identity has an @ before its ref, and no login.
+  if (path[0] === 'signers' && path.at(-1) === 'identity') return value;
   return path[0] === 'feeds' ? redactDownloadUrl(value) : redactUrls(value);
 }
