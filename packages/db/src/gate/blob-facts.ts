@@ -20,6 +20,9 @@ export interface BlobFacts extends Facts<GateImage> {
   readonly fetchedHere: boolean;
 }
 
+const BEST_FIRST = `${STATE_HERE('m')} = 'approved' and coalesce(m.expires_at > now(), true) desc, i.public desc,
+  m.cache_registry is null, i.approved_here desc, m.expires_at desc nulls first, m.state = 'voided' desc, i.id`;
+
 // A base layer may be in thousands of a repository's images. The few that serve it best are enough to decide.
 const BLOB = `
   select exists (select from repository_blobs where repository = p.id and digest = $3) as fetched,
@@ -27,18 +30,15 @@ const BLOB = `
       select ${IMAGE('m.cache_registry', 'best.size')} from (
         select i.id, used.size from blobs b join manifest_blobs used on used.blob = b.id
         join images i on i.manifest = used.manifest and i.repository = p.id join manifests m on m.id = i.manifest
-        where b.digest = $3
-        order by ${STATE_HERE('m')} = 'approved' and coalesce(m.expires_at > now(), true) desc, i.public desc,
-          m.cache_registry is null, i.approved_here desc, m.expires_at desc nulls first, m.state = 'voided' desc, i.id
-        limit 4
-      ) best join images i on i.id = best.id join manifests m on m.id = i.manifest
+        where b.digest = $3 order by ${BEST_FIRST} limit 4
+      ) best join images i on i.id = best.id join manifests m on m.id = i.manifest order by ${BEST_FIRST}
     ) as images,
     array(
       select ${SUBJECT('used.size')}
       from attachment_blobs used join attachments a on a.id = used.attachment and a.repository = p.id
       join images i on i.id = a.subject join manifests m on m.id = i.manifest
       where used.digest = $3 and exists (
-        select from manifest_platforms e join manifests leaf on leaf.id = e.manifest where e.root = m.id 
+        select from manifest_platforms e join manifests leaf on leaf.id = e.manifest where e.root = m.id
           and ${STATE_HERE('leaf')} = 'approved')
       order by a.config is null, i.public desc, a.public desc, a.cache_registry is null, a.id desc limit 8
     ) as subjects
