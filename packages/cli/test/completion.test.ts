@@ -8,7 +8,7 @@ beforeAll(async () => {
 });
 
 it.each([
-  ['re', 'registries reject report rescan rescind review'],
+  ['re', 'registries reject report request rescan rescind review'],
   ['registries ', 'forget'],
   ['--config x db ', 'backup copy migrate restore roles'],
   ['db roles --ro', '--rotate'],

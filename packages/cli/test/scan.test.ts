@@ -31,7 +31,7 @@ describeWith(['trivy'], 'scan and report', () => {
       grant usage on schema pgboss to ${role};
       grant select on all tables in schema public to ${role};
       grant select, insert, update on all tables in schema pgboss to ${role};
-      grant execute on function record_stub to ${role}`);
+      grant execute on function record_stub, rules_for to ${role}`);
     asCi = { HERMES_DB_URL: world.database.urlFor(role, 'secret') };
     world.registry.put('app', '1', image);
     await world.json('scan corp/app:1');
