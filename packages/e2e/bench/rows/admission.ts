@@ -1,17 +1,27 @@
 import assert from 'node:assert/strict';
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { createCertificates, digestOf, freePort, startProcess } from '@hermes/testkit';
+import { createCertificates, digestOf, freePort, type StartedProcess, startProcess } from '@hermes/testkit';
 import { Pool } from 'undici';
 import type { Seeded } from '../seed/images.ts';
 import { copyOf } from '../seed/model.ts';
 import { formatNumber, type Row } from './row.ts';
 
 const PER_SECOND = 500;
-const SECONDS = 20;
-const WARM_UP = 5;
+const SECONDS = 5;
+const TURNS = 4;
 const PODS = 1000;
 // The API server keeps about this many idle connections to a webhook.
 const CONNECTIONS = 25;
+
+const BARE_WEBHOOK = join(import.meta.dirname, '../lab/bare-webhook.ts');
+
+interface Side {
+  readonly pool: Pool;
+  readonly reviews: readonly Review[];
+  /** In milliseconds. */
+  readonly times: number[];
+}
 
 interface Review {
   readonly path: string;
@@ -35,24 +45,47 @@ export const admission: Row = {
     await using stack = new AsyncDisposableStack();
     const service = stack.adopt(
       startProcess(process.execPath, [site.bundles.admission, '--config', site.configFile], { env }),
-      (each) => each.stop().then(() => {}),
+      stop,
     );
     await service.waitForOutput(/the admission webhook is listening/);
-    const pool = stack.adopt(
-      new Pool(`https://${addr}`, { connections: CONNECTIONS, connect: { ca: certificates.ca } }),
-      (each) => each.close(),
-    );
+    const barePort = await freePort();
+    const bareArguments = [BARE_WEBHOOK, `${barePort}`, certificates.certFile, certificates.keyFile];
+    await stack.adopt(startProcess(process.execPath, bareArguments), stop).waitForOutput('listening');
 
     const reviews = Array.from({ length: PODS }, (_, at) => reviewsOfPod(site, 3 * at)).flat();
-    await offer(pool, reviews, lab.times(WARM_UP));
-    const times = (await offer(pool, reviews, lab.times(SECONDS))).toSorted((a, b) => a - b);
-    const at = (share: number): number => times[Math.ceil(share * times.length) - 1] ?? Number.NaN;
+    const sideOf = (host: string, sent: readonly Review[]): Side => {
+      const pool = new Pool(`https://${host}`, { connections: CONNECTIONS, connect: { ca: certificates.ca } });
+      return { pool: stack.adopt(pool, (each) => each.close()), reviews: sent, times: [] };
+    };
+    const hermes = sideOf(addr, reviews);
+    const bare = sideOf(
+      `127.0.0.1:${barePort}`,
+      reviews.map((review) => ({ ...review, check: ({ allowed }) => assert.equal(allowed, true) })),
+    );
+    for (const side of [bare, hermes]) await offer(side.pool, side.reviews, lab.times(SECONDS));
+    for (let turn = 0; turn < lab.times(TURNS); turn++) {
+      for (const side of [hermes, bare]) side.times.push(...(await offer(side.pool, side.reviews, lab.times(SECONDS))));
+    }
     return [
-      { value: at(0.99), what: 'ms at the 99th percentile', atMost: 10 },
-      `${formatNumber(times.length)} reviews: median ${formatNumber(at(0.5))} ms, longest ${formatNumber(at(1))} ms`,
+      { value: percentile(hermes, 0.99), what: 'ms at the 99th percentile', atMost: 10 },
+      describe('hermes', hermes),
+      describe('a webhook that allows all', bare),
     ];
   },
 };
+
+async function stop(server: StartedProcess): Promise<void> {
+  await server.stop();
+}
+
+function percentile({ times }: Side, share: number): number {
+  return times.toSorted((a, b) => a - b)[Math.ceil(share * times.length) - 1] ?? Number.NaN;
+}
+
+function describe(name: string, side: Side): string {
+  const [median, p99, longest] = [0.5, 0.99, 1].map((share) => formatNumber(percentile(side, share)));
+  return `${name}: median ${median} ms, 99th percentile ${p99} ms, longest ${longest} ms`;
+}
 
 /** Sends at a fixed rate, whether or not the earlier ones were answered. Each is timed from when it was due, or sent if that was sooner. */
 async function offer(pool: Pool, reviews: readonly Review[], seconds: number): Promise<number[]> {
