@@ -299,6 +299,9 @@ importers:
       '@hermes/db':
         specifier: workspace:*
         version: link:../../packages/db
+      '@hermes/registry':
+        specifier: workspace:*
+        version: link:../../packages/registry
       '@hermes/review':
         specifier: workspace:*
         version: link:../../packages/review
@@ -315,9 +318,6 @@ importers:
         specifier: ^2.9.1
         version: 2.9.1
     devDependencies:
-      '@hermes/registry':
-        specifier: workspace:*
-        version: link:../../packages/registry
       '@hermes/testkit':
         specifier: workspace:*
         version: link:../../packages/testkit

@@ -4,6 +4,7 @@ import type { Config, ListenAddress, Logger, Service } from '@hermes/config';
 import { listenOn } from '@hermes/config/listen';
 import { HermesError, messageOf } from '@hermes/core';
 import { type Database, openDatabase } from '@hermes/db';
+import { collectBuffersWithHeap } from '@hermes/registry';
 import { findRuleWarnings, nodePlatforms } from '@hermes/review';
 import { createMetrics, type Metrics } from './metrics.ts';
 import { platformsOf } from './pods/platforms.ts';
@@ -21,6 +22,7 @@ const DATABASE_TIMEOUT_MS = 3000;
 
 export async function startAdmission(config: Config, logger: Logger): Promise<RunningAdmission> {
   const { addr, metrics_addr } = config.admission;
+  collectBuffersWithHeap();
   // Parts are stopped in the reverse of the order in which they start, also when a later one fails to.
   await using parts = new AsyncDisposableStack();
   const database = await openDatabase(config, {
