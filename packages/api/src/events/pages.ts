@@ -18,19 +18,17 @@ export async function* pastEvents(
   counts: (event: StoredEvent) => boolean,
 ): Pages {
   if (limit === 0) return;
-  const order = limit === null ? 'oldest' : 'newest';
-  let last: StoredEvent[] = [];
+  if (limit !== null) {
+    yield (await loadEvents(db, filter, { limit }, counts)).rows.toReversed();
+    return;
+  }
   let cursor: string | null = null;
   do {
     signal.throwIfAborted();
-    // A short page is enough, unless some of the first were not accepted.
-    const size = cursor === null ? Math.min(limit ?? PAGE_SIZE, PAGE_SIZE) : PAGE_SIZE;
-    const page = await loadEvents(db, filter, { limit: size, order, cursor });
-    if (limit === null) yield page.rows;
-    else last = last.concat(page.rows.filter(counts)).slice(0, limit);
+    const page = await loadEvents(db, filter, { limit: PAGE_SIZE, order: 'oldest', cursor });
+    yield page.rows;
     cursor = page.next;
-  } while (cursor !== null && last.length !== limit);
-  yield last.reverse();
+  } while (cursor !== null);
 }
 
 /** The past events and then each new one, once. Listening begins first, so that none falls between the two. */
